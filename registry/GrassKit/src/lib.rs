@@ -1,0 +1,3 @@
+//! Write GRASS GIS tools in Rust.
+
+pub mod text;

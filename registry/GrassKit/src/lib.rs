@@ -1,3 +1,57 @@
-//! Write GRASS GIS tools in Rust.
+//! Write GRASS GIS tools in Rust, with no link to GRASS's libraries.
+//!
+//! Declare a [`Tool`] from [`Opt`]s, flags and [`Rule`]s. [`Tool::run`] then gives it GRASS's
+//! whole command line, its help, its interface description and its dialog, and calls your code
+//! with checked [`Args`]. Data goes to an [`Output`], and everything else through [`message`].
+//! [`text`] reads files however they were saved. Only the dialog needs GRASS to be installed.
+//!
+//! ```no_run
+//! # #[cfg(feature = "tool")]
+//! fn main() -> std::process::ExitCode {
+//!     use std::io::Write;
+//!
+//!     use grass_kit::{Opt, Tool};
+//!
+//!     Tool::new("Prints the first lines of a file")
+//!         .keywords(["miscellaneous", "text"])
+//!         .option(Opt::file_input())
+//!         .option(Opt::file_output().default_value("-"))
+//!         .option(Opt::integer("count", "Number of lines").min(1).default_value(10))
+//!         .run(|args| {
+//!             let text = args.read_text("input")?;
+//!             let mut out = args.output("output")?;
+//!             for line in text.lines().take(args.get("count")?) {
+//!                 writeln!(out, "{line}")?;
+//!             }
+//!             Ok(out.finish()?)
+//!         })
+//! }
+//! # #[cfg(not(feature = "tool"))]
+//! # fn main() {}
+//! ```
+//!
+//! All but [`text`] is behind the default feature `tool`.
 
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+#[cfg(feature = "tool")]
+pub mod message;
+#[cfg(feature = "tool")]
+mod output;
+#[cfg(feature = "tool")]
+mod session;
 pub mod text;
+#[cfg(feature = "tool")]
+mod tool;
+
+#[cfg(feature = "tool")]
+pub use output::Output;
+#[cfg(feature = "tool")]
+pub use tool::{Args, Opt, Rule, Tool};
+
+/// Any error. `?` converts into it, and so does text: `Err("The map is empty".into())`.
+pub type Error = Box<dyn std::error::Error + Send + Sync>;
+
+/// The result of a tool's work.
+pub type Result<T, E = Error> = std::result::Result<T, E>;

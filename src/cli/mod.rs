@@ -1,0 +1,145 @@
+//! The command line: a file per command, which reads arguments, calls one operation and prints.
+
+mod clean;
+mod console;
+mod env;
+mod install;
+mod legacy;
+mod new;
+mod pack;
+mod query;
+mod restore;
+mod run;
+mod test;
+mod uninstall;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use console::Console;
+
+use crate::error::Result;
+use crate::ops::{Context, Mode};
+
+const EXAMPLES: &str = "\
+Examples:
+  gem install Cogo                 a bundled package
+  gem install Terrain.tar.gz       an archive, a folder or a URL
+  gem run m.cogo -l input=traverse.txt
+  gem new MyTool --lang rust && gem test MyTool
+
+GEM's spellings work too: gem -i FILE, gem --query=NAME, and -u -d -c -t -l -r.";
+
+/// The package manager for GRASS GIS addons
+#[derive(Parser)]
+#[command(name = "gem", bin_name = "gem", version, after_help = EXAMPLES, arg_required_else_help = true)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Options for every command")]
+struct Options {
+    /// The addon folder [default: GRASS_ADDON_BASE, else GRASS's own]
+    #[arg(long, global = true, value_name = "DIR")]
+    prefix: Option<PathBuf>,
+    /// The GRASS installation, or `none` [default: the running one, else the one on PATH]
+    #[arg(
+        short,
+        long,
+        global = true,
+        value_name = "GISBASE",
+        env = "GRASS_GEM_GRASS",
+        hide_env = true
+    )]
+    grass: Option<PathBuf>,
+    /// Print the result as JSON
+    #[arg(long, global = true)]
+    json: bool,
+    /// Show what would be done, and change nothing
+    #[arg(long, global = true)]
+    dry_run: bool,
+    /// Reinstall, ignore unmet dependencies, overwrite files that no package owns
+    #[arg(short, long, global = true)]
+    force: bool,
+    /// Use no network
+    #[arg(long, global = true)]
+    offline: bool,
+    /// Show build output and every file
+    #[arg(short, long, global = true, overrides_with = "quiet")]
+    verbose: bool,
+    /// Show only data, warnings and errors
+    #[arg(long, global = true)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Install packages from folders, archives, URLs or by name
+    Install(install::Arguments),
+    /// Remove packages
+    #[command(alias = "remove")]
+    Uninstall(uninstall::Arguments),
+    /// List what is installed, or show one package
+    #[command(alias = "list")]
+    Query(query::Any),
+    /// Show a package's longer description
+    Details(query::One),
+    /// Show a package's licence
+    #[command(alias = "licence")]
+    License(query::One),
+    /// Run an installed tool, even where GRASS has one of that name
+    Run(run::Arguments),
+    /// Print shell lines that put the prefix on PATH
+    Env(env::Arguments),
+    /// Write menus, manual index and addon XML again from the database
+    Restore,
+    /// Start a new package
+    New(new::Arguments),
+    /// Check, build and test a package in a scratch prefix
+    Test(test::Arguments),
+    /// Make a reproducible .tar.gz of a package
+    Pack(pack::Arguments),
+    /// Remove build output from a package's folder
+    Clean(clean::Arguments),
+}
+
+/// Runs `gem` with the process's arguments. The status is 0 if done, 1 if failed or refused,
+/// and 2 for wrong usage.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse_from(legacy::modernize(std::env::args_os().collect()));
+    let console = Console::new(&arguments.options);
+    let outcome = dispatch(&arguments, &console).and_then(|()| console.finish());
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            console.error(&error);
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn dispatch(Arguments { command, options }: &Arguments, console: &Console) -> Result<()> {
+    let Options { dry_run, force, offline, verbose, .. } = *options;
+    let mode = Mode { dry_run, force, offline, verbose };
+    let context =
+        &Context::new(options.prefix.as_deref(), options.grass.as_deref(), mode, console)?;
+    match command {
+        Command::Install(arguments) => install::run(arguments, context, console),
+        Command::Uninstall(arguments) => uninstall::run(arguments, context, console),
+        Command::Query(arguments) => query::query(arguments, context, console),
+        Command::Details(arguments) => query::details(arguments, context, console),
+        Command::License(arguments) => query::license(arguments, context, console),
+        Command::Run(arguments) => run::run(arguments, context, console),
+        Command::Env(arguments) => env::run(arguments, context, console),
+        Command::Restore => restore::run(context, console),
+        Command::New(arguments) => new::run(arguments, context, console),
+        Command::Test(arguments) => test::run(arguments, context, console),
+        Command::Pack(arguments) => pack::run(arguments, context, console),
+        Command::Clean(arguments) => clean::run(arguments, context, console),
+    }
+}

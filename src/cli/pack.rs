@@ -1,0 +1,35 @@
+//! `gem pack`.
+
+use std::path::PathBuf;
+
+use super::console::{Console, count, quoted};
+use crate::error::Result;
+use crate::ops::Context;
+use crate::ops::pack::pack;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A folder, an archive, a URL or a name
+    spec: String,
+    /// The archive to write [default: NAME-VERSION.tar.gz]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+    let packed = pack(context, &arguments.spec, arguments.output.as_deref())?;
+    if console.json(&packed)? {
+        return Ok(());
+    }
+    let (verb, output) =
+        (console.verb("Packed", "Would pack"), quoted(&packed.output.to_string_lossy()));
+    let files = count(packed.files.len(), "file");
+    console.say(&format!("{verb} {} {} into {output} ({files})", packed.name, packed.version));
+    if context.mode.verbose || context.mode.dry_run {
+        packed.files.iter().for_each(|file| console.say(&format!("  {file}")));
+    }
+    if !context.mode.dry_run {
+        console.say(&format!("Try: gem install {output}"));
+    }
+    Ok(())
+}

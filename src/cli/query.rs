@@ -1,0 +1,112 @@
+//! `gem query`, `gem details` and `gem license`.
+
+use super::console::{Console, count};
+use crate::error::Result;
+use crate::ops::Context;
+use crate::ops::query::{self, Summary};
+use crate::report::Reporter;
+
+#[derive(clap::Args)]
+pub struct Any {
+    /// A package or tool, a folder, an archive or a URL [default: all that is installed]
+    #[arg(value_name = "NAME or SPEC")]
+    spec: Option<String>,
+}
+
+#[derive(clap::Args)]
+pub struct One {
+    /// A package or tool, a folder, an archive or a URL
+    #[arg(value_name = "NAME or SPEC")]
+    spec: String,
+}
+
+pub fn query(arguments: &Any, context: &Context<'_>, console: &Console) -> Result<()> {
+    let Some(spec) = &arguments.spec else { return list(context, console) };
+    show(spec, context, console, |package| card(package, context.mode.verbose))
+}
+
+pub fn details(arguments: &One, context: &Context<'_>, console: &Console) -> Result<()> {
+    show(&arguments.spec, context, console, |package| match package.texts.info.as_str() {
+        "" => card(package, context.mode.verbose),
+        info => format!("{}\n\n{info}", card(package, context.mode.verbose)),
+    })
+}
+
+pub fn license(arguments: &One, context: &Context<'_>, console: &Console) -> Result<()> {
+    show(&arguments.spec, context, console, |package| match package.texts.license.as_str() {
+        "" => format!("{} {} states no licence", package.name, package.version),
+        text => text.to_owned(),
+    })
+}
+
+fn show(
+    spec: &str,
+    context: &Context<'_>,
+    console: &Console,
+    text: impl Fn(&Summary) -> String,
+) -> Result<()> {
+    let package = query::one(context, spec)?;
+    if !console.json(&package)? {
+        console.data(&text(&package));
+    }
+    Ok(())
+}
+
+fn list(context: &Context<'_>, console: &Console) -> Result<()> {
+    let packages = query::list(context)?;
+    if console.json(&packages)? {
+        return Ok(());
+    }
+    if packages.is_empty() {
+        console.note(&format!(
+            "Nothing is installed in {}\nTry: gem install Cogo",
+            context.prefix.display()
+        ));
+        return Ok(());
+    }
+    let names = packages.iter().map(|package| package.name.as_str().len()).max().unwrap_or(0);
+    let versions =
+        packages.iter().map(|package| package.version.to_string().len()).max().unwrap_or(0);
+    let row = |Summary { name, version, description, .. }: &Summary| {
+        format!("{name:names$}  {:versions$}  {description}", version.to_string())
+            .trim_end()
+            .to_owned()
+    };
+    console.data(&packages.iter().map(row).collect::<Vec<_>>().join("\n"));
+    Ok(())
+}
+
+fn card(package: &Summary, verbose: bool) -> String {
+    let state = match (&package.installed_version, package.installed) {
+        (_, true) => "installed".to_owned(),
+        (Some(other), false) if *other == package.version => {
+            "installed with other content".to_owned()
+        }
+        (Some(other), false) => format!("not installed; {other} is"),
+        (None, false) => "not installed".to_owned(),
+    };
+    let joined = |items: Vec<String>, separator| items.join(separator);
+    let files = match package.files.len() {
+        _ if verbose => joined(package.files.iter().map(ToString::to_string).collect(), "\n"),
+        0 => String::new(),
+        number => format!("{} (--verbose lists them)", count(number, "file")),
+    };
+    let rows = [
+        ("state", state),
+        ("source", package.source.to_string()),
+        ("tools", package.commands.join(", ")),
+        ("depends", joined(package.depends.iter().map(ToString::to_string).collect(), "\n")),
+        ("binaries", package.binaries.join(", ")),
+        ("headers", package.texts.headers.clone()),
+        ("libs", package.texts.libs.clone()),
+        ("authors", package.texts.authors.clone()),
+        ("bugs", package.texts.bugs.clone()),
+        ("files", files),
+    ];
+    let rows = rows.iter().filter(|(_, text)| !text.is_empty());
+    let rows = rows.map(|(label, text)| {
+        format!("\n  {label:9} {}", text.replace('\n', &format!("\n{:12}", "")))
+    });
+    let title = format!("{} {}\n{}", package.name, package.version, package.description);
+    title.trim_end().to_owned() + &rows.collect::<String>()
+}

@@ -1,0 +1,31 @@
+//! `gem run`.
+
+use std::ffi::OsString;
+use std::os::unix::process::CommandExt;
+
+use super::console::{Console, quoted};
+use crate::error::{Doing, Result};
+use crate::ops::{self, Context};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The tool, then its arguments. gem's own options go before the tool
+    #[arg(required = true, trailing_var_arg = true, value_name = "TOOL [ARG]")]
+    words: Vec<OsString>,
+}
+
+pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+    let Some((tool, rest)) = arguments.words.split_first() else { return Ok(()) };
+    let mut command = ops::run::command(context, &tool.to_string_lossy(), rest)?;
+    let program = command.get_program().to_owned();
+    if context.mode.dry_run {
+        let words: Vec<_> =
+            [&program].into_iter().chain(rest).map(|word| word.to_string_lossy()).collect();
+        if !console.json(&words)? {
+            console.data(&words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" "));
+        }
+        return Ok(());
+    }
+    // The tool takes this process over, so its signals and exit status are its own.
+    Err(command.exec()).doing("run", program)
+}

@@ -1,0 +1,38 @@
+//! `gem test`.
+
+use super::console::{Console, count};
+use crate::build::Flags;
+use crate::error::{Error, Result};
+use crate::ops::Context;
+use crate::ops::test::{Level, test};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A folder, an archive, a URL or a name
+    spec: String,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+    let report = test(context, &arguments.spec, &arguments.flags)?;
+    if !console.json(&report)? {
+        for finding in &report.findings {
+            let message = finding.message.replace('\n', &format!("\n{:20}", ""));
+            let line = |level: &str| format!("{level:8} {:10} {message}", finding.check);
+            match finding.level {
+                Level::Ok => console.say(&line("ok")),
+                Level::Warning => console.data(&line("warning")),
+                Level::Error => console.data(&line("FAILED")),
+            }
+        }
+        if report.passed {
+            let what = console.verb("passed", "passed the checks that need no build");
+            console.say(&format!("{} {what}", report.package));
+        }
+    }
+    match report.findings.iter().filter(|finding| finding.level == Level::Error).count() {
+        0 => Ok(()),
+        faults => Err(Error::new(format!("{} has {}", report.package, count(faults, "fault")))),
+    }
+}

@@ -1,0 +1,138 @@
+//! Writing, copying and locking files, with errors that name the file.
+
+use std::fs::{self, File, Permissions, TryLockError};
+use std::io::{self, Write};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::Path;
+use std::time::SystemTime;
+
+use crate::error::{Doing, Error, Result, plain};
+use crate::report::Reporter;
+
+pub fn make_parent(path: &Path) -> Result<()> {
+    path.parent().map_or(Ok(()), |parent| fs::create_dir_all(parent).doing("create", parent))
+}
+
+pub fn is_executable(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|meta| meta.is_file() && meta.mode() & 0o111 != 0)
+}
+
+/// Whether anything is at `path`, a dangling link included.
+pub fn occupied(path: &Path) -> bool {
+    fs::symlink_metadata(path).is_ok()
+}
+
+pub fn set_executable(path: &Path, executable: bool) -> Result<()> {
+    let mode = if executable { 0o755 } else { 0o644 };
+    fs::set_permissions(path, Permissions::from_mode(mode)).doing("set the mode of", path)
+}
+
+pub fn write(path: &Path, content: impl AsRef<[u8]>, executable: bool) -> Result<()> {
+    make_parent(path)?;
+    fs::write(path, content).doing("write", path)?;
+    set_executable(path, executable)
+}
+
+/// Copies content only: the copy has a plain mode and the present time.
+pub fn copy(from: &Path, to: &Path, executable: bool) -> Result<()> {
+    make_parent(to)?;
+    let mut source = File::open(from).doing("read", from)?;
+    let mut target = File::create(to).doing("write", to)?;
+    io::copy(&mut source, &mut target).doing("write", to)?;
+    set_executable(to, executable)
+}
+
+/// Replaces a file by rename, so that a reader sees the old content or the new.
+///
+/// The caller holds the prefix's lock. That allows a fixed scratch name, which the next
+/// attempt reuses after a crash.
+pub fn replace(path: &Path, content: &str, modified: Option<SystemTime>) -> Result<()> {
+    let unchanged = fs::read(path).is_ok_and(|old| old == content.as_bytes());
+    if unchanged {
+        let touch = |time| File::options().write(true).open(path)?.set_modified(time);
+        return modified.map_or(Ok(()), touch).doing("write", path);
+    }
+    // Settings are often links into a folder of dotfiles: write through the link.
+    let path = &fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    make_parent(path)?;
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let scratch = path.with_file_name(format!(".{name}.gem-new"));
+    let written = File::create(&scratch).and_then(|mut file| {
+        file.write_all(content.as_bytes())?;
+        modified.map_or(Ok(()), |time| file.set_modified(time))?;
+        file.sync_data()?;
+        fs::rename(&scratch, path)
+    });
+    if written.is_err() {
+        let _ = fs::remove_file(&scratch);
+    }
+    written.doing("write", path)
+}
+
+/// Removes a file or a whole folder. Its absence is no error.
+pub fn remove(path: &Path) -> Result<()> {
+    match fs::symlink_metadata(path) {
+        Ok(meta) if meta.is_dir() => fs::remove_dir_all(path).doing("remove", path),
+        Ok(_) => fs::remove_file(path).doing("remove", path),
+        Err(_) => Ok(()),
+    }
+}
+
+/// An exclusive lock, released when dropped or when the process dies.
+pub struct Lock {
+    file: File,
+}
+
+impl Lock {
+    /// Waits for the lock, saying so if another process has it.
+    pub fn wait(path: &Path, what: &str, reporter: &dyn Reporter) -> Result<Self> {
+        let announce = || {
+            let holder = fs::read_to_string(path).unwrap_or_default();
+            let holder = holder.trim().parse::<u32>().map(|pid| format!(" (process {pid})"));
+            let holder = holder.unwrap_or_default();
+            reporter.note(&format!("Waiting for another gem{holder} to finish with {what}"));
+            true
+        };
+        let lock = Self::take(path, &announce)?;
+        lock.ok_or_else(|| Error::new(format!("cannot lock {}", path.display())))
+    }
+
+    /// Takes the lock only if it is free.
+    pub fn attempt(path: &Path) -> Result<Option<Self>> {
+        Self::take(path, &|| false)
+    }
+
+    fn take(path: &Path, should_wait: &dyn Fn() -> bool) -> Result<Option<Self>> {
+        let refused = |cause: io::Error| {
+            Error::new(format!("cannot lock {}: {}", path.display(), plain(&cause)))
+                .hint("gem needs a file system with working locks; on NFS, mount without `nolock`")
+        };
+        loop {
+            make_parent(path)?;
+            let opened = File::options().write(true).create(true).truncate(false).open(path);
+            let mut file = match opened {
+                Err(cause) if cause.kind() == io::ErrorKind::NotFound => continue,
+                other => other.doing("write", path)?,
+            };
+            match file.try_lock() {
+                Ok(()) => {}
+                Err(TryLockError::WouldBlock) if should_wait() => file.lock().map_err(refused)?,
+                Err(TryLockError::WouldBlock) => return Ok(None),
+                Err(TryLockError::Error(cause)) => return Err(refused(cause)),
+            }
+            // The last holder may have deleted the file, and a lock on that excludes nobody.
+            let held = file.metadata().doing("read", path)?.ino();
+            if fs::metadata(path).is_ok_and(|meta| meta.ino() == held) {
+                // Only a courtesy to those who wait, so a full disk may refuse it.
+                let _ = write!(file, "{:<10}", std::process::id());
+                return Ok(Some(Self { file }));
+            }
+        }
+    }
+}
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        let _ = self.file.set_len(0);
+    }
+}

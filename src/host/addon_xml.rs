@@ -1,0 +1,109 @@
+//! GRASS's lists of addons, `modules.xml` and `extensions.xml`. Entries of others stay.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
+
+use super::Host;
+use crate::disk;
+use crate::error::{Doing, Result};
+use crate::report::Reporter;
+use crate::store::{Record, Retired};
+use crate::xml::{self, Element};
+
+/// Marks our entries. g.extension drops the mark when it rewrites a list, so names count too.
+const MARK: (&str, &str) = ("manager", "gem");
+
+pub struct Lists<'a> {
+    pub prefix: &'a Path,
+    pub host: Option<&'a Host>,
+    pub reporter: &'a dyn Reporter,
+}
+
+impl Lists<'_> {
+    pub fn write(&self, installed: &[Record], retired: &Retired) -> Result<()> {
+        let tools = installed.iter().flat_map(|record| &record.tools);
+        let modules = tools.flat_map(|tool| {
+            tool.names().map(|name| {
+                let description = Element::leaf("description", &tool.description);
+                self.task(name, [description, Element::leaf("keywords", tool.keywords.join(","))])
+            })
+        });
+        self.merge("modules.xml", modules.collect(), &retired.tools)?;
+        let extensions = installed.iter().map(|record| {
+            let path = |file| Element::leaf("file", self.prefix.join(file).to_string_lossy());
+            let names = record.tools.iter().flat_map(|tool| tool.names());
+            let files = Element::new("binary").with(record.files.keys().map(path));
+            let modules =
+                Element::new("modules").with(names.map(|name| Element::leaf("module", name)));
+            self.task(record.facts.name.as_str(), [files, modules])
+        });
+        self.merge("extensions.xml", extensions.collect(), &retired.packages)
+    }
+
+    fn task(&self, name: &str, children: [Element; 2]) -> Element {
+        let revision =
+            Element::new("libgis").set("revision", self.host.map_or("", |host| &host.revision));
+        Element::new("task").set("name", name).set(MARK.0, MARK.1).with(children).with([revision])
+    }
+
+    fn merge(&self, name: &str, ours: Vec<Element>, retired: &BTreeSet<String>) -> Result<()> {
+        let path = self.prefix.join(name);
+        let mut tasks = read(&path).or_else(|cause| self.set_aside(&path, &cause))?;
+        let taken: BTreeSet<&str> = ours.iter().map(|task| task.attribute("name")).collect();
+        tasks.retain(|task| {
+            let name = task.attribute("name").trim();
+            task.attribute(MARK.0) != MARK.1 && !taken.contains(name) && !retired.contains(name)
+        });
+        tasks.extend(ours);
+        if tasks.is_empty() {
+            return disk::remove(&path);
+        }
+        let major = self.host.map_or(8, |host| host.version.major).to_string();
+        let root = Element::new("addons").set("version", &major).with(tasks);
+        let doctype = "<!DOCTYPE task SYSTEM \"grass-addons.dtd\">\n";
+        disk::replace(&path, &format!("{}{doctype}{}", xml::DECLARATION, root.render(0)), None)
+    }
+
+    /// Keeps a copy of a damaged list, and gives the entries in it that can still be read.
+    fn set_aside(&self, path: &Path, cause: &str) -> Result<Vec<Element>> {
+        let names =
+            (1..).map(|n| if n == 1 { "xml.damaged".into() } else { format!("xml.damaged{n}") });
+        let copy =
+            names.map(|ending| path.with_extension(ending)).find(|copy| !disk::occupied(copy));
+        let copy = copy.unwrap_or_default();
+        fs::copy(path, &copy).doing("set aside", path)?;
+        self.reporter.warn(&format!(
+            "{} was damaged ({cause}); it is written again, and the old one is kept as {}",
+            path.display(),
+            copy.display()
+        ));
+        Ok(salvage(path))
+    }
+}
+
+fn read(path: &Path) -> Result<Vec<Element>, String> {
+    if !path.exists() {
+        return Ok(Vec::new());
+    }
+    let text = grass_kit::text::read(path).map_err(|cause| cause.to_string())?;
+    Ok(Element::parse(&text)?.children)
+}
+
+/// g.extension writes an element to a line and escapes nothing, so `Cut & fill` breaks its file.
+fn salvage(path: &Path) -> Vec<Element> {
+    let mend = |line: &str| {
+        let mended = ["description", "keywords", "file"].into_iter().find_map(|tag| {
+            let text = line
+                .trim()
+                .strip_prefix(&format!("<{tag}>"))?
+                .strip_suffix(&format!("</{tag}>"))?;
+            Some(Element::leaf(tag, html_escape::decode_html_entities(text)).render(0))
+        });
+        mended.unwrap_or_else(|| format!("{line}\n"))
+    };
+    let text: String =
+        String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).lines().map(mend).collect();
+    let task = |piece: &str| Element::parse(&piece[piece.rfind("<task ")?..]).ok();
+    text.split_inclusive("</task>").filter_map(task).collect()
+}

@@ -1,0 +1,57 @@
+//! The index page of the manuals: a section for each package.
+
+use std::fmt::Write;
+use std::fs;
+use std::path::Path;
+
+use super::manual;
+use crate::disk;
+use crate::error::Result;
+use crate::store::Record;
+use crate::xml::escape;
+
+pub fn write(prefix: &Path, installed: &[Record]) -> Result<()> {
+    let folder = prefix.join("docs/html");
+    let is_ours_or_absent = |page: &Path| match fs::read_to_string(page) {
+        Ok(html) => html.contains("content=\"grass-gem\""),
+        Err(_) => !disk::occupied(page),
+    };
+    // Somebody else's index stays, and ours goes beside it.
+    let pages = ["index.html", "gem-index.html"].map(|name| folder.join(name));
+    let mut ours = pages.iter().filter(|page| is_ours_or_absent(page));
+    if installed.is_empty() {
+        ours.try_for_each(|page| disk::remove(page))?;
+        let _ = fs::remove_dir(&folder).and_then(|()| fs::remove_dir(prefix.join("docs")));
+        return Ok(());
+    }
+    let sections: String = installed.iter().map(section).collect();
+    let html = manual::page("GRASS GIS addons", &format!("<h1>GRASS GIS addons</h1>\n{sections}"));
+    ours.next().map_or(Ok(()), |page| disk::replace(page, &html, None))
+}
+
+fn section(record: &Record) -> String {
+    let facts = &record.facts;
+    let mut html = format!("<h2 id=\"{}\">{}</h2>\n", facts.name, escape(&facts.to_string()));
+    if !matches!(record.tools.as_slice(), [only] if only.description == facts.description) {
+        html += &paragraphs("", &facts.description);
+    }
+    html += "<table>\n";
+    for tool in &record.tools {
+        let (name, description) = (&tool.name, escape(&tool.description));
+        let _ = writeln!(
+            html,
+            "<tr><td><a href=\"{name}.html\">{name}</a></td><td>{description}</td></tr>"
+        );
+    }
+    html + "</table>\n"
+        + &paragraphs("", &facts.texts.info)
+        + &paragraphs("Authors: ", &facts.texts.authors)
+        + &paragraphs("Bugs: ", &facts.texts.bugs)
+}
+
+fn paragraphs(lead: &str, text: &str) -> String {
+    match text {
+        "" => String::new(),
+        _ => format!("<p>{lead}{}</p>\n", escape(text).replace("\n\n", "</p>\n<p>")),
+    }
+}

@@ -1,0 +1,89 @@
+//! A tool's interface, as its `--interface-description` gives it.
+
+use crate::package::text::one_line;
+use crate::xml::Element;
+
+#[derive(Debug, Clone, Default)]
+pub struct Interface {
+    pub label: String,
+    pub description: String,
+    pub keywords: Vec<String>,
+    pub parameters: Vec<Parameter>,
+    pub flags: Vec<Flag>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Parameter {
+    pub name: String,
+    /// What stands after `name=` in a synopsis.
+    pub placeholder: String,
+    pub required: bool,
+    pub multiple: bool,
+    pub text: Vec<String>,
+    pub default: String,
+    /// The allowed values, each with its description.
+    pub values: Vec<(String, String)>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Flag {
+    pub name: String,
+    pub text: Vec<String>,
+}
+
+impl Interface {
+    pub fn parse(output: &[u8]) -> Result<Self, String> {
+        let text = grass_kit::text::decode(output).map_err(|cause| cause.to_string())?;
+        let start = text.find("<?xml").or_else(|| text.find("<task")).ok_or("it printed no XML")?;
+        let task = Element::parse(&text[start..])
+            .map_err(|cause| format!("its XML is broken: {cause}"))?;
+        if task.tag != "task" {
+            return Err(format!("its XML holds <{}> and not <task>", task.tag));
+        }
+        Ok(Self {
+            label: one_line(task.text_of("label")),
+            description: one_line(task.text_of("description")),
+            keywords: keywords(task.text_of("keywords")),
+            parameters: task.all("parameter").map(parameter).collect(),
+            flags: task
+                .all("flag")
+                .map(|f| Flag { name: f.attribute("name").into(), text: texts(f) })
+                .collect(),
+        })
+    }
+
+    /// One line on what the tool does.
+    pub fn summary(&self) -> &str {
+        if self.label.is_empty() { &self.description } else { &self.label }
+    }
+}
+
+pub fn keywords(list: &str) -> Vec<String> {
+    list.split(',').map(one_line).filter(|word| !word.is_empty()).collect()
+}
+
+fn texts(element: &Element) -> Vec<String> {
+    let texts = ["label", "description"].map(|tag| one_line(element.text_of(tag)));
+    texts.into_iter().filter(|text| !text.is_empty()).collect()
+}
+
+fn parameter(element: &Element) -> Parameter {
+    let items: Vec<&str> =
+        element.inside("keydesc").iter().map(|item| item.text.as_str()).collect();
+    let value = |value: &Element| {
+        (value.text_of("name").to_owned(), one_line(value.text_of("description")))
+    };
+    Parameter {
+        name: element.attribute("name").to_owned(),
+        placeholder: if items.is_empty() {
+            element.attribute("type").to_owned()
+        } else {
+            items.join(",")
+        },
+        required: element.attribute("required") == "yes",
+        multiple: element.attribute("multiple") == "yes",
+        text: texts(element),
+        default: element.text_of("default").to_owned(),
+        values: element.inside("values").iter().map(value).collect(),
+    }
+}

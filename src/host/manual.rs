@@ -1,0 +1,266 @@
+//! A tool's manual: its interface and its author's text, as an HTML page and a man page.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::fs;
+use std::path::PathBuf;
+
+use super::interface::{Interface, Parameter};
+use super::{Host, man};
+use crate::error::{Doing, Error, Result};
+use crate::package::{Package, files};
+use crate::xml::escape;
+
+pub struct Manual {
+    pub html: String,
+    pub man: String,
+    /// Files that the page shows or links to: their paths from the page, and where they are.
+    pub attachments: BTreeMap<String, PathBuf>,
+}
+
+pub struct Subject<'a> {
+    pub tool: &'a str,
+    pub interface: &'a Interface,
+    pub package: &'a Package,
+    /// All tools of the package.
+    pub siblings: &'a [String],
+    pub host: Option<&'a Host>,
+}
+
+pub fn page(title: &str, body: &str) -> String {
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta http-equiv=\"Content-Type\" content=\"text/html; charset=utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <meta name=\"generator\" content=\"grass-gem\">\n<title>{}</title>\n\
+         <style>\n{}</style>\n</head>\n<body>\n{body}</body>\n</html>\n",
+        escape(title),
+        include_str!("manual.css"),
+    )
+}
+
+/// The file that holds the author's text for `tool`: the one nearest the top.
+pub fn text_file<'a>(package: &'a Package, tool: &str) -> Option<&'a str> {
+    let rank = |name: &str| {
+        let (folder, file) = files::split(name);
+        let (stem, extension) = file.rsplit_once('.')?;
+        let format =
+            ["html", "htm", "md"].iter().position(|known| known.eq_ignore_ascii_case(extension))?;
+        let own_folder = folder.ends_with(&format!("/{tool}/")) || folder.is_empty();
+        let is_gem_style = stem == "description" && own_folder;
+        (stem.eq_ignore_ascii_case(tool) || is_gem_style)
+            .then(|| (is_gem_style, name.matches('/').count(), format))
+    };
+    package.files.names().filter_map(|name| Some((rank(name)?, name))).min().map(|(_, name)| name)
+}
+
+impl Subject<'_> {
+    pub fn manual(&self) -> Result<Manual> {
+        let mut attachments = BTreeMap::new();
+        let text = match text_file(self.package, self.tool) {
+            Some(file) => {
+                self.relinked(&self.authors_html(file)?, files::split(file).0, &mut attachments)
+            }
+            None => String::new(),
+        };
+        let facts = &self.package.facts;
+        let body = format!(
+            "{}{}\n{text}\n<footer>Part of {} | <a href=\"index.html\">All addons</a></footer>\n",
+            self.heading(),
+            self.usage(),
+            escape(&facts.to_string()),
+        );
+        let man = man::page(self.tool, self.summary(), facts, &format!("{}{text}", self.usage()));
+        Ok(Manual {
+            html: page(&format!("{} - GRASS GIS manual", self.tool), &body),
+            man,
+            attachments,
+        })
+    }
+
+    pub fn summary(&self) -> &str {
+        Some(self.interface.summary())
+            .filter(|s| !s.is_empty())
+            .unwrap_or(&self.package.facts.description)
+    }
+
+    fn authors_html(&self, file: &str) -> Result<String> {
+        let path = self.package.files.get(file).unwrap_or(file.as_ref());
+        let bytes = fs::read(path).doing("read", file)?;
+        let text = grass_kit::text::decode(&bytes)
+            .map_err(|cause| Error::new(format!("{file}: {cause}")))?;
+        if !file.to_ascii_lowercase().ends_with(".md") {
+            return Ok(body_of(&text).to_owned());
+        }
+        use pulldown_cmark::{Options, Parser};
+        let options = Options::ENABLE_TABLES | Options::ENABLE_YAML_STYLE_METADATA_BLOCKS;
+        let mut html = String::new();
+        pulldown_cmark::html::push_html(&mut html, Parser::new_ext(&text, options));
+        Ok(html)
+    }
+
+    fn heading(&self) -> String {
+        let Interface { label, description, .. } = self.interface;
+        let mut html =
+            format!("<h2>NAME</h2>\n<p><em><b>{}</b></em> - {}", self.tool, escape(self.summary()));
+        if !label.is_empty() && !description.is_empty() {
+            let _ = write!(html, "<br>\n{}", escape(description));
+        }
+        html + "</p>\n"
+    }
+
+    fn usage(&self) -> String {
+        let Interface { keywords, parameters, flags, .. } = self.interface;
+        let mut html = String::new();
+        if !keywords.is_empty() {
+            let _ = writeln!(html, "<h2>KEYWORDS</h2>\n<p>{}</p>", escape(&keywords.join(", ")));
+        }
+        let _ = write!(html, "<h2>SYNOPSIS</h2>\n<p><b>{}</b>", self.tool);
+        let (short, long): (Vec<_>, Vec<_>) = flags.iter().partition(|flag| flag.name.len() == 1);
+        if !short.is_empty() {
+            let letters: String = short.iter().map(|flag| flag.name.as_str()).collect();
+            let _ = write!(html, " [<b>-{}</b>]", escape(&letters));
+        }
+        for parameter in parameters {
+            let (open, close) = if parameter.required { ("", "") } else { ("[", "]") };
+            let _ = write!(html, " {open}{}{close}", assignment(parameter));
+        }
+        for flag in &long {
+            let _ = write!(html, " [<b>--{}</b>]", escape(&flag.name));
+        }
+        html.push_str("</p>\n");
+        let flag_rows = flags.iter().map(|flag| {
+            let dashes = if flag.name.len() == 1 { "-" } else { "--" };
+            (
+                format!("<b>{dashes}{}</b>", escape(&flag.name)),
+                flag.text.iter().map(|t| escape(t)).collect(),
+            )
+        });
+        html + &definitions("Flags", flag_rows.collect())
+            + &definitions("Parameters", parameters.iter().map(parameter_row).collect())
+    }
+
+    /// Points each relative link at the package's own copy of the file, or at GRASS's manuals.
+    fn relinked(
+        &self,
+        html: &str,
+        folder: &str,
+        attachments: &mut BTreeMap<String, PathBuf>,
+    ) -> String {
+        let mut out = String::new();
+        let mut done = 0;
+        for range in link_values(html) {
+            let link = &html[range.clone()];
+            let (path, fragment) = link.split_at(link.find('#').unwrap_or(link.len()));
+            if let Some(new) = self.new_link(path, folder, attachments) {
+                let _ = write!(out, "{}{new}{fragment}", &html[done..range.start]);
+                done = range.end;
+            }
+        }
+        out + &html[done..]
+    }
+
+    fn new_link(
+        &self,
+        path: &str,
+        folder: &str,
+        attachments: &mut BTreeMap<String, PathBuf>,
+    ) -> Option<String> {
+        if path.is_empty() || path.contains(':') || path.starts_with('/') {
+            return None;
+        }
+        if let Some(topic) = path.strip_suffix(".html").or_else(|| path.strip_suffix(".md")) {
+            let page = format!("{}.html", files::split(topic).1);
+            let is_sibling = self.siblings.iter().any(|tool| tool == files::split(topic).1);
+            let core = self.host.map(|host| host.gisbase.join("docs/html").join(&page));
+            let core = core.filter(|page| !is_sibling && page.is_file());
+            return Some(
+                core.and_then(|page| reqwest::Url::from_file_path(page).ok())
+                    .map_or(page, Into::into),
+            );
+        }
+        let name = resolved(folder, &path.replace("%20", " "))?;
+        let file = self.package.files.get_any_case(&name)?;
+        // Addons reuse image names, so each package has a folder of its own.
+        let place = format!("{}/{name}", self.package.facts.name);
+        attachments.insert(place.clone(), file.to_owned());
+        Some(escape(&place).replace(' ', "%20"))
+    }
+}
+
+fn assignment(parameter: &Parameter) -> String {
+    let value = escape(&parameter.placeholder);
+    let more = if parameter.multiple { format!("[,<em>{value}</em>,...]") } else { String::new() };
+    format!("<b>{}</b>=<em>{value}</em>{more}", escape(&parameter.name))
+}
+
+fn parameter_row(parameter: &Parameter) -> (String, Vec<String>) {
+    let mut lines: Vec<String> = parameter.text.iter().map(|text| escape(text)).collect();
+    if !parameter.values.is_empty() {
+        let names: Vec<&str> = parameter.values.iter().map(|(name, _)| name.as_str()).collect();
+        lines.push(format!("Options: <em>{}</em>", escape(&names.join(", "))));
+    }
+    if !parameter.default.is_empty() {
+        lines.push(format!("Default: <em>{}</em>", escape(&parameter.default)));
+    }
+    let described = parameter.values.iter().filter(|(_, text)| !text.is_empty());
+    lines
+        .extend(described.map(|(name, text)| format!("<b>{}</b>: {}", escape(name), escape(text))));
+    (assignment(parameter) + if parameter.required { " <b>[required]</b>" } else { "" }, lines)
+}
+
+fn definitions(title: &str, rows: Vec<(String, Vec<String>)>) -> String {
+    if rows.is_empty() {
+        return String::new();
+    }
+    let rows = rows
+        .iter()
+        .map(|(term, lines)| format!("<dt>{term}</dt>\n<dd>{}</dd>\n", lines.join("<br>\n")));
+    format!("<h3>{title}</h3>\n<dl>\n{}</dl>\n", rows.collect::<String>())
+}
+
+/// Authors' files are mostly fragments, but some are whole pages.
+fn body_of(html: &str) -> &str {
+    let lower = html.to_ascii_lowercase();
+    let start =
+        lower.find("<body").and_then(|at| Some(at + lower[at..].find('>')? + 1)).unwrap_or(0);
+    &html[start..lower.rfind("</body").filter(|end| *end >= start).unwrap_or(html.len())]
+}
+
+/// Where the values of `src` and `href` attributes are.
+fn link_values(html: &str) -> Vec<std::ops::Range<usize>> {
+    let mut ranges: Vec<std::ops::Range<usize>> = Vec::new();
+    let mut in_tag = false;
+    for (at, mark) in html.match_indices(['<', '>', '=']) {
+        in_tag = mark == "<" || in_tag && mark == "=";
+        if mark != "=" || !in_tag || ranges.last().is_some_and(|last| at < last.end) {
+            continue;
+        }
+        let attribute = html[..at].trim_end().rsplit(char::is_whitespace).next().unwrap_or("");
+        if !["src", "href"].iter().any(|known| known.eq_ignore_ascii_case(attribute)) {
+            continue;
+        }
+        let rest = html[at + 1..].trim_start();
+        let (value, ends): (&str, &[char]) = match rest.chars().next() {
+            Some('"') => (&rest[1..], &['"']),
+            Some('\'') => (&rest[1..], &['\'']),
+            _ => (rest, &[' ', '\n', '>']),
+        };
+        let start = html.len() - value.len();
+        ranges.extend(value.find(ends).map(|length| start..start + length));
+    }
+    ranges
+}
+
+/// The path within the package that `link`, written in `folder`, means.
+fn resolved(folder: &str, link: &str) -> Option<String> {
+    let mut parts = Vec::new();
+    for part in folder.split('/').chain(link.split('/')) {
+        match part {
+            "" | "." => {}
+            ".." => drop(parts.pop()?),
+            _ => parts.push(part),
+        }
+    }
+    Some(parts.join("/"))
+}

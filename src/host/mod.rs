@@ -1,0 +1,119 @@
+//! The GRASS installation, and the views of the database that it reads. GISBASE is never written.
+
+mod addon_xml;
+mod index;
+pub mod interface;
+mod man;
+pub mod manual;
+mod menu_cache;
+mod menus;
+pub mod session;
+pub mod views;
+
+use std::env;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
+
+use semver::Version;
+
+use crate::error::{Error, Result};
+use crate::process;
+
+#[derive(Debug, Clone)]
+pub struct Host {
+    pub gisbase: PathBuf,
+    pub version: Version,
+    /// What a compiled addon compares when it starts.
+    pub revision: String,
+}
+
+/// A variable's value as a path, unless it is unset or empty.
+pub fn path_variable(name: &str) -> Option<PathBuf> {
+    env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
+}
+
+impl Host {
+    /// The GRASS that `--grass` names, else the running one, else the one on `PATH`.
+    pub fn find(choice: Option<&Path>) -> Result<Option<Self>> {
+        let not_grass = |what: String| {
+            Error::new(format!(
+                "{what} is not a GRASS installation: it has no readable etc/VERSIONNUMBER"
+            ))
+            .hint(
+                "`grass --config path` prints the folder for --grass; `--grass none` works without",
+            )
+        };
+        match (choice, path_variable("GISBASE")) {
+            (Some(choice), _) if choice.as_os_str().eq_ignore_ascii_case("none") => Ok(None),
+            (Some(choice), _) => {
+                let host = Self::at(choice).or_else(|| Self::behind(choice));
+                host.map(Some).ok_or_else(|| not_grass(choice.display().to_string()))
+            }
+            (None, Some(gisbase)) => Self::at(&gisbase)
+                .map(Some)
+                .ok_or_else(|| not_grass(format!("GISBASE, {},", gisbase.display()))),
+            (None, None) => Ok(process::find("grass").and_then(|launcher| Self::behind(&launcher))),
+        }
+    }
+
+    fn at(gisbase: &Path) -> Option<Self> {
+        let text = fs::read_to_string(gisbase.join("etc/VERSIONNUMBER")).ok()?;
+        let number = text.split_whitespace().next()?;
+        // Such as 8.4.0RC1 or 8.5.dev.
+        let mut parts = number.split('.').map(|part| {
+            part.split(|c: char| !c.is_ascii_digit()).next().and_then(|digits| digits.parse().ok())
+        });
+        let major = parts.next()??;
+        let mut part = || parts.next().flatten().unwrap_or(0);
+        let header =
+            fs::read_to_string(gisbase.join("include/grass/version.h")).unwrap_or_default();
+        let revision = header.lines().find(|line| line.contains("GRASS_HEADERS_VERSION"));
+        Some(Self {
+            gisbase: std::path::absolute(gisbase).ok()?.components().collect(),
+            version: Version::new(major, part(), part()),
+            revision: revision.and_then(|line| line.split('"').nth(1)).unwrap_or(number).to_owned(),
+        })
+    }
+
+    /// Starting the launcher takes far longer than most gem commands, so first look for the
+    /// path that GRASS's installer wrote into it.
+    fn behind(launcher: &Path) -> Option<Self> {
+        let script = fs::read_to_string(launcher).unwrap_or_default();
+        let assignments = script.lines().filter(|line| line.trim_start().starts_with("GISBASE = "));
+        let mut paths =
+            assignments.filter_map(|line| line.split('"').nth(1)).filter(|p| p.starts_with('/'));
+        paths.find_map(|path| Self::at(Path::new(path))).or_else(|| {
+            let mut command = Command::new(launcher);
+            let output =
+                process::capture(command.args(["--config", "path"]), Duration::from_secs(30))
+                    .ok()?;
+            Self::at(Path::new(String::from_utf8_lossy(&output.stdout).trim()))
+        })
+    }
+
+    pub fn has_tool(&self, name: &str) -> bool {
+        ["bin", "scripts"].iter().any(|folder| self.gisbase.join(folder).join(name).is_file())
+    }
+
+    /// The folder of the user's GRASS settings.
+    pub fn settings(&self) -> Option<PathBuf> {
+        Some(env::home_dir()?.join(format!(".grass{}", self.version.major)))
+    }
+
+    /// The prefix that this GRASS searches for addons.
+    pub fn addon_base(&self) -> Option<PathBuf> {
+        let Version { major, minor, .. } = self.version;
+        path_variable("GRASS_ADDON_BASE").or_else(|| match env::consts::OS {
+            "macos" => Some(env::home_dir()?.join(format!("Library/GRASS/{major}.{minor}/Addons"))),
+            _ => Some(self.settings()?.join("addons")),
+        })
+    }
+
+    pub fn uses(&self, prefix: &Path) -> bool {
+        let resolved =
+            |path: &Path| fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
+        self.addon_base().is_some_and(|base| resolved(&base) == resolved(prefix))
+    }
+}

@@ -1,0 +1,47 @@
+//! Everything that is written from the database for GRASS and its users to read.
+
+use std::path::Path;
+
+use super::addon_xml::Lists;
+use super::{Host, index, menus};
+use crate::error::Result;
+use crate::package::menu::Entry;
+use crate::report::Reporter;
+use crate::store::{Record, Retired, Views};
+
+pub struct HostViews<'a> {
+    pub prefix: &'a Path,
+    pub host: Option<&'a Host>,
+    pub reporter: &'a dyn Reporter,
+}
+
+impl HostViews<'_> {
+    /// Only the prefix that GRASS uses gets menus.
+    fn menu_host(&self) -> Option<&Host> {
+        self.host
+            .filter(|host| host.uses(self.prefix) && host.gisbase.join("gui/wxpython/xml").is_dir())
+    }
+
+    /// The labels that a package has directly under Xtns.
+    pub fn menu_labels(&self, record: &Record) -> Vec<String> {
+        let label = |entry| match entry {
+            Entry::Menu { label, .. } | Entry::Command { label, .. } => Some(label),
+            Entry::Separator => None,
+        };
+        self.menu_host()
+            .map_or_else(Vec::new, |_| menus::of(record).into_iter().filter_map(label).collect())
+    }
+}
+
+impl Views for HostViews<'_> {
+    /// One view's failure does not hold up the others.
+    fn write(&self, installed: &[Record], retired: &Retired) -> Result<()> {
+        let lists = Lists { prefix: self.prefix, host: self.host, reporter: self.reporter };
+        let outcomes = [
+            lists.write(installed, retired),
+            index::write(self.prefix, installed),
+            self.menu_host().map_or(Ok(()), |host| menus::write(host, installed)),
+        ];
+        outcomes.into_iter().collect()
+    }
+}

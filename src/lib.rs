@@ -1,0 +1,35 @@
+//! `gem` installs, queries and removes GRASS GIS addons.
+//!
+//! Its interface is the command line; this library exports only [`main`]. Data flows one way:
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `source` | Gets a package's files from wherever they are. |
+//! | `package` | Reads what those files say. It runs nothing. |
+//! | `plan` | Turns a request and the installed set into a plan, a plain value. |
+//! | `build` | Turns a package into staged files, outside the prefix. |
+//! | `store` | The prefix: database, lock, journal. Only it changes installed files. |
+//! | `host` | The GRASS installation, and the views of the database that GRASS reads. |
+//!
+//! `ops` joins these into the verbs and reports through `report::Reporter`; `cli` reads
+//! arguments and prints.
+
+mod build;
+mod cache;
+mod cli;
+mod disk;
+mod error;
+mod hash;
+mod host;
+mod ops;
+mod package;
+mod parallel;
+mod plan;
+mod process;
+mod report;
+mod source;
+mod store;
+mod suggest;
+mod xml;
+
+pub use cli::main;

@@ -1,0 +1,37 @@
+//! `clean`: removes build output from a package's folder.
+
+use std::path::{Path, PathBuf};
+
+use super::Context;
+use crate::build::Flags;
+use crate::disk;
+use crate::error::{Error, Result};
+use crate::package::files::is_build_output;
+
+/// Gives the folders that were removed.
+pub fn clean(context: &Context<'_>, folder: &Path) -> Result<Vec<PathBuf>> {
+    if !folder.is_dir() {
+        return Err(Error::new(format!("cannot clean {}: it is not a folder", folder.display())));
+    }
+    // Only ever delete inside a package.
+    context.obtain_as_it_is(
+        "clean",
+        &Path::new(".").join(folder).to_string_lossy(),
+        &Flags::default(),
+    )?;
+    let mut output = Vec::new();
+    let mut walk = walkdir::WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter();
+    while let Some(entry) = walk.next() {
+        let Some(entry) = entry.ok().filter(|entry| entry.file_type().is_dir()) else { continue };
+        if is_build_output(entry.path()) || entry.file_name() == "__pycache__" {
+            output.push(entry.into_path());
+            walk.skip_current_dir();
+        } else if entry.file_name() == ".git" {
+            walk.skip_current_dir();
+        }
+    }
+    if !context.mode.dry_run {
+        output.iter().try_for_each(|folder| disk::remove(folder))?;
+    }
+    Ok(output)
+}

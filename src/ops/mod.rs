@@ -1,0 +1,97 @@
+//! The verbs, as functions. They return values and report through a trait; none prints.
+
+pub mod clean;
+pub mod install;
+pub mod new;
+pub mod pack;
+pub mod query;
+pub mod run;
+mod staging;
+pub mod test;
+pub mod uninstall;
+
+use std::path::{Path, PathBuf};
+
+use etcetera::BaseStrategy;
+use semver::Version;
+
+use crate::cache::{self, Cache};
+use crate::error::{Doing, Result};
+use crate::host::views::HostViews;
+use crate::host::{self, Host};
+use crate::report::Reporter;
+use crate::source::Sources;
+use crate::store::{Record, Store};
+
+/// The options that every command takes and that change what it does.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Mode {
+    pub dry_run: bool,
+    pub force: bool,
+    pub offline: bool,
+    pub verbose: bool,
+}
+
+/// Where a command works: one prefix, one GRASS or none, one cache.
+pub struct Context<'a> {
+    pub prefix: PathBuf,
+    /// By `--prefix`, which later commands must then repeat.
+    pub prefix_was_given: bool,
+    pub host: Option<Host>,
+    pub mode: Mode,
+    pub reporter: &'a dyn Reporter,
+    cache: Cache,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(
+        prefix: Option<&Path>,
+        grass: Option<&Path>,
+        mode: Mode,
+        reporter: &'a dyn Reporter,
+    ) -> Result<Self> {
+        let host = Host::find(grass)?;
+        let prefix_was_given = prefix.is_some();
+        let prefix = prefix
+            .map(Path::to_owned)
+            .or_else(|| host::path_variable("GRASS_ADDON_BASE"))
+            .or_else(|| host.as_ref()?.addon_base());
+        let prefix = match prefix {
+            Some(prefix) => std::path::absolute(&prefix).doing("use the prefix", &prefix)?,
+            None => cache::user_folders()?.data_dir().join("grass-gem"),
+        };
+        Ok(Self {
+            prefix: prefix.components().collect(),
+            prefix_was_given,
+            host,
+            mode,
+            reporter,
+            cache: Cache::locate()?,
+        })
+    }
+
+    fn grass_version(&self) -> Option<&Version> {
+        self.host.as_ref().map(|host| &host.version)
+    }
+
+    fn sources(&self) -> Sources<'_> {
+        Sources { cache: &self.cache, reporter: self.reporter, offline: self.mode.offline }
+    }
+
+    fn views(&self) -> HostViews<'_> {
+        HostViews { prefix: &self.prefix, host: self.host.as_ref(), reporter: self.reporter }
+    }
+
+    fn with_store<T>(&self, work: impl FnOnce(&Store<'_>) -> Result<T>) -> Result<T> {
+        work(&Store { prefix: &self.prefix, views: &self.views(), reporter: self.reporter })
+    }
+
+    pub fn installed(&self) -> Result<Vec<Record>> {
+        self.with_store(|store| store.installed())
+    }
+
+    /// Writes menus, manual index and addon XML again, and gives the packages that they list.
+    pub fn restore(&self) -> Result<Vec<Record>> {
+        self.with_store(|store| if self.mode.dry_run { store.installed() } else { store.restore() })
+    }
+}

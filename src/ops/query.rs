@@ -1,0 +1,98 @@
+//! `query`, `details` and `license`: look at packages without running any of their code.
+
+use semver::Version;
+use serde::Serialize;
+
+use super::Context;
+use crate::build::Flags;
+use crate::error::Result;
+use crate::package::{Dependency, Facts, PackageName, Texts, kind};
+use crate::source::{Obtained, Origin, Spec};
+use crate::store::{PrefixPath, Record, record};
+use crate::suggest;
+
+/// One package, installed or not. Its fields are those of `--json`.
+#[derive(Serialize)]
+pub struct Summary {
+    pub name: PackageName,
+    pub version: Version,
+    pub description: String,
+    pub installed: bool,
+    /// The version in the prefix, which for a folder or archive may be another one.
+    pub installed_version: Option<Version>,
+    pub requested: bool,
+    pub depends: Vec<Dependency>,
+    pub commands: Vec<String>,
+    pub files: Vec<PrefixPath>,
+    pub source: Origin,
+    pub checksum: String,
+    pub builder: String,
+    /// The platforms that it holds binaries for.
+    pub binaries: Vec<String>,
+    #[serde(flatten)]
+    pub texts: Texts,
+}
+
+impl Summary {
+    fn new(facts: Facts, source: Origin, builder: String, commands: Vec<String>) -> Self {
+        let Facts { name, version, description, depends, checksum, texts, .. } = facts;
+        Self {
+            name,
+            version,
+            description,
+            installed: false,
+            installed_version: None,
+            requested: false,
+            depends,
+            commands,
+            files: Vec::new(),
+            source,
+            checksum,
+            builder,
+            binaries: Vec::new(),
+            texts,
+        }
+    }
+
+    fn of_installed(record: Record) -> Self {
+        let commands = record.tools.into_iter().map(|tool| tool.name).collect();
+        Self {
+            installed: true,
+            installed_version: Some(record.facts.version.clone()),
+            requested: record.requested,
+            files: record.files.into_keys().collect(),
+            ..Self::new(record.facts, record.origin, record.builder, commands)
+        }
+    }
+}
+
+pub fn list(context: &Context<'_>) -> Result<Vec<Summary>> {
+    Ok(context.installed()?.into_iter().map(Summary::of_installed).collect())
+}
+
+/// The installed package of this name, else the one that `spec` would install.
+pub fn one(context: &Context<'_>, spec: &str) -> Result<Summary> {
+    let installed = context.installed()?;
+    if let Some(record) = record::find(&installed, spec) {
+        return Ok(Summary::of_installed(record.clone()));
+    }
+    let Obtained { package, origin, .. } =
+        context.obtain("query", spec, &Flags::default()).map_err(|error| {
+            match (Spec::parse(spec), suggest::nearest(spec, record::names(&installed))) {
+                (Spec::Name { .. }, Some(near)) => error.hint(format!("did you mean {near}?")),
+                _ => error,
+            }
+        })?;
+    let present = installed.into_iter().find(|record| record.facts.name == package.facts.name);
+    let binaries = kind::binary_folders(&package.files);
+    Ok(match present {
+        Some(record) if record.facts.checksum == package.facts.checksum => {
+            Summary { binaries, ..Summary::of_installed(record) }
+        }
+        other => Summary {
+            binaries,
+            installed_version: other.map(|record| record.facts.version),
+            ..Summary::new(package.facts, origin, package.kind.builder().to_owned(), package.tools)
+        },
+    })
+}

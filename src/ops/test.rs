@@ -1,0 +1,227 @@
+//! `test`: checks, builds, installs into a scratch prefix and tests a package.
+//!
+//! It goes on after a finding for as long as it can, so that one run shows them all. Hooks are
+//! checked but not run, because what they do would outlast the scratch prefix.
+
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+use serde::Serialize;
+
+use super::Context;
+use super::staging::Staging;
+use crate::build::{self, Flags};
+use crate::error::{Error, Result};
+use crate::host::views::HostViews;
+use crate::host::{manual, session};
+use crate::package::{Kind, Package, menu};
+use crate::plan::check::reasons;
+use crate::plan::install::Plan;
+use crate::store::{Change, Incoming, Record, Store, record};
+use crate::{disk, process};
+
+#[derive(Serialize)]
+pub struct Report {
+    pub package: String,
+    pub passed: bool,
+    pub findings: Vec<Finding>,
+}
+
+#[derive(Serialize)]
+pub struct Finding {
+    pub check: &'static str,
+    pub level: Level,
+    pub message: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Level {
+    Ok,
+    Warning,
+    Error,
+}
+
+impl Report {
+    fn add(&mut self, check: &'static str, level: Level, message: impl Into<String>) {
+        self.passed &= level != Level::Error;
+        self.findings.push(Finding { check, level, message: message.into() });
+    }
+
+    /// Adds each fault, or `fine` if there is none.
+    fn judge(&mut self, check: &'static str, faults: Vec<String>, fine: impl Into<String>) {
+        if faults.is_empty() {
+            self.add(check, Level::Ok, fine);
+        }
+        faults.into_iter().for_each(|fault| self.add(check, Level::Error, fault));
+    }
+
+    fn attempt<T>(&mut self, check: &'static str, result: Result<T>) -> Option<T> {
+        let fail = |error: Error| {
+            let hint = error.hint.as_ref().map(|hint| format!("\n{hint}")).unwrap_or_default();
+            self.add(check, Level::Error, format!("{error}{hint}"));
+        };
+        result.map_err(fail).ok()
+    }
+}
+
+pub fn test(context: &Context<'_>, spec: &str, flags: &Flags) -> Result<Report> {
+    let obtained = context.obtain_as_it_is("test", spec, flags)?;
+    let package = obtained.package.clone();
+    let mut report =
+        Report { package: package.facts.to_string(), passed: true, findings: Vec::new() };
+    check_metadata(&package, &mut report);
+    let installed = context.installed()?;
+    let plan = context.plan(&installed, vec![obtained], true)?;
+    let mut unmet = plan.proposal(&installed, context.grass_version()).unmet();
+    unmet.retain(|fault| !fault.is_of_installed);
+    report.judge("depends", reasons(unmet), "all are met");
+
+    let staging = Staging::new(context, &plan, &installed, flags)?;
+    let prefix = staging.scratch.path().join("prefix");
+    let records = if context.mode.dry_run {
+        None
+    } else {
+        install(context, &staging, &plan, &prefix, &mut report)
+    };
+    let is_real = |program: &&str| {
+        package.tools.iter().any(|tool| tool == program)
+            || [records.as_deref().unwrap_or(&[]), &installed]
+                .iter()
+                .any(|all| record::find(all, program).is_some())
+            || context.host.as_ref().is_some_and(|host| host.has_tool(program))
+            || process::find(program).is_some()
+    };
+    let programs = menu::programs(&package.facts.menu);
+    let unknown = programs.iter().filter(|program| !is_real(program));
+    let unknown =
+        unknown.map(|program| format!("a menu entry runs {program}, and there is no such command"));
+    report.judge("menu", unknown.collect(), "every entry names a real command");
+    if records.is_some() {
+        let prepare = |command: &mut Command| {
+            session::enter(command, context.host.as_ref(), &[&prefix, &context.prefix]);
+            staging.project.enter(command);
+        };
+        run_tests(&staging, &package, &prepare, &mut report);
+    }
+    Ok(report)
+}
+
+fn check_metadata(package: &Package, report: &mut Report) {
+    let facts = &package.facts;
+    let hooks = [("post", &package.post_hook), ("uninstall", &facts.uninstall_hook)];
+    let broken =
+        hooks.into_iter().filter_map(|(name, script)| syntax_fault(name, script.as_ref()?));
+    report.judge(
+        "metadata",
+        package.faults.iter().cloned().chain(broken).collect(),
+        "its files are well formed",
+    );
+    let absent = [
+        ("version", facts.version.to_string().starts_with("0.0.0+")),
+        ("description", facts.description.is_empty()),
+        ("license", facts.texts.license.is_empty()),
+    ];
+    for (fact, _) in absent.into_iter().filter(|(_, absent)| *absent) {
+        report.add(
+            "metadata",
+            Level::Warning,
+            format!("it states no {fact}: add a file named `{fact}`"),
+        );
+    }
+    for tool in package.tools.iter().filter(|tool| manual::text_file(package, tool).is_none()) {
+        report.add(
+            "metadata",
+            Level::Warning,
+            format!("{tool} has no manual: add {tool}.md or {tool}.html"),
+        );
+    }
+}
+
+fn syntax_fault(hook: &str, script: &str) -> Option<String> {
+    let first_line = script.lines().next().unwrap_or("");
+    let shell = match first_line.strip_prefix("#!").map(str::trim) {
+        Some(line) if line.ends_with("bash") => "bash",
+        Some(line) if !line.ends_with("/sh") => return None,
+        _ => "sh",
+    };
+    let output =
+        process::capture(Command::new(shell).args(["-n", "-c", script]), Duration::from_secs(10))
+            .ok()?;
+    (!output.status.success())
+        .then(|| format!("{hook}: {}", process::last_lines(&output.stderr, 2).join(" ")))
+}
+
+/// Builds the plan and installs it into `prefix`. Gives what is installed there.
+fn install(
+    context: &Context<'_>,
+    staging: &Staging<'_>,
+    plan: &Plan,
+    prefix: &Path,
+    report: &mut Report,
+) -> Option<Vec<Record>> {
+    report.attempt(
+        "build",
+        staging.check_machine(&plan.steps).map_err(|error| error.within("it cannot be built here")),
+    )?;
+    let mut install: Vec<Incoming> = Vec::new();
+    for step in &plan.steps {
+        let staged = report.attempt("build", staging.build(step))?;
+        if step.needed_by.is_none() {
+            let tools: Vec<&str> =
+                staged.incoming.record.tools.iter().map(|tool| tool.name.as_str()).collect();
+            let made = if tools.is_empty() { "no tools".to_owned() } else { tools.join(", ") };
+            report.add("build", Level::Ok, format!("it yields {made}"));
+            report.judge("interface", staged.undescribed, "every tool describes its interface");
+        }
+        install.push(staged.incoming);
+    }
+    // With no host the views stay inside the scratch prefix.
+    let views = HostViews { prefix, host: None, reporter: context.reporter };
+    let store = Store { prefix, views: &views, reporter: context.reporter };
+    let change = Change {
+        uninstall: Vec::new(),
+        install,
+        recheck: &|_| Ok(()),
+        force: false,
+        hooks: false,
+        verbose: false,
+    };
+    let records =
+        report.attempt("install", store.apply(&change).and_then(|_| store.installed()))?;
+    report.add("install", Level::Ok, "it installs into an empty prefix");
+    Some(records)
+}
+
+fn run_tests(
+    staging: &Staging<'_>,
+    package: &Package,
+    prepare: &dyn Fn(&mut Command),
+    report: &mut Report,
+) {
+    let mut ran = false;
+    if matches!(package.kind, Kind::Cargo | Kind::Library) {
+        let passed =
+            report.attempt("tests", build::cargo::test(&staging.builder(), package, prepare));
+        ran = passed != Some(0);
+        if let Some(passed @ 1..) = passed {
+            report.add("tests", Level::Ok, format!("cargo test: {passed} passed"));
+        }
+    }
+    if package.files.get("tests/run").is_some_and(disk::is_executable) {
+        ran = true;
+        let folder = staging.scratch.path().join("tests");
+        let outcome = package.files.copy_to(&folder).and_then(|()| {
+            let mut command = Command::new(folder.join("tests/run"));
+            prepare(command.current_dir(&folder));
+            staging.builder().run_test(package, "tests/run", command)
+        });
+        if report.attempt("tests", outcome).is_some() {
+            report.add("tests", Level::Ok, "tests/run passed");
+        }
+    }
+    if !ran {
+        report.add("tests", Level::Warning, "it has no tests");
+    }
+}

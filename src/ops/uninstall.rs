@@ -1,0 +1,78 @@
+//! `uninstall`: removes exactly what the uninstall record lists.
+
+use semver::Version;
+use serde::Serialize;
+
+use super::Context;
+use crate::error::{Error, Result};
+use crate::package::PackageName;
+use crate::plan::check::{Proposal, reasons};
+use crate::plan::uninstall::plan;
+use crate::store::{Change, Kept, PrefixPath, Record};
+
+#[derive(Serialize)]
+pub struct Outcome {
+    pub removed: Vec<Removed>,
+    pub kept: Vec<Kept>,
+}
+
+#[derive(Serialize)]
+pub struct Removed {
+    pub name: PackageName,
+    pub version: Version,
+    pub files: Vec<PrefixPath>,
+}
+
+pub fn uninstall(context: &Context<'_>, names: &[String], hooks: bool) -> Result<Outcome> {
+    let installed = context.installed()?;
+    let leaving = plan(&installed, names)?;
+    let names: Vec<PackageName> = leaving.iter().map(|record| record.facts.name.clone()).collect();
+    let kept = remove(context, &installed, &names, hooks).map_err(|error| {
+        let names: Vec<&str> = names.iter().map(PackageName::as_str).collect();
+        error.within(format!("cannot uninstall {}", names.join(", ")))
+    })?;
+    let removed = leaving.iter().map(|record| Removed {
+        name: record.facts.name.clone(),
+        version: record.facts.version.clone(),
+        files: record
+            .files
+            .keys()
+            .filter(|path| kept.iter().all(|kept| kept.path != **path))
+            .cloned()
+            .collect(),
+    });
+    Ok(Outcome { removed: removed.collect(), kept })
+}
+
+fn remove(
+    context: &Context<'_>,
+    installed: &[Record],
+    names: &[PackageName],
+    hooks: bool,
+) -> Result<Vec<Kept>> {
+    let broken = |installed: &[Record]| {
+        reasons(Proposal { installed, adding: Vec::new(), removing: names, grass: None }.unmet())
+    };
+    let check = |installed: &[Record]| match context.mode.force {
+        true => Ok(()),
+        false => Error::new("it is needed:")
+            .hint("uninstall them together; --force uninstalls regardless")
+            .unless_empty(broken(installed)),
+    };
+    check(installed)?;
+    for reason in broken(installed) {
+        context.reporter.warn(&format!("{reason}; going on because of --force"));
+    }
+    if context.mode.dry_run {
+        return Ok(Vec::new());
+    }
+    let change = Change {
+        uninstall: names.to_vec(),
+        install: Vec::new(),
+        recheck: &check,
+        force: context.mode.force,
+        hooks,
+        verbose: context.mode.verbose,
+    };
+    context.with_store(|store| store.apply(&change))
+}

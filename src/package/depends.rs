@@ -1,0 +1,37 @@
+//! The `depends` file: a name and a version to a line.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::text::fact_lines;
+use super::{PackageName, Requirement};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Dependency {
+    pub name: PackageName,
+    pub version: Requirement,
+}
+
+impl fmt::Display for Dependency {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.name, self.version)
+    }
+}
+
+/// Reads every line that it can, and adds the others to `faults`.
+pub fn parse(text: &str, faults: &mut Vec<String>) -> Vec<Dependency> {
+    let mut depends = Vec::new();
+    for (number, line) in fact_lines(text) {
+        let name_ends = line.find(|c: char| c.is_whitespace() || "<>=^~,;".contains(c));
+        let (name, rest) = line.split_at(name_ends.unwrap_or(line.len()));
+        let rest = rest.trim().trim_matches([',', ';']);
+        let dependency = PackageName::parse(name)
+            .and_then(|name| Ok(Dependency { name, version: Requirement::parse(rest)? }));
+        match dependency {
+            Ok(dependency) => depends.push(dependency),
+            Err(fault) => faults.push(format!("depends, line {number}: {fault}")),
+        }
+    }
+    depends
+}

@@ -1,0 +1,69 @@
+//! What a package is: its files, and the facts that they state. Nothing here runs any of them.
+
+mod depends;
+pub mod files;
+pub mod kind;
+pub mod manifest;
+pub mod menu;
+pub mod name;
+mod read;
+mod tcl;
+pub mod text;
+mod tool;
+pub mod version;
+
+use std::fmt;
+use std::path::PathBuf;
+
+pub use depends::Dependency;
+pub use files::Files;
+pub use kind::Kind;
+pub use name::PackageName;
+use semver::Version;
+use serde::{Deserialize, Serialize};
+pub use tool::Tool;
+pub use version::Requirement;
+
+#[derive(Debug, Clone)]
+pub struct Package {
+    pub facts: Facts,
+    pub root: PathBuf,
+    pub files: Files,
+    pub kind: Kind,
+    /// The tools that it promises. A build may yield more.
+    pub tools: Vec<String>,
+    pub post_hook: Option<String>,
+    /// What is wrong with its files. Only `gem test` goes on with a package that has any.
+    pub faults: Vec<String>,
+}
+
+/// What is known of a package both before and after it is installed.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Facts {
+    pub name: PackageName,
+    pub version: Version,
+    pub checksum: String,
+    pub description: String,
+    pub depends: Vec<Dependency>,
+    pub texts: Texts,
+    pub menu: Vec<menu::Entry>,
+    pub uninstall_hook: Option<String>,
+}
+
+/// The longer texts, as a console shows them.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Texts {
+    pub info: String,
+    pub authors: String,
+    pub bugs: String,
+    pub license: String,
+    pub headers: String,
+    pub libs: String,
+}
+
+impl fmt::Display for Facts {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.name, self.version)
+    }
+}

@@ -1,0 +1,62 @@
+//! Names of packages and tools. They become file names, so they are checked on the way in.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// A package's name. Two that differ only in letter case are equal.
+#[derive(Debug, Clone, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub struct PackageName(String);
+
+pub fn is_legal(name: &str) -> bool {
+    name.len() <= 100
+        && name.starts_with(|c: char| c.is_ascii_alphanumeric())
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || "._-+".contains(c))
+}
+
+impl PackageName {
+    pub fn parse(text: &str) -> Result<Self, String> {
+        if is_legal(text) {
+            Ok(Self(text.to_owned()))
+        } else {
+            Err(format!(
+                "{text:?} is not a package name: use up to 100 ASCII letters, digits, `.`, `_`, \
+                 `-` and `+`, starting with a letter or digit"
+            ))
+        }
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    pub fn is(&self, text: &str) -> bool {
+        self.0.eq_ignore_ascii_case(text)
+    }
+
+    /// In `depends`, `GRASS` means the installation.
+    pub fn is_host(&self) -> bool {
+        self.is("GRASS")
+    }
+}
+
+impl TryFrom<String> for PackageName {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        Self::parse(&text)
+    }
+}
+
+impl PartialEq for PackageName {
+    fn eq(&self, other: &Self) -> bool {
+        self.is(&other.0)
+    }
+}
+
+impl fmt::Display for PackageName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0)
+    }
+}

@@ -1,0 +1,203 @@
+//! Reads a package from its files, finding each missing fact elsewhere and naming every fault.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::manifest::Manifest;
+use super::text::{self, fact_lines};
+use super::{Dependency, Facts, Files, Kind, Package, PackageName, Requirement, Texts};
+use super::{depends, kind, menu, name, version};
+use crate::error::{Error, Result};
+
+const LARGEST_FACT_FILE: u64 = 1 << 20;
+
+struct Reader<'a> {
+    files: &'a Files,
+    faults: Vec<String>,
+}
+
+impl Package {
+    /// `folder_name` names the package if nothing in it does.
+    pub fn read(root: PathBuf, files: Files, folder_name: &str) -> Result<Self> {
+        let mut reader = Reader { files: &files, faults: Vec::new() };
+        reader.check_id();
+        let manifest = reader.parsed("Cargo.toml", Manifest::parse);
+        let field = |key| manifest.as_ref().and_then(|manifest| manifest.field(key));
+        let checksum = files.checksum()?;
+
+        let name = reader.single("name", |text| PackageName::parse(text));
+        let name =
+            name.or_else(|| reader.keep(PackageName::parse(field("name").unwrap_or(folder_name))));
+        let version = reader.single("version", version::parse);
+        let version = version.or_else(|| reader.keep(version::parse(field("version")?)));
+        let depends = reader.text("depends").unwrap_or_default();
+        let mut depends = depends::parse(&depends, &mut reader.faults);
+        if manifest.as_ref().is_some_and(Manifest::uses_kit)
+            && !depends.iter().any(|d| d.name.is("GrassKit"))
+        {
+            let kit = PackageName::parse("GrassKit").map_err(Error::new)?;
+            depends.push(Dependency { name: kit, version: Requirement::any() });
+        }
+        let description = reader.html("description").or(field("description").map(str::to_owned));
+        let texts = Texts {
+            info: reader.html("info").unwrap_or_default(),
+            authors: reader
+                .html("authors")
+                .or_else(|| manifest.as_ref()?.authors())
+                .unwrap_or_default(),
+            bugs: reader.html("bugs").unwrap_or_default(),
+            license: reader
+                .prose("license")
+                .or(field("license").map(str::to_owned))
+                .unwrap_or_default(),
+            headers: reader.html("headers").unwrap_or_default(),
+            libs: reader.html("libs").unwrap_or_default(),
+        };
+        let menu = reader.menu();
+        let listed = reader.listed_tools();
+        let (post_hook, uninstall_hook) = (reader.text("post"), reader.text("uninstall"));
+        if name.as_ref().is_some_and(PackageName::is_host) {
+            reader
+                .faults
+                .push("name: GRASS is reserved; in `depends` it means GRASS itself".into());
+        }
+
+        let faults = reader.faults;
+        let (kind, found) = classify(&files, manifest.as_ref(), !faults.is_empty())?;
+        let Some(name) = name else {
+            return Err(Error::new("its files have faults:").because_all(faults));
+        };
+        let tools: BTreeSet<String> = listed.into_iter().chain(found).collect();
+        let facts = Facts {
+            name,
+            version: version.unwrap_or_else(|| version::from_checksum(&checksum)),
+            checksum,
+            description: text::one_line(&description.unwrap_or_default()),
+            depends,
+            texts,
+            menu,
+            uninstall_hook,
+        };
+        Ok(Self { facts, root, files, kind, tools: tools.into_iter().collect(), post_hook, faults })
+    }
+
+    /// Takes the binaries in `folder` in place of whatever the files call for.
+    pub fn choose_binaries(&mut self, folder: String) {
+        if matches!(self.kind, Kind::Prebuilt(_)) {
+            self.tools.clear();
+        }
+        self.tools.extend(kind::prebuilt_tools(&self.files, &folder));
+        self.tools.sort();
+        self.tools.dedup();
+        self.kind = Kind::Prebuilt(folder);
+    }
+}
+
+/// The builder that the files call for, and the tools that it will yield.
+fn classify(
+    files: &Files,
+    manifest: Option<&Manifest>,
+    faulty: bool,
+) -> Result<(Kind, Vec<String>)> {
+    let prebuilt = |folder: String| {
+        let tools = kind::prebuilt_tools(files, &folder);
+        Ok((Kind::Prebuilt(folder), tools))
+    };
+    if let Some(folder) = kind::exact_binaries(files) {
+        return prebuilt(folder);
+    }
+    if let Some(manifest) = manifest {
+        let tools = manifest.tools(files);
+        let is_library = tools.is_empty() && !manifest.has_members();
+        return Ok((if is_library { Kind::Library } else { Kind::Cargo }, tools));
+    }
+    let in_gem_format = ["id", "name"].iter().any(|file| files.get_any_case(file).is_some());
+    match kind::likely_binaries(files) {
+        Some(folder) if in_gem_format || !folder.is_empty() => prebuilt(folder),
+        _ if in_gem_format || faulty && files.has("Cargo.toml") => Ok((Kind::Empty, Vec::new())),
+        _ => Err(Error::new(
+            "it is not a GRASS addon: it has no `name` or `id` file and nothing to build",
+        )
+        .hint("`gem new` makes a package to start from")),
+    }
+}
+
+impl Reader<'_> {
+    fn keep<T>(&mut self, result: Result<T, String>) -> Option<T> {
+        result.map_err(|fault| self.faults.push(fault)).ok()
+    }
+
+    fn text(&mut self, file: &str) -> Option<String> {
+        let text = read_small(self.files.get_any_case(file)?);
+        self.keep(text.map_err(|fault| format!("{file}: {fault}")))
+    }
+
+    fn parsed<T>(&mut self, file: &str, parse: impl Fn(&str) -> Result<T, String>) -> Option<T> {
+        let text = self.text(file)?;
+        self.keep(parse(&text))
+    }
+
+    /// The one fact in a file.
+    fn single<T>(&mut self, file: &str, parse: impl Fn(&str) -> Result<T, String>) -> Option<T> {
+        let text = self.text(file)?;
+        let mut lines = fact_lines(&text);
+        let (number, line) = lines.next()?;
+        if let Some((number, _)) = lines.next() {
+            self.faults.push(format!("{file}, line {number}: the file must hold just one {file}"));
+        }
+        self.keep(parse(line).map_err(|fault| format!("{file}, line {number}: {fault}")))
+    }
+
+    fn prose(&mut self, file: &str) -> Option<String> {
+        Some(text::prose(&self.text(file)?)).filter(|text| !text.trim().is_empty())
+    }
+
+    fn html(&mut self, file: &str) -> Option<String> {
+        Some(text::without_html(&self.prose(file)?))
+    }
+
+    fn check_id(&mut self) {
+        let Some(text) = self.text("id") else { return };
+        let lines: Vec<String> =
+            fact_lines(&text).map(|(_, line)| text::one_line(line).to_lowercase()).collect();
+        let format = lines.get(1).and_then(|line| line.strip_prefix("<package version "));
+        if lines.first().is_none_or(|line| line != "<grass extension package>") {
+            self.faults.push("id: the first line is not `<GRASS extension package>`".into());
+        } else if let Some(format) = format.map(|rest| rest.trim_end_matches('>'))
+            && !version::parse(format).is_ok_and(|format| format.major == 1)
+        {
+            self.faults.push(format!("id: this gem reads package version 1.x, not {format}"));
+        }
+    }
+
+    /// The nested file can say more, so it wins; both are checked.
+    fn menu(&mut self) -> Vec<menu::Entry> {
+        let mut read = |file: &str, parse: fn(&str) -> Result<Vec<menu::Entry>, String>| {
+            self.parsed(file, |text| parse(text).map_err(|fault| format!("{file}, {fault}")))
+                .filter(|entries| !menu::programs(entries).is_empty())
+        };
+        let flat = read("entries-gisman", menu::parse_flat);
+        read("entries-gisman2", menu::parse_nested).or(flat).unwrap_or_default()
+    }
+
+    /// `commands` is free text in GEM (`r.cva (viewsheds)`): a line promises the words that
+    /// it starts with and that are shaped like a tool's name.
+    fn listed_tools(&mut self) -> Vec<String> {
+        let text = self.html("commands").unwrap_or_default();
+        let is_tool =
+            |word: &&str| name::is_legal(word) && word.trim_end_matches('.').contains('.');
+        let words =
+            |line| str::split(line, [' ', '\t', ',', ';', ':']).filter(|word| !word.is_empty());
+        text.lines().flat_map(|line| words(line).take_while(is_tool)).map(str::to_owned).collect()
+    }
+}
+
+fn read_small(path: &Path) -> Result<String, String> {
+    let unreadable = |cause| crate::error::plain(&cause);
+    if fs::metadata(path).map_err(unreadable)?.len() > LARGEST_FACT_FILE {
+        return Err("the file is larger than 1 MiB".into());
+    }
+    let bytes = fs::read(path).map_err(unreadable)?;
+    grass_kit::text::decode(&bytes).map(Into::into).map_err(|cause| cause.to_string())
+}

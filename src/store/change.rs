@@ -1,0 +1,116 @@
+//! One change to the prefix, from taking the lock to writing the views.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::database::Database;
+use super::hooks::Hooks;
+use super::journal::Mover;
+use super::survey::{Kept, survey};
+use super::{Record, Store};
+use crate::error::Result;
+use crate::package::PackageName;
+
+/// A built package, ready to move in.
+pub struct Incoming {
+    pub record: Record,
+    /// Holds the record's files, laid out as in the prefix.
+    pub folder: PathBuf,
+    pub post: Option<PostHook>,
+}
+
+pub struct PostHook {
+    pub script: String,
+    /// The package's own folder, where the script runs.
+    pub folder: PathBuf,
+    /// The folder of binaries that was installed, if any.
+    pub binaries: Option<String>,
+}
+
+pub struct Change<'a> {
+    pub uninstall: Vec<PackageName>,
+    /// In order of dependency. Each replaces the installed package of its name.
+    pub install: Vec<Incoming>,
+    /// Checks the plan again under the lock, since another gem may have been faster.
+    pub recheck: &'a dyn Fn(&[Record]) -> Result<()>,
+    pub force: bool,
+    pub hooks: bool,
+    pub verbose: bool,
+}
+
+impl Store<'_> {
+    /// Makes the whole change or none of it, and gives the user's files that it kept.
+    pub fn apply(&self, change: &Change<'_>) -> Result<Vec<Kept>> {
+        let state = self.state("");
+        let absent: Vec<&Path> = state.ancestors().take_while(|folder| !folder.exists()).collect();
+        let outcome = self.lock().and_then(|_lock| {
+            let is_first = !self.database_path().exists();
+            let outcome = self.apply_locked(change);
+            // A failed first install leaves not even an empty database.
+            if outcome.is_err() && is_first && !self.state("work").exists() {
+                for name in ["extensions.db", "extensions.db-journal", "lock"] {
+                    let _ = fs::remove_file(self.state(name));
+                }
+            }
+            outcome
+        });
+        if outcome.is_err() {
+            absent.iter().for_each(|folder| drop(fs::remove_dir(folder)));
+        }
+        outcome
+    }
+
+    fn apply_locked(&self, change: &Change<'_>) -> Result<Vec<Kept>> {
+        let database = Database::create(&self.database_path())?;
+        self.settle(&database)?;
+        let outcome = self.move_files(&database, change);
+        match (outcome, self.settle(&database)) {
+            (Ok(kept), Err(error)) => {
+                self.reporter.warn(&format!("{error}\n  the next gem command will tidy up"));
+                Ok(kept)
+            }
+            (Err(error), Err(undoing)) => Err(error
+                .because(format!("undoing the change failed too: {undoing}"))
+                .hint("once that is mended, any gem command restores the earlier state")),
+            (outcome, Ok(())) => outcome,
+        }
+    }
+
+    fn move_files(&self, database: &Database, change: &Change<'_>) -> Result<Vec<Kept>> {
+        let installed = database.records()?;
+        (change.recheck)(&installed)?;
+        let arriving: Vec<&Record> =
+            change.install.iter().map(|incoming| &incoming.record).collect();
+        let names = change.uninstall.iter().chain(arriving.iter().map(|record| &record.facts.name));
+        let leaving: Vec<&Record> = names
+            .filter_map(|name| installed.iter().find(|record| record.facts.name == *name))
+            .collect();
+        let removed: Vec<&PackageName> = leaving.iter().map(|record| &record.facts.name).collect();
+        let staying: Vec<&Record> =
+            installed.iter().filter(|record| !removed.contains(&&record.facts.name)).collect();
+
+        let survey = survey(self.prefix, &staying, &leaving, &change.install, change.force)?;
+        let work = self.state("work");
+        let mover = Mover { intent: &survey.intent, prefix: self.prefix, work: work.clone() };
+        let hooks = Hooks {
+            prefix: self.prefix,
+            work: &work,
+            force: change.force,
+            verbose: change.verbose,
+            reporter: self.reporter,
+        };
+        mover.prepare(&survey.sources)?;
+        database.begin(&survey.intent)?;
+        mover.set_aside()?;
+        // Before the new files arrive: GEM's stock hook deletes the package's tools by name.
+        if change.hooks {
+            leaving.iter().try_for_each(|record| hooks.uninstall(record))?;
+        }
+        mover.move_in()?;
+        if change.hooks {
+            change.install.iter().try_for_each(|incoming| hooks.post(incoming))?;
+        }
+        database.commit(&removed, &arriving)?;
+        Ok(survey.kept)
+    }
+}

@@ -1,0 +1,214 @@
+//! The extensions database: SQLite, with a rollback journal and not WAL, so that it works on
+//! network file systems and for users who may only read it.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use rusqlite::types::Type;
+use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Row, Transaction, params};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::journal::Intent;
+use super::{PrefixPath, Record};
+use crate::error::{Error, Result};
+use crate::package::{Facts, PackageName};
+
+const SCHEMA_VERSION: i64 = 1;
+
+pub struct Database {
+    connection: Connection,
+    path: PathBuf,
+}
+
+impl Database {
+    /// Opens the database if there is one.
+    pub fn open(path: &Path) -> Result<Option<Self>> {
+        match path.try_exists() {
+            Ok(false) => return Ok(None),
+            Err(cause) if cause.kind() == std::io::ErrorKind::NotADirectory => return Ok(None),
+            _ => {}
+        }
+        let database = Self::connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+        Ok(database.has_schema()?.then_some(database))
+    }
+
+    /// Opens or creates the database. The caller holds the prefix's lock.
+    pub fn create(path: &Path) -> Result<Self> {
+        let database =
+            Self::connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE)?;
+        if !database.has_schema()? {
+            database.transaction(|tx| {
+                tx.execute_batch(include_str!("schema.sql"))?;
+                tx.pragma_update(None, "user_version", SCHEMA_VERSION)
+            })?;
+        }
+        Ok(database)
+    }
+
+    fn connect(path: &Path, flags: OpenFlags) -> Result<Self> {
+        let connection = Connection::open_with_flags(path, flags).and_then(|connection| {
+            connection.busy_timeout(Duration::from_secs(60))?;
+            // EXTRA also syncs the folder, without which a commit may not survive a power cut.
+            connection.execute_batch("PRAGMA foreign_keys = ON; PRAGMA synchronous = EXTRA")?;
+            Ok(connection)
+        });
+        Ok(Self {
+            connection: connection.map_err(|cause| failure(path, &cause))?,
+            path: path.to_owned(),
+        })
+    }
+
+    fn has_schema(&self) -> Result<bool> {
+        let version: i64 =
+            self.transaction(|tx| tx.pragma_query_value(None, "user_version", |row| row.get(0)))?;
+        if version > SCHEMA_VERSION {
+            let path = self.path.display();
+            return Err(Error::new(format!("{path} was written by a newer gem"))
+                .because(format!(
+                    "its format is {version}, and this gem reads up to {SCHEMA_VERSION}"
+                ))
+                .hint("upgrade gem; the database was not changed"));
+        }
+        Ok(version > 0)
+    }
+
+    fn transaction<T>(
+        &self,
+        work: impl FnOnce(&Transaction<'_>) -> rusqlite::Result<T>,
+    ) -> Result<T> {
+        let run = || {
+            let tx = self.connection.unchecked_transaction()?;
+            let value = work(&tx)?;
+            tx.commit().map(|()| value)
+        };
+        run().map_err(|cause| failure(&self.path, &cause))
+    }
+
+    /// All installed packages, by name, as of one moment.
+    pub fn records(&self) -> Result<Vec<Record>> {
+        self.transaction(|tx| {
+            let mut packages = tx.prepare("SELECT * FROM packages ORDER BY name")?;
+            let mut records: Vec<Record> =
+                packages.query_and_then([], record)?.collect::<Result<_, _>>()?;
+            let index: HashMap<String, usize> = records
+                .iter()
+                .enumerate()
+                .map(|(at, record)| (record.facts.name.to_string(), at))
+                .collect();
+            let mut files = tx.prepare("SELECT path, package, sha256 FROM files")?;
+            let mut rows = files.query([])?;
+            while let Some(row) = rows.next()? {
+                let path = PrefixPath::try_from(row.get::<_, String>(0)?).map_err(invalid)?;
+                let owner = index.get(row.get_ref(1)?.as_str()?);
+                let owner = owner.ok_or_else(|| invalid(format!("{path} has no package")))?;
+                records[*owner].files.insert(path, row.get(2)?);
+            }
+            Ok(records)
+        })
+    }
+
+    /// The unfinished change, and whether it was committed.
+    pub fn pending(&self) -> Result<Option<(Intent, bool)>> {
+        self.transaction(|tx| {
+            let read = |row: &Row<'_>| Ok((from_json(row, "intent")?, row.get("committed")?));
+            tx.query_row("SELECT * FROM journal", [], read).optional()
+        })
+    }
+
+    pub fn begin(&self, intent: &Intent) -> Result<()> {
+        self.transaction(|tx| {
+            tx.execute("INSERT INTO journal VALUES (1, 0, ?)", [json(intent)?]).map(drop)
+        })
+    }
+
+    /// The moment at which a change takes effect.
+    pub fn commit(&self, removed: &[&PackageName], added: &[&Record]) -> Result<()> {
+        self.transaction(|tx| {
+            for name in removed {
+                tx.execute("DELETE FROM packages WHERE name = ?", [name.as_str()])?;
+            }
+            added.iter().try_for_each(|record| insert(tx, record))?;
+            tx.execute("UPDATE journal SET committed = 1", []).map(drop)
+        })
+    }
+
+    pub fn end(&self) -> Result<()> {
+        self.transaction(|tx| tx.execute("DELETE FROM journal", []).map(drop))
+    }
+
+    pub fn mark_requested(&self, name: &PackageName) -> Result<()> {
+        let sql = "UPDATE packages SET requested = 1 WHERE name = ?";
+        self.transaction(|tx| tx.execute(sql, [name.as_str()]).map(drop))
+    }
+}
+
+fn insert(tx: &Transaction<'_>, record: &Record) -> rusqlite::Result<()> {
+    let facts = &record.facts;
+    let sql = "INSERT INTO packages (name, version, checksum, description, builder, requested, \
+               source, depends, tools, menu, texts, uninstall_hook) VALUES (?,?,?,?,?,?,?,?,?,?,?,?)";
+    tx.prepare_cached(sql)?.execute(params![
+        facts.name.as_str(),
+        facts.version.to_string(),
+        facts.checksum,
+        facts.description,
+        record.builder,
+        record.requested,
+        json(&record.origin)?,
+        json(&facts.depends)?,
+        json(&record.tools)?,
+        json(&facts.menu)?,
+        json(&facts.texts)?,
+        facts.uninstall_hook,
+    ])?;
+    let mut file = tx.prepare_cached("INSERT INTO files VALUES (?, ?, ?)")?;
+    for (path, hash) in &record.files {
+        file.execute([path.as_str(), facts.name.as_str(), hash])?;
+    }
+    Ok(())
+}
+
+fn record(row: &Row<'_>) -> rusqlite::Result<Record> {
+    Ok(Record {
+        facts: Facts {
+            name: PackageName::parse(row.get_ref("name")?.as_str()?).map_err(invalid)?,
+            version: row.get_ref("version")?.as_str()?.parse().map_err(invalid)?,
+            checksum: row.get("checksum")?,
+            description: row.get("description")?,
+            depends: from_json(row, "depends")?,
+            texts: from_json(row, "texts")?,
+            menu: from_json(row, "menu")?,
+            uninstall_hook: row.get("uninstall_hook")?,
+        },
+        origin: from_json(row, "source")?,
+        builder: row.get("builder")?,
+        requested: row.get("requested")?,
+        tools: from_json(row, "tools")?,
+        files: Default::default(),
+    })
+}
+
+fn json(value: &impl Serialize) -> rusqlite::Result<String> {
+    serde_json::to_string(value).map_err(invalid)
+}
+
+fn from_json<T: DeserializeOwned>(row: &Row<'_>, column: &str) -> rusqlite::Result<T> {
+    serde_json::from_str(row.get_ref(column)?.as_str()?).map_err(invalid)
+}
+
+fn invalid(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> rusqlite::Error {
+    rusqlite::Error::FromSqlConversionFailure(0, Type::Text, cause.into())
+}
+
+fn failure(path: &Path, cause: &rusqlite::Error) -> Error {
+    let error =
+        Error::new(format!("cannot use the extensions database {}: {cause}", path.display()));
+    match cause.sqlite_error_code() {
+        Some(ErrorCode::DiskFull) => error.hint("free some space on that disk and try again"),
+        Some(ErrorCode::NotADatabase | ErrorCode::DatabaseCorrupt) => {
+            error.hint("restore it from a backup, or move it away and install again with --force")
+        }
+        _ => error,
+    }
+}

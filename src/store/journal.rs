@@ -1,0 +1,167 @@
+//! The journal: what a change is about to do, recorded before any file moves.
+//!
+//! Every step is a rename between the prefix and the work folder, so where a file lies tells
+//! whether its step was taken. Undoing can therefore start at any point, and be cut short too.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::PrefixPath;
+use crate::error::{Doing, Result};
+use crate::{disk, parallel};
+
+/// Syncs wait for the disk and not for a core, and a file system commits many at once.
+pub const SYNC_THREADS: usize = 16;
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Intent {
+    /// Files that leave. Number `n` is set aside as `old/n`.
+    pub outgoing: Vec<PrefixPath>,
+    /// Files that arrive. Number `n` waits as `new/n`.
+    pub incoming: Vec<PrefixPath>,
+    /// Folders that the change creates.
+    pub new_folders: BTreeSet<String>,
+    /// Packages and tools that leave, for the views to drop.
+    pub retired: Retired,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Retired {
+    pub packages: BTreeSet<String>,
+    pub tools: BTreeSet<String>,
+}
+
+/// Carries out an intent in one prefix.
+pub struct Mover<'a> {
+    pub intent: &'a Intent,
+    pub prefix: &'a Path,
+    pub work: PathBuf,
+}
+
+impl Mover<'_> {
+    pub fn waiting(&self, number: usize) -> PathBuf {
+        self.work.join(format!("new/{number}"))
+    }
+
+    fn aside(&self, number: usize) -> PathBuf {
+        self.work.join(format!("old/{number}"))
+    }
+
+    /// Copies the incoming files beside the prefix and onto the disk, so that a full disk
+    /// shows before anything has moved.
+    pub fn prepare(&self, sources: &[PathBuf]) -> Result<()> {
+        for folder in ["new", "old"].map(|name| self.work.join(name)) {
+            fs::create_dir_all(&folder).doing("create", &folder)?;
+        }
+        let numbered: Vec<_> = sources.iter().enumerate().collect();
+        let copies = parallel::map(&numbered, SYNC_THREADS, |(number, from)| {
+            let to = self.waiting(*number);
+            let copied = match fs::read_link(from) {
+                Ok(target) => std::os::unix::fs::symlink(target, &to),
+                Err(_) => fs::copy(from, &to).and_then(|_| File::open(&to)?.sync_all()),
+            };
+            copied.doing("write", self.prefix.join(&self.intent.incoming[*number]))
+        });
+        copies.into_iter().collect::<Result<()>>()?;
+        sync_folders(self.work_folders())
+    }
+
+    pub fn set_aside(&self) -> Result<()> {
+        for (number, path) in self.intent.outgoing.iter().enumerate() {
+            let path = self.prefix.join(path);
+            fs::rename(&path, self.aside(number)).doing("remove", &path)?;
+        }
+        Ok(())
+    }
+
+    pub fn move_in(&self) -> Result<()> {
+        for (number, path) in self.intent.incoming.iter().enumerate() {
+            let path = self.prefix.join(path);
+            disk::make_parent(&path)?;
+            remove_empty_tree(&path);
+            rename_onto_nothing(&self.waiting(number), &path).doing("write", &path)?;
+        }
+        self.sync()
+    }
+
+    pub fn undo(&self) -> Result<()> {
+        for (number, path) in self.intent.incoming.iter().enumerate() {
+            let (path, waiting) = (self.prefix.join(path), self.waiting(number));
+            if !disk::occupied(&waiting) {
+                // A hook may have deleted the file; the slot is filled either way, as the sign
+                // that whatever lies at `path` from now on is not ours.
+                let taken_back = match disk::occupied(&path) {
+                    true => fs::rename(&path, &waiting),
+                    false => fs::write(&waiting, ""),
+                };
+                taken_back.doing("remove", &path)?;
+            }
+        }
+        for folder in self.intent.new_folders.iter().rev() {
+            let _ = fs::remove_dir(self.prefix.join(folder));
+        }
+        for (number, path) in self.intent.outgoing.iter().enumerate() {
+            let (path, aside) = (self.prefix.join(path), self.aside(number));
+            if disk::occupied(&aside) {
+                disk::make_parent(&path)?;
+                fs::rename(&aside, &path).doing("restore", &path)?;
+            }
+        }
+        self.sync()
+    }
+
+    /// Removes the folders that the outgoing files left empty.
+    pub fn prune(&self) {
+        let folders: BTreeSet<&str> =
+            self.intent.outgoing.iter().flat_map(PrefixPath::folders).collect();
+        for folder in folders.into_iter().rev() {
+            let _ = fs::remove_dir(self.prefix.join(folder));
+        }
+    }
+
+    fn work_folders(&self) -> BTreeSet<PathBuf> {
+        [self.work.join("new"), self.work.join("old"), self.work.clone()].into()
+    }
+
+    fn sync(&self) -> Result<()> {
+        let touched = self.intent.outgoing.iter().chain(&self.intent.incoming);
+        let mut folders = self.work_folders();
+        folders
+            .extend(touched.flat_map(PrefixPath::folders).chain([""]).map(|f| self.prefix.join(f)));
+        sync_folders(folders)
+    }
+}
+
+fn sync_folders(folders: BTreeSet<PathBuf>) -> Result<()> {
+    let folders: Vec<PathBuf> = folders.into_iter().filter(|folder| folder.is_dir()).collect();
+    let sync = |folder: &PathBuf| match File::open(folder).and_then(|folder| folder.sync_all()) {
+        // Some network file systems cannot sync a folder.
+        Err(cause) if cause.kind() == std::io::ErrorKind::InvalidInput => Ok(()),
+        other => other.doing("write", folder),
+    };
+    parallel::map(&folders, SYNC_THREADS, sync).into_iter().collect()
+}
+
+/// Clears the way where an older version had a folder and the new one has a file.
+fn remove_empty_tree(path: &Path) {
+    let entries = walkdir::WalkDir::new(path).follow_root_links(false).contents_first(true);
+    for entry in entries.into_iter().flatten() {
+        let _ = fs::remove_dir(entry.path());
+    }
+}
+
+/// Refuses to replace a file that appeared after the change was checked.
+fn rename_onto_nothing(from: &Path, to: &Path) -> std::io::Result<()> {
+    use rustix::fs::{CWD, RenameFlags, renameat_with};
+    use rustix::io::Errno;
+    match renameat_with(CWD, from, CWD, to, RenameFlags::NOREPLACE) {
+        Err(Errno::INVAL | Errno::NOSYS | Errno::NOTSUP) if disk::occupied(to) => {
+            Err(Errno::EXIST.into())
+        }
+        Err(Errno::INVAL | Errno::NOSYS | Errno::NOTSUP) => fs::rename(from, to),
+        other => Ok(other?),
+    }
+}

@@ -1,0 +1,164 @@
+//! Compares a change with what is on disk: which files move, which stay, and what is in the way.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::journal::Intent;
+use super::{Incoming, PrefixPath, Record};
+use crate::error::{Error, Result};
+use crate::package::PackageName;
+use crate::{disk, hash};
+
+#[derive(Default)]
+pub struct Survey {
+    pub intent: Intent,
+    /// Where each of the intent's incoming files is now.
+    pub sources: Vec<PathBuf>,
+    pub kept: Vec<Kept>,
+}
+
+/// A file that the user changed, and that therefore outlives its package.
+#[derive(Debug, Clone, serde::Serialize)]
+pub struct Kept {
+    pub path: PrefixPath,
+    /// Its new name, if a new version needs the old one.
+    pub renamed: Option<PrefixPath>,
+}
+
+pub fn survey(
+    prefix: &Path,
+    staying: &[&Record],
+    leaving: &[&Record],
+    arriving: &[Incoming],
+    force: bool,
+) -> Result<Survey> {
+    let mut survey = Survey::default();
+    let new: BTreeMap<&PrefixPath, &String> =
+        arriving.iter().flat_map(|new| &new.record.files).collect();
+    for record in leaving {
+        survey.intent.retired.packages.insert(record.facts.name.to_string());
+        let tools = record.tools.iter().flat_map(|tool| tool.names().map(str::to_owned));
+        survey.intent.retired.tools.extend(tools);
+        for (path, recorded) in &record.files {
+            survey.retire(prefix, path, recorded, new.get(path).copied())?;
+        }
+    }
+    let cleared: BTreeSet<PrefixPath> = survey.intent.outgoing.iter().cloned().collect();
+    let mut clashes = ownership_clashes(staying, arriving);
+    let mut unowned = Vec::new();
+    let owned: BTreeSet<&PrefixPath> =
+        staying.iter().flat_map(|record| record.files.keys()).collect();
+    for incoming in arriving {
+        for path in incoming.record.files.keys().filter(|path| !owned.contains(path)) {
+            match obstacle(prefix, path, &cleared) {
+                Some(Obstacle::File) if force => survey.intent.outgoing.push(path.clone()),
+                Some(Obstacle::File) => {
+                    unowned.push(format!("{path} exists, and no package owns it"))
+                }
+                Some(Obstacle::Other(why)) if !clashes.contains(&why) => clashes.push(why),
+                _ => {}
+            }
+            survey.add(path.clone(), incoming.folder.join(path));
+        }
+    }
+    let mut error = Error::new("files are in the way:");
+    if !unowned.is_empty() {
+        error = error.hint("--force overwrites the files that no package owns");
+    }
+    error.unless_empty([clashes, unowned].concat())?;
+    let folders: BTreeSet<&str> =
+        survey.intent.incoming.iter().flat_map(PrefixPath::folders).collect();
+    survey.intent.new_folders = folders
+        .into_iter()
+        .filter(|folder| !prefix.join(folder).is_dir())
+        .map(str::to_owned)
+        .collect();
+    Ok(survey)
+}
+
+impl Survey {
+    fn add(&mut self, path: PrefixPath, source: PathBuf) {
+        self.intent.incoming.push(path);
+        self.sources.push(source);
+    }
+
+    /// Decides the fate of one file of a package that leaves.
+    fn retire(
+        &mut self,
+        prefix: &Path,
+        path: &PrefixPath,
+        recorded: &str,
+        next: Option<&String>,
+    ) -> Result<()> {
+        let file = prefix.join(path);
+        let Ok(meta) = fs::symlink_metadata(&file) else { return Ok(()) };
+        let now = hash::entry(&file).ok();
+        if now.as_deref() == Some(recorded) || next.is_some() && now.as_ref() == next {
+            self.intent.outgoing.push(path.clone());
+        } else if next.is_none() || meta.is_dir() {
+            self.kept.push(Kept { path: path.clone(), renamed: None });
+        } else {
+            let names = (1..)
+                .map(|n| if n == 1 { format!("{path}.saved") } else { format!("{path}.saved{n}") });
+            let free = names.into_iter().find(|name| !disk::occupied(&prefix.join(name)));
+            let renamed = PrefixPath::try_from(free.unwrap_or_default()).map_err(Error::new)?;
+            self.intent.outgoing.push(path.clone());
+            self.add(renamed.clone(), file);
+            self.kept.push(Kept { path: path.clone(), renamed: Some(renamed) });
+        }
+        Ok(())
+    }
+}
+
+/// Files and tools that two packages would share. Not even `--force` allows that.
+fn ownership_clashes(staying: &[&Record], arriving: &[Incoming]) -> Vec<String> {
+    let mut files: BTreeMap<&PrefixPath, &PackageName> = BTreeMap::new();
+    let mut tools: BTreeMap<&str, &PackageName> = BTreeMap::new();
+    let mut clashes = Vec::new();
+    let arriving = arriving.iter().map(|incoming| (&incoming.record, true));
+    for (record, is_new) in staying.iter().map(|record| (*record, false)).chain(arriving) {
+        let name = &record.facts.name;
+        let mut clash = |what: &dyn std::fmt::Display, owner: Option<&PackageName>| {
+            if let Some(owner) = owner.filter(|_| is_new) {
+                clashes.push(format!("{what} belongs to {owner}, and {name} has it too"));
+            }
+        };
+        for tool in &record.tools {
+            clash(&format_args!("the tool {}", tool.name), tools.insert(&tool.name, name));
+        }
+        for path in record.files.keys() {
+            clash(path, files.insert(path, name));
+        }
+    }
+    clashes
+}
+
+enum Obstacle {
+    File,
+    Other(String),
+}
+
+fn obstacle(prefix: &Path, path: &PrefixPath, cleared: &BTreeSet<PrefixPath>) -> Option<Obstacle> {
+    let is_cleared = |file: &Path| {
+        let relative = file.strip_prefix(prefix).ok().and_then(Path::to_str);
+        relative.is_some_and(|relative| cleared.contains(relative))
+    };
+    let file = prefix.join(path);
+    match fs::symlink_metadata(&file) {
+        _ if is_cleared(&file) => None,
+        Ok(meta) if meta.is_dir() => {
+            let mut inside = walkdir::WalkDir::new(&file).into_iter().flatten();
+            let stays =
+                inside.any(|entry| !entry.file_type().is_dir() && !is_cleared(entry.path()));
+            stays.then(|| Obstacle::Other(format!("{path} is a folder, and a file must go there")))
+        }
+        Ok(_) => Some(Obstacle::File),
+        Err(_) => path.folders().find_map(|folder| {
+            let place = prefix.join(folder);
+            let blocks = disk::occupied(&place) && !place.is_dir() && !is_cleared(&place);
+            blocks
+                .then(|| Obstacle::Other(format!("{folder} is a file, and a folder must go there")))
+        }),
+    }
+}

@@ -1,0 +1,105 @@
+//! A small XML tree for GRASS's files, which hold no mixed content. Text is always escaped.
+
+use std::fmt::Write;
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Element {
+    pub tag: String,
+    pub attributes: Vec<(String, String)>,
+    pub text: String,
+    pub children: Vec<Element>,
+}
+
+pub const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
+
+pub fn document(text: &str) -> Result<roxmltree::Document<'_>, String> {
+    let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
+    roxmltree::Document::parse_with_options(text, options).map_err(|error| error.to_string())
+}
+
+/// Escapes for XML and HTML, dropping the characters that XML cannot hold.
+pub fn escape(text: &str) -> String {
+    let legal = |c: &char| matches!(c, '\t' | '\n' | ' '..='\u{fffd}' | '\u{10000}'..);
+    let text: String = text.chars().filter(legal).collect();
+    html_escape::encode_double_quoted_attribute(&text).into_owned()
+}
+
+impl Element {
+    pub fn new(tag: &str) -> Self {
+        Self { tag: tag.to_owned(), ..Self::default() }
+    }
+
+    pub fn leaf(tag: &str, text: impl Into<String>) -> Self {
+        Self { text: text.into(), ..Self::new(tag) }
+    }
+
+    pub fn set(mut self, name: &str, value: &str) -> Self {
+        self.attributes.push((name.to_owned(), value.to_owned()));
+        self
+    }
+
+    pub fn with(mut self, children: impl IntoIterator<Item = Element>) -> Self {
+        self.children.extend(children);
+        self
+    }
+
+    pub fn parse(text: &str) -> Result<Self, String> {
+        Ok(Self::from_node(document(text)?.root_element()))
+    }
+
+    fn from_node(node: roxmltree::Node<'_, '_>) -> Self {
+        let text = node.children().filter(|child| child.is_text()).filter_map(|child| child.text());
+        Self {
+            tag: node.tag_name().name().to_owned(),
+            attributes: node.attributes().map(|a| (a.name().into(), a.value().into())).collect(),
+            text: text.collect::<String>().trim().to_owned(),
+            children: node.children().filter(|c| c.is_element()).map(Self::from_node).collect(),
+        }
+    }
+
+    /// An attribute's value; empty if it is absent.
+    pub fn attribute(&self, name: &str) -> &str {
+        self.attributes.iter().find(|(key, _)| key == name).map_or("", |(_, value)| value)
+    }
+
+    pub fn all<'a>(&'a self, tag: &'a str) -> impl Iterator<Item = &'a Element> {
+        self.children.iter().filter(move |child| child.tag == tag)
+    }
+
+    pub fn child(&self, tag: &str) -> Option<&Element> {
+        self.children.iter().find(|child| child.tag == tag)
+    }
+
+    /// The children of the child `tag`.
+    pub fn inside(&self, tag: &str) -> &[Element] {
+        self.child(tag).map_or(&[], |child| &child.children)
+    }
+
+    /// A child's text; empty if it is absent.
+    pub fn text_of(&self, tag: &str) -> &str {
+        self.child(tag).map_or("", |child| &child.text)
+    }
+
+    pub fn render(&self, depth: usize) -> String {
+        let mut out = String::new();
+        self.write(depth, &mut out);
+        out
+    }
+
+    fn write(&self, depth: usize, out: &mut String) {
+        let (tag, indent) = (&self.tag, depth * 2);
+        let _ = write!(out, "{:indent$}<{tag}", "");
+        for (name, value) in &self.attributes {
+            let _ = write!(out, " {name}=\"{}\"", escape(value));
+        }
+        if !self.children.is_empty() {
+            out.push_str(">\n");
+            self.children.iter().for_each(|child| child.write(depth + 1, out));
+            let _ = writeln!(out, "{:indent$}</{tag}>", "");
+        } else if self.text.is_empty() {
+            out.push_str(" />\n");
+        } else {
+            let _ = writeln!(out, ">{}</{tag}>", escape(&self.text));
+        }
+    }
+}

@@ -126,6 +126,8 @@ fn say(level: Verbosity, kind: &str, text: &dyn Display) {
     console.end_line();
     console.count += 1;
     let out = match console.format {
+        // GRASS hides errors here too, except its parser's. A failure should say why.
+        Format::Silent if level > Verbosity::Errors => return,
         Format::Gui => {
             let id = format!("({},{})", process::id(), console.count);
             let lines = text

@@ -17,6 +17,10 @@ impl Session {
         let file = env::var_os("GISRC")
             .and_then(|path| text::read(path).ok())
             .unwrap_or_default();
+        Self::from_gisrc(&file)
+    }
+
+    pub fn from_gisrc(file: &str) -> Self {
         let pairs = file.lines().filter_map(|line| line.split_once(':'));
         let variables = pairs.map(|(key, value)| (key.trim().into(), value.trim().into()));
         Self {

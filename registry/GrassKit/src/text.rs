@@ -117,7 +117,25 @@ fn characters(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
     }
     Ok(UTF_8
         .decode_without_bom_handling_and_without_replacement(bytes)
+        .or_else(|| mostly_utf8(bytes).map(Cow::Owned))
         .unwrap_or_else(|| code_page(bytes).decode_without_bom_handling(bytes).0))
+}
+
+/// UTF-8 with a few bytes pasted in from a Western code page. Text that is really in a code page
+/// forms valid sequences only by chance, and far more invalid ones.
+fn mostly_utf8(bytes: &[u8]) -> Option<String> {
+    let (mut valid, mut stray) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        stray += chunk.invalid().len();
+    }
+    let parts = bytes.utf8_chunks().flat_map(|chunk| {
+        [
+            chunk.valid().into(),
+            WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0,
+        ]
+    });
+    (valid > 2 * stray).then(|| parts.collect())
 }
 
 fn utf32(body: &[u8], number: fn([u8; 4]) -> u32) -> Result<Cow<'_, str>, Error> {

@@ -153,3 +153,22 @@ pub(super) fn declaration(tool: &Tool) -> Result<(), Vec<String>> {
         .map(|fault| format!("Bug in the tool's interface: {fault}"))
         .collect())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_map_exists_only_under_its_own_kind_in_the_current_mapset() {
+        let database = tempfile::tempdir().unwrap();
+        std::fs::create_dir_all(database.path().join("xy/user/vector/roads")).unwrap();
+        let folder = database.path().display();
+        let session = Session::from_gisrc(&format!(
+            "GISDBASE: {folder}\nLOCATION_NAME: xy\nMAPSET: user"
+        ));
+        let found = |opt: Opt, name: &str| exists(&opt, &name.into(), &session);
+        assert!(found(Opt::vector_output(), "roads") && found(Opt::vector_output(), "roads@user"));
+        assert!(!found(Opt::vector_output(), "roads@PERMANENT"));
+        assert!(!found(Opt::raster_output(), "roads") && !found(Opt::vector_input(), "roads"));
+    }
+}

@@ -76,14 +76,25 @@ fn without_zeros(digits: &[u8]) -> &[u8] {
         .map_or(0, |last| last + 1)]
 }
 
-/// In four groups, whose divisions do not wait for each other.
+/// Looked up in groups of four, which is quicker than dividing out each digit.
 fn sixteen_digits(number: u64) -> [u8; 16] {
-    let (high, low) = ((number / 100_000_000) as u32, (number % 100_000_000) as u32);
-    let groups = [high / 10_000, high % 10_000, low / 10_000, low % 10_000];
+    static GROUPS: [[u8; 4]; 10_000] = {
+        let mut groups = [*b"0000"; 10_000];
+        let mut index = 0;
+        while index < 4 * groups.len() {
+            let (group, place) = (index / 4, index % 4);
+            groups[group][3 - place] += (group / POWERS[place] as usize % 10) as u8;
+            index += 1;
+        }
+        groups
+    };
+    let (high, low) = (number / 100_000_000, number % 100_000_000);
     let mut digits = [0; 16];
-    for (four, group) in digits.as_chunks_mut::<4>().0.iter_mut().zip(groups) {
-        *four =
-            [group / 1000, group / 100 % 10, group / 10 % 10, group % 10].map(|d| b'0' + d as u8);
+    for (index, group) in [high / 10_000, high, low / 10_000, low]
+        .into_iter()
+        .enumerate()
+    {
+        digits[4 * index..][..4].copy_from_slice(&GROUPS[(group % 10_000) as usize]);
     }
     digits
 }

@@ -142,12 +142,13 @@ fn read_traverse(args: &Args, start: Point) -> Result<Traverse> {
 }
 
 fn refusal(source: &str, problems: &[Problem]) -> String {
-    let mut lines = vec![format!("Cannot read {source}")];
+    let mut lines = vec![format!(
+        "Cannot read {source}. Correct each line below, or skip them with -s"
+    )];
     lines.extend(problems.iter().take(MOST_PROBLEMS).map(Problem::to_string));
     if problems.len() > MOST_PROBLEMS {
         lines.push(format!("and {} more", problems.len() - MOST_PROBLEMS));
     }
-    lines.push("Correct the input, put # before a remark, or skip bad lines with -s".to_owned());
     lines.join("\n")
 }
 

@@ -10,6 +10,36 @@ const SLACK: f64 = 1e-6;
 #[inline]
 pub(super) fn bearing(cursor: &mut Cursor) -> Result<Bearing, Fault> {
     cursor.skip_spaces();
+    usual_bearing(cursor).map_or_else(|| any_bearing(cursor), Ok)
+}
+
+/// A short cut for `N 23:14:12 W `, the form of most large files. It leaves every doubt to
+/// [`any_bearing`].
+#[inline]
+fn usual_bearing(cursor: &mut Cursor) -> Option<Bearing> {
+    let text: &[u8; 13] = cursor.rest.as_bytes().first_chunk()?;
+    let [from, b' ', _, _, b':', _, _, b':', _, _, b' ', to, b' '] = *text else {
+        return None;
+    };
+    let part = |at: usize, limit: u32| {
+        let digit = |at: usize| char::from(text[at]).to_digit(10);
+        Some(digit(at)? * 10 + digit(at + 1)?).filter(|part| *part < limit)
+    };
+    let (degrees, minutes, seconds) = (part(2, 90)?, part(5, 60)?, f64::from(part(8, 60)?));
+    let (from_north, to_east) = (from == b'N', to == b'E');
+    (matches!(from, b'N' | b'S') && matches!(to, b'E' | b'W')).then(|| {
+        cursor.take(text.len());
+        Bearing {
+            from_north,
+            to_east,
+            degrees,
+            minutes,
+            seconds,
+        }
+    })
+}
+
+fn any_bearing(cursor: &mut Cursor) -> Result<Bearing, Fault> {
     let before = *cursor;
     let from_north = direction(cursor, "north", "south")
         .ok_or_else(|| Fault::expected("a bearing that begins with N or S", before.rest))?;
@@ -48,7 +78,10 @@ pub(super) fn bearing(cursor: &mut Cursor) -> Result<Bearing, Fault> {
 #[inline]
 fn direction(cursor: &mut Cursor, this: &str, that: &str) -> Option<bool> {
     let word = cursor.take_while(|byte| byte.is_ascii_alphabetic());
-    let is = |name: &str| word.eq_ignore_ascii_case(&name[..1]) || word.eq_ignore_ascii_case(name);
+    let is = |name: &str| match word.as_bytes() {
+        [letter] => letter.to_ascii_lowercase() == name.as_bytes()[0],
+        _ => word.eq_ignore_ascii_case(name),
+    };
     // An abbreviation's full stop, unless it begins a number such as `.5`.
     if cursor
         .rest
@@ -57,7 +90,7 @@ fn direction(cursor: &mut Cursor, this: &str, that: &str) -> Option<bool> {
     {
         cursor.take(1);
     }
-    (is(this) || is(that)).then(|| is(this))
+    (is(this) | is(that)).then_some(is(this))
 }
 
 /// Degrees, minutes and seconds. The later ones may be left out, and the last may have a fraction.
@@ -67,10 +100,12 @@ fn angle(cursor: &mut Cursor) -> Result<(u32, u32, f64), Fault> {
         return Err(Fault::expected("an angle such as 23:14:12", cursor.rest));
     }
     let mut whole = [0; 2];
+    // In `23.14.12` the points only separate the parts.
+    let mut points_separate = false;
     for (index, seconds_in_part) in [3600.0, 60.0].into_iter().enumerate() {
         let before = *cursor;
         whole[index] = integer(cursor);
-        if let Some(fraction) = last_fraction(cursor) {
+        if !points_separate && let Some(fraction) = last_fraction(cursor) {
             // Calculators write 23°14'12" as 23.1412, so a fraction needs its unit's sign.
             if index == 0
                 && !cursor
@@ -91,6 +126,7 @@ fn angle(cursor: &mut Cursor) -> Result<(u32, u32, f64), Fault> {
                 seconds % 60.0,
             ));
         }
+        points_separate = matches!(cursor.peek(), Some(b'.' | b','));
         skip_mark(cursor, index);
         let negative_seconds = index == 1 && cursor.peek() == Some(b'-');
         if !cursor.at_digit() && !negative_seconds {
@@ -111,7 +147,7 @@ fn integer(cursor: &mut Cursor) -> u32 {
     })
 }
 
-/// Takes a fraction that ends the angle. In `23.14.12` the points only separate the parts.
+/// Takes a fraction, unless another point follows it.
 #[inline]
 fn last_fraction(cursor: &mut Cursor) -> Option<f64> {
     let mut ahead = Cursor::new(cursor.rest.strip_prefix(['.', ','])?);
@@ -155,6 +191,10 @@ fn seconds(cursor: &mut Cursor) -> Result<f64, Fault> {
 /// Passes the sign after the degrees (`part` 0), minutes (1) or seconds (2), and any spaces.
 #[inline]
 fn skip_mark(cursor: &mut Cursor, part: usize) {
+    if let [b':', b'0'..=b'9', ..] = cursor.rest.as_bytes() {
+        cursor.take(1);
+        return;
+    }
     cursor.skip_spaces();
     let is_mark = |c: char| {
         !c.is_alphanumeric() || c == 'º' || c.to_ascii_lowercase() == ['d', 'm', 's'][part]

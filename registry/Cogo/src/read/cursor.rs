@@ -52,6 +52,9 @@ impl<'a> Cursor<'a> {
         self.skip_spaces();
         let ascii = self.rest.bytes().take_while(u8::is_ascii_graphic).count();
         let tail = &self.rest[ascii..];
+        if let [] | [b' ', ..] = tail.as_bytes() {
+            return self.take(ascii);
+        }
         self.take(ascii + tail.find(char::is_whitespace).unwrap_or(tail.len()))
     }
 }

@@ -106,11 +106,17 @@ fn printable((label, point): (&str, Point)) -> Result<(&str, Point), Fault> {
 fn filled_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let is_filler = |c: char| c.is_whitespace() || matches!(c, ',' | ';' | '|' | '"');
     // Files joined with `cat` have byte-order marks in the middle.
-    let lines = text
-        .split('\n')
-        .map(|line| line.trim_start_matches('\u{feff}'));
+    let lines = lines(text).map(|line| line.strip_prefix('\u{feff}').unwrap_or(line));
     (1..).zip(lines).filter(move |(_, line)| {
         !line.trim_start().starts_with('#') && !line.chars().all(is_filler)
+    })
+}
+
+/// Faster than `str::lines`, which does not use vector instructions.
+fn lines(text: &str) -> impl Iterator<Item = &str> {
+    let ends = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]);
+    ends.scan(0, |start, end| {
+        Some(&text[std::mem::replace(start, end + 1)..end])
     })
 }
 

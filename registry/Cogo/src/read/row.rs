@@ -67,7 +67,17 @@ impl<'s> Rows<'s> {
         }) = layout.columns
         else {
             if reverse {
-                return Ok((field(2), values.point(field(0), field(1))?));
+                let point = values.point(field(0), field(1))?;
+                // Instruments export `number,north,east`, which would pass for `east,north,label`.
+                if field(2)
+                    .replace(',', ".")
+                    .parse::<f64>()
+                    .is_ok_and(f64::is_finite)
+                {
+                    let cause = "it has three numbers: add a header such as label,east,north";
+                    return Err(Fault::Value(cause.to_owned()));
+                }
+                return Ok((field(2), point));
             }
             let (label, rest) = fields.split_at(usize::from(labelled).min(fields.len()));
             let leg = values.leg(Cursor::new(&rest.join(" ")))?;
@@ -81,6 +91,14 @@ impl<'s> Rows<'s> {
         }
         let label = label.filter(|_| labelled || reverse).map_or("", field);
         if reverse {
+            if ["total", "totals", "sum"]
+                .iter()
+                .any(|word| label.eq_ignore_ascii_case(word))
+            {
+                return Err(Fault::Value(
+                    "it is a row of totals, not a point".to_owned(),
+                ));
+            }
             return Ok((label, values.point(field(first), field(second))?));
         }
         let bearing = whole_bearing(field(first))?;
@@ -167,6 +185,12 @@ impl Values {
             .rposition(is_numeric)
             .map_or(0, |last| last + 1);
         let (number, suffix) = word.split_at(length);
+        if cursor.rest.is_empty() {
+            return Ok(Leg {
+                bearing,
+                distance: self.distance(number, suffix)?,
+            });
+        }
         let next = cursor.word();
         let unit = if suffix.is_empty() && unit_named(next).is_some() {
             next

@@ -2,6 +2,7 @@
 //!
 //! A label is left out where it would cover another; every station keeps its name as a tooltip.
 
+use std::f64::consts::PI;
 use std::io::{self, Write};
 
 use quick_xml::escape::escape;
@@ -128,7 +129,7 @@ fn stations(traverse: &Traverse, frame: &Frame, out: &mut impl Write) -> io::Res
                 (x - other.0).abs() > (width + other.2) / 2.0 + 2.0 || (y - other.1).abs() > FONT
             })
         };
-        let spots = [0.0, 0.7, -0.7, std::f64::consts::PI].map(|turn| {
+        let spots = [0.0, 0.7, -0.7, PI, PI + 0.7, PI - 0.7].map(|turn| {
             // Pushed out to a box around the station, since a label is wider than it is high.
             let (sine, cosine) = (away + turn).sin_cos();
             let reach = sine.abs().max(cosine.abs());
@@ -160,13 +161,8 @@ fn shortened(name: &str) -> String {
 fn away_from_legs(before: (f64, f64), at: (f64, f64), after: Option<(f64, f64)>) -> f64 {
     let towards = |other: (f64, f64)| (other.1 - at.1).atan2(other.0 - at.0);
     let (back, ahead) = (towards(before), towards(after.unwrap_or(before)));
-    let halves_narrow_angle = (back - ahead).abs() < std::f64::consts::PI;
-    back.midpoint(ahead)
-        + if halves_narrow_angle {
-            std::f64::consts::PI
-        } else {
-            0.0
-        }
+    let halves_narrow_angle = (back - ahead).abs() < PI;
+    back.midpoint(ahead) + if halves_narrow_angle { PI } else { 0.0 }
 }
 
 fn legend(survey: &Survey, frame: &Frame, out: &mut impl Write) -> io::Result<()> {

@@ -43,10 +43,7 @@ impl Point {
     /// Where `leg` leads from here.
     pub fn follow(self, leg: Leg) -> Self {
         let (sine, cosine) = (leg.bearing.heading() * PI / 180.0).sin_cos();
-        Self {
-            east: self.east + leg.distance * cosine,
-            north: self.north + leg.distance * sine,
-        }
+        Self { east: self.east + leg.distance * cosine, north: self.north + leg.distance * sine }
     }
 
     /// The straight distance to `other`.
@@ -59,10 +56,7 @@ impl Point {
         let radians = (other.north - self.north).atan2(other.east - self.east);
         let angle = ((radians * 180.0 / PI).abs() - 90.0).abs();
         let bearing = Bearing::from_angle(radians >= 0.0, radians.abs() < FRAC_PI_2, angle);
-        Leg {
-            bearing,
-            distance: self.distance_to(other),
-        }
+        Leg { bearing, distance: self.distance_to(other) }
     }
 }
 
@@ -73,13 +67,7 @@ impl Bearing {
         let fraction = angle - f64::from(degrees);
         let minutes = (fraction * 60.0) as u32;
         let seconds = (fraction - f64::from(minutes) / 60.0) * 3600.0;
-        Self {
-            from_north,
-            to_east,
-            degrees,
-            minutes,
-            seconds,
-        }
+        Self { from_north, to_east, degrees, minutes, seconds }
     }
 
     /// The angle in decimal degrees.
@@ -88,20 +76,13 @@ impl Bearing {
     }
 
     pub(crate) fn letters(self) -> (char, char) {
-        (
-            if self.from_north { 'N' } else { 'S' },
-            if self.to_east { 'E' } else { 'W' },
-        )
+        (if self.from_north { 'N' } else { 'S' }, if self.to_east { 'E' } else { 'W' })
     }
 
     fn heading(self) -> f64 {
         let axis = if self.from_north { 90.0 } else { 270.0 };
         let clockwise = self.from_north == self.to_east;
-        if clockwise {
-            axis - self.angle()
-        } else {
-            axis + self.angle()
-        }
+        if clockwise { axis - self.angle() } else { axis + self.angle() }
     }
 }
 
@@ -111,13 +92,7 @@ impl fmt::Display for Bearing {
         let total = (self.angle() * 3_600_000.0).round() as u64;
         let (whole, fraction) = (total / 1000, total % 1000);
         let (from, to) = self.letters();
-        write!(
-            f,
-            "{from} {:02}:{:02}:{:02}",
-            whole / 3600,
-            whole / 60 % 60,
-            whole % 60
-        )?;
+        write!(f, "{from} {:02}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60)?;
         if fraction > 0 {
             f.write_str(format!(".{fraction:03}").trim_end_matches('0'))?;
         }

@@ -70,10 +70,7 @@ fn append_with_point(out: &mut Vec<u8>, digits: &[u8], whole: usize) {
 }
 
 fn without_zeros(digits: &[u8]) -> &[u8] {
-    &digits[..digits
-        .iter()
-        .rposition(|digit| *digit != b'0')
-        .map_or(0, |last| last + 1)]
+    &digits[..digits.iter().rposition(|digit| *digit != b'0').map_or(0, |last| last + 1)]
 }
 
 /// Looked up in groups of four, which is quicker than dividing out each digit.
@@ -90,10 +87,7 @@ fn sixteen_digits(number: u64) -> [u8; 16] {
     };
     let (high, low) = (number / 100_000_000, number % 100_000_000);
     let mut digits = [0; 16];
-    for (index, group) in [high / 10_000, high, low / 10_000, low]
-        .into_iter()
-        .enumerate()
-    {
+    for (index, group) in [high / 10_000, high, low / 10_000, low].into_iter().enumerate() {
         digits[4 * index..][..4].copy_from_slice(&GROUPS[(group % 10_000) as usize]);
     }
     digits
@@ -104,9 +98,8 @@ fn round_quickly(value: f64, count: usize) -> Option<(u64, i32)> {
     let bits = value.to_bits();
     let mantissa = u128::from(bits & ((1 << 52) - 1) | 1 << 52);
     let binary_exponent = (bits >> 52) as i32 - 1023;
-    let shift = u32::try_from(52 - binary_exponent)
-        .ok()
-        .filter(|shift| (1..128).contains(shift))?;
+    let shift =
+        u32::try_from(52 - binary_exponent).ok().filter(|shift| (1..128).contains(shift))?;
     // 78913 / 2^18 is log10(2), so this is the decimal exponent or one less.
     let estimate = (binary_exponent * 78913) >> 18;
     for exponent in [estimate, estimate + 1] {
@@ -123,10 +116,7 @@ fn round_quickly(value: f64, count: usize) -> Option<(u64, i32)> {
 fn round_slowly(value: f64, count: usize) -> (u64, i32) {
     let text = format!("{value:.*e}", count - 1);
     let (mantissa, exponent) = text.split_once('e').unwrap_or_default();
-    (
-        mantissa.replace('.', "").parse().unwrap_or_default(),
-        exponent.parse().unwrap_or_default(),
-    )
+    (mantissa.replace('.', "").parse().unwrap_or_default(), exponent.parse().unwrap_or_default())
 }
 
 #[cfg(test)]
@@ -164,11 +154,7 @@ mod tests {
             let scale = 10f64.powi(random.i32(-6..7));
             for value in [(1.0 + random.f64() * 9.0) * scale, near_power * scale, tie] {
                 let expected = Some(round_slowly(value, count));
-                assert_eq!(
-                    round_quickly(value, count),
-                    expected,
-                    "{value:e} to {count}"
-                );
+                assert_eq!(round_quickly(value, count), expected, "{value:e} to {count}");
             }
         }
     }

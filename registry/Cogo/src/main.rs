@@ -19,9 +19,7 @@ fn main() -> ExitCode {
         .option(Opt::file_input().default_value("-"))
         .option(Opt::file_output().default_value("-"))
         .option(
-            Opt::coordinates()
-                .description("Where the first leg begins")
-                .default_value("0.0,0.0"),
+            Opt::coordinates().description("Where the first leg begins").default_value("0.0,0.0"),
         )
         .option(
             Opt::text("format", "Form of the output")
@@ -39,23 +37,15 @@ fn main() -> ExitCode {
                 .default_value("none"),
         )
         .option(
-            Opt::coordinates()
-                .key("end")
-                .description("Known last point, if it is not the start"),
+            Opt::coordinates().key("end").description("Known last point, if it is not the start"),
         )
         .option(
-            Opt::text(
-                "decimal",
-                "Decimal mark of the input, where a number is ambiguous",
-            )
-            .choices(["auto", "point", "comma"])
-            .default_value("auto"),
+            Opt::text("decimal", "Decimal mark of the input, where a number is ambiguous")
+                .choices(["auto", "point", "comma"])
+                .default_value("auto"),
         )
         .flag('l', "Each leg begins with a label")
-        .flag(
-            'r',
-            "Reverse: read coordinates, print bearings and distances",
-        )
+        .flag('r', "Reverse: read coordinates, print bearings and distances")
         .flag('c', "Close the loop by repeating the first point")
         .flag('p', "Print the closure report instead of the points")
         .flag('s', "Skip lines that cannot be read, with a warning")
@@ -68,11 +58,7 @@ fn run(args: &Args) -> Result<()> {
         return Err("The closure report (-p) comes as plain, csv or json".into());
     }
     let start = point(args, "coordinates")?;
-    let target = if args.given("end") {
-        point(args, "end")?
-    } else {
-        start
-    };
+    let target = if args.given("end") { point(args, "end")? } else { start };
     let mut traverse = read_traverse(args, start)?;
 
     let adjusts = args.get::<String>("adjust")? == "compass";
@@ -87,13 +73,7 @@ fn run(args: &Args) -> Result<()> {
         Some(closure) if args.flag('p') => write::closure(&closure, format, &mut out)?,
         _ => {
             let (reverse, close) = (args.flag('r'), args.flag('c'));
-            Survey {
-                traverse: &traverse,
-                closure,
-                reverse,
-                close,
-            }
-            .write(format, &mut out)?;
+            Survey { traverse: &traverse, closure, reverse, close }.write(format, &mut out)?;
         }
     }
     Ok(out.finish()?)
@@ -111,12 +91,7 @@ fn read_traverse(args: &Args, start: Point) -> Result<Traverse> {
         "comma" => Decimal::Comma,
         _ => Decimal::Auto,
     };
-    let settings = Settings {
-        start,
-        reverse: args.flag('r'),
-        labelled: args.flag('l'),
-        decimal,
-    };
+    let settings = Settings { start, reverse: args.flag('r'), labelled: args.flag('l'), decimal };
     let reading = read::traverse(&args.read_text("input")?, &settings);
     let source = match args.path("input")?.display().to_string().as_str() {
         "-" => "standard input".to_owned(),
@@ -142,9 +117,8 @@ fn read_traverse(args: &Args, start: Point) -> Result<Traverse> {
 }
 
 fn refusal(source: &str, problems: &[Problem]) -> String {
-    let mut lines = vec![format!(
-        "Cannot read {source}. Correct each line below, or skip them with -s"
-    )];
+    let mut lines =
+        vec![format!("Cannot read {source}. Correct each line below, or skip them with -s")];
     lines.extend(problems.iter().take(MOST_PROBLEMS).map(Problem::to_string));
     if problems.len() > MOST_PROBLEMS {
         lines.push(format!("and {} more", problems.len() - MOST_PROBLEMS));

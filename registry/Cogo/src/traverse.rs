@@ -53,11 +53,7 @@ impl Station<'_> {
 impl Traverse {
     /// A traverse with no legs yet.
     pub fn new(start: Point) -> Self {
-        Self {
-            start,
-            stops: Vec::new(),
-            labels: String::new(),
-        }
+        Self { start, stops: Vec::new(), labels: String::new() }
     }
 
     /// Adds a station.
@@ -81,32 +77,34 @@ impl Traverse {
         self.stops.is_empty()
     }
 
+    /// The number of legs.
+    pub fn len(&self) -> usize {
+        self.stops.len()
+    }
+
     /// The stations in order. The start is not one of them.
     pub fn stations(&self) -> impl Iterator<Item = Station<'_>> {
-        self.stops
-            .iter()
-            .scan((self.start, 0), |before, &(point, label_end)| {
-                let (from, label_start) = std::mem::replace(before, (point, label_end));
-                Some(Station {
-                    label: &self.labels[label_start..label_end],
-                    from,
-                    point,
-                })
-            })
+        self.stations_from(0)
+    }
+
+    /// The stations from the one at `first`, which must be at most [`len`](Self::len).
+    pub(crate) fn stations_from(&self, first: usize) -> impl Iterator<Item = Station<'_>> {
+        let (earlier, stops) = self.stops.split_at(first);
+        let before = earlier.last().copied().unwrap_or((self.start, 0));
+        stops.iter().scan(before, |before, &(point, label_end)| {
+            let (from, label_start) = std::mem::replace(before, (point, label_end));
+            Some(Station { label: &self.labels[label_start..label_end], from, point })
+        })
     }
 
     /// The start and then every station.
     pub fn points(&self) -> impl Iterator<Item = Point> {
-        [self.start]
-            .into_iter()
-            .chain(self.stops.iter().map(|(point, _)| *point))
+        [self.start].into_iter().chain(self.stops.iter().map(|(point, _)| *point))
     }
 
     /// The total length of the legs.
     pub fn length(&self) -> f64 {
-        self.stations()
-            .map(|station| station.from.distance_to(station.point))
-            .sum()
+        self.stations().map(|station| station.from.distance_to(station.point)).sum()
     }
 
     /// The area inside the legs and a line back to the start; negative if they run clockwise.
@@ -128,10 +126,7 @@ impl Traverse {
         Closure {
             legs: self.stops.len(),
             length,
-            error: Point {
-                east: end.east - target.east,
-                north: end.north - target.north,
-            },
+            error: Point { east: end.east - target.east, north: end.north - target.north },
             closing,
             precision: (closing.distance > rounding).then(|| length / closing.distance),
             area: (target == self.start).then(|| self.signed_area().abs()),

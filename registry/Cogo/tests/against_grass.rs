@@ -13,27 +13,17 @@ use program::{printed, run};
 fn assert_same(arguments: &str, input: &str) -> String {
     let home = tempfile::tempdir().unwrap();
     let mut config = Command::new("grass");
-    config
-        .args(["--config", "path"])
-        .env("HOME", home.path())
-        .env("PATH", "/usr/bin:/bin");
+    config.args(["--config", "path"]).env("HOME", home.path()).env("PATH", "/usr/bin:/bin");
     let gisbase = config.output().expect("these tests need GRASS").stdout;
     let gisbase = PathBuf::from(String::from_utf8(gisbase).unwrap().trim());
     fs::create_dir_all(home.path().join("xy/PERMANENT")).unwrap();
-    let gisrc = format!(
-        "GISDBASE: {}\nLOCATION_NAME: xy\nMAPSET: PERMANENT\n",
-        home.path().display()
-    );
+    let gisrc =
+        format!("GISDBASE: {}\nLOCATION_NAME: xy\nMAPSET: PERMANENT\n", home.path().display());
     fs::write(home.path().join("gisrc"), gisrc).unwrap();
 
     let mut original = Command::new(gisbase.join("bin/m.cogo"));
-    original
-        .env_clear()
-        .env("HOME", home.path())
-        .env("GISRC", home.path().join("gisrc"));
-    original
-        .env("GISBASE", &gisbase)
-        .env("LD_LIBRARY_PATH", gisbase.join("lib"));
+    original.env_clear().env("HOME", home.path()).env("GISRC", home.path().join("gisrc"));
+    original.env("GISBASE", &gisbase).env("LD_LIBRARY_PATH", gisbase.join("lib"));
     let theirs = run(original, arguments, input);
     assert_eq!((theirs.code, theirs.stderr.as_str()), (Some(0), ""));
 
@@ -48,11 +38,7 @@ fn assert_same(arguments: &str, input: &str) -> String {
 /// Legs of about `size`, a third of them on whole minutes, where rounding shows most.
 fn legs(random: &mut Rng, size: f64, labelled: bool) -> String {
     let leg = |number| {
-        let label = if labelled {
-            format!("P{number} ")
-        } else {
-            String::new()
-        };
+        let label = if labelled { format!("P{number} ") } else { String::new() };
         let (from, to) = (["N", "S"][random.usize(..2)], ["E", "W"][random.usize(..2)]);
         let seconds = [0.0, f64::from(random.u8(..60)), random.f64() * 59.9][random.usize(..3)];
         let angle = format!("{:02}:{:02}:{seconds:02}", random.u8(..90), random.u8(..60));
@@ -78,14 +64,17 @@ fn random_traverses_agree_forward_in_reverse_and_forward_again() {
 }
 
 #[test]
+fn a_traverse_long_enough_for_several_threads_keeps_its_order() {
+    let legs = legs(&mut Rng::with_seed(4), 500.0, true).repeat(9);
+    assert_same("-rc", &assert_same("-lc", &legs));
+}
+
+#[test]
 fn the_axes_and_legs_of_no_length_agree() {
     let legs =
         "# axes\n\nN 00:00:00 E 10\nN 90:00:00 W 10\nS 0-0-0 W 10\nS 90.00.00 E 10\nN 1:2:3 E 0\n";
     assert_same("-c", legs);
-    assert_same(
-        "-rc",
-        "0 10 a remark\n0 0\n10 0\n10 0\n0 0\n-0 -0\n1e3 -1E-3 b\n+.5 5.\n",
-    );
+    assert_same("-rc", "0 10 a remark\n0 0\n10 0\n10 0\n0 0\n-0 -0\n1e3 -1E-3 b\n+.5 5.\n");
 }
 
 #[test]

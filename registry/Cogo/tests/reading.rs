@@ -10,16 +10,8 @@ const CLEAN: &str = "A N 31:07:45 W 120\nB S 06:52:09 E 87.25\nC N 79:00:30 E 14
 #[track_caller]
 fn assert_refused(arguments: &str, input: &str, expected: &str) {
     let outcome = run(ours(), arguments, input);
-    assert_eq!(
-        (outcome.code, outcome.stdout.as_str()),
-        (Some(1), ""),
-        "{input}"
-    );
-    assert!(
-        outcome.stderr.contains(expected),
-        "{input}: {}",
-        outcome.stderr
-    );
+    assert_eq!((outcome.code, outcome.stdout.as_str()), (Some(1), ""), "{input}");
+    assert!(outcome.stderr.contains(expected), "{input}: {}", outcome.stderr);
 }
 
 #[test]
@@ -27,10 +19,7 @@ fn every_spelling_gives_the_same_points() {
     let clean = printed("-l", CLEAN);
     assert_eq!(clean.lines().count(), 3);
     for text in [
-        &CLEAN
-            .replace(" N ", " n ")
-            .replace(" S ", " s ")
-            .replace(" E ", " e "),
+        &CLEAN.replace(" N ", " n ").replace(" S ", " s ").replace(" E ", " e "),
         &CLEAN.replace('.', ","),
         &CLEAN.replace(' ', "\t"),
         &CLEAN.replace(' ', "\u{a0}"),
@@ -69,10 +58,7 @@ fn a_damaged_leg_is_refused_wherever_it_stands() {
         ("X N 10.3015 E 5", "the angle <10.3015> is ambiguous"),
         ("X N 10:00:00 E", "the distance is missing"),
         ("X N 10:00:00 E -5", "the distance <-5> is negative"),
-        (
-            "X N 10:00:00 E 1 250",
-            "the distance <1> is followed by <250>",
-        ),
+        ("X N 10:00:00 E 1 250", "the distance <1> is followed by <250>"),
         ("X N 10:00:00 E 25O", "expected the distance, found <25O>"),
         ("X N 10:00:00 E nan", "expected the distance"),
         ("X N 10:00:00 E 1e999", "expected the distance"),
@@ -80,109 +66,49 @@ fn a_damaged_leg_is_refused_wherever_it_stands() {
         ("X N 10:-5:00 E 5", "expected E or W"),
         ("X Q 10:00:00 E 5", "expected a bearing"),
         ("N 10:00:00 E 5", "it has no label"),
-        (
-            "X\u{1b}[1m N 10:00:00 E 5",
-            "the label <X [1m> has a control character",
-        ),
+        ("X\u{1b}[1m N 10:00:00 E 5", "the label <X [1m> has a control character"),
     ] {
-        assert_refused(
-            "-l",
-            &format!("{leg}\n{CLEAN}"),
-            &format!("line 1: {cause}"),
-        );
-        assert_refused(
-            "-l",
-            &format!("{CLEAN}\n{leg}\n"),
-            &format!("line 5: {cause}"),
-        );
+        assert_refused("-l", &format!("{leg}\n{CLEAN}"), &format!("line 1: {cause}"));
+        assert_refused("-l", &format!("{CLEAN}\n{leg}\n"), &format!("line 5: {cause}"));
     }
 }
 
 #[test]
 fn files_that_would_be_misread_are_refused() {
-    assert_refused(
-        "",
-        CLEAN,
-        "line 3: it begins with the label <C>, which needs -l",
-    );
-    assert_refused(
-        "",
-        "N 1:2:3 E 5 m\nN 1:2:3 E 5 ft\n",
-        "line 2: the unit is ft",
-    );
-    assert_refused(
-        "",
-        "N 1:2:3 E 1.250\nN 1:2:3 E 7,5\n",
-        "line 1: <1.250> is ambiguous",
-    );
-    assert_refused(
-        "",
-        "Bearing,Distance\nN 1:2:3 E,87,25\n",
-        "line 2: it has more fields",
-    );
-    assert_refused(
-        "",
-        "N 1:2:3 E,87,25\n",
-        "line 1: the distance <87> is followed by <25>",
-    );
+    assert_refused("", CLEAN, "line 3: it begins with the label <C>, which needs -l");
+    assert_refused("", "N 1:2:3 E 5 m\nN 1:2:3 E 5 ft\n", "line 2: the unit is ft");
+    assert_refused("", "N 1:2:3 E 1.250\nN 1:2:3 E 7,5\n", "line 1: <1.250> is ambiguous");
+    assert_refused("", "Bearing,Distance\nN 1:2:3 E,87,25\n", "line 2: it has more fields");
+    assert_refused("", "N 1:2:3 E,87,25\n", "line 1: the distance <87> is followed by <25>");
     assert_refused("", "N 1:2:3 E 5\nand so on\n", "line 2:");
     assert_refused("", "# nothing yet\n", "no legs");
     assert_refused("", "PK\u{3}\u{4}\0\0\0\0\u{8}\0\0\u{1}", "binary");
-    assert_refused(
-        "-r",
-        "1,5 2,5\n3,5\n",
-        "line 2: the second coordinate is missing",
-    );
+    assert_refused("-r", "1,5 2,5\n3,5\n", "line 2: the second coordinate is missing");
     assert_refused("-r", "1,5000.5,2000.5\n", "line 1: it has three numbers");
-    assert_refused(
-        "-r",
-        "id,x,y\nA,1,2\nTotal,1,2\n",
-        "line 3: it is a row of totals",
-    );
+    assert_refused("-r", "id,x,y\nA,1,2\nTotal,1,2\n", "line 3: it is a row of totals");
 }
 
 #[test]
 fn the_user_or_the_other_numbers_settle_an_ambiguous_comma() {
     let leg = |distance: &str| format!("N 10:00:00 E {distance}\n");
-    assert_eq!(
-        printed("decimal=point", leg("1,250")),
-        printed("", leg("1250"))
-    );
-    assert_eq!(
-        printed("decimal=comma", leg("1,250")),
-        printed("", leg("1.25"))
-    );
-    assert_eq!(
-        printed("decimal=comma", leg("1.250")),
-        printed("", leg("1250"))
-    );
-    assert_eq!(
-        printed("", leg("1,250") + &leg("7,5")),
-        printed("", leg("1.25") + &leg("7.5"))
-    );
+    assert_eq!(printed("decimal=point", leg("1,250")), printed("", leg("1250")));
+    assert_eq!(printed("decimal=comma", leg("1,250")), printed("", leg("1.25")));
+    assert_eq!(printed("decimal=comma", leg("1.250")), printed("", leg("1250")));
+    assert_eq!(printed("", leg("1,250") + &leg("7,5")), printed("", leg("1.25") + &leg("7.5")));
 }
 
 #[test]
 fn a_header_says_which_coordinate_is_which() {
     let expected = printed("-r", "30 40 A\n-5.5 2 B\n");
-    assert_eq!(
-        printed("-r", "Point,Northing,Easting,Z\nA,40,30,9\nB,2,-5.5,9\n"),
-        expected
-    );
+    assert_eq!(printed("-r", "Point,Northing,Easting,Z\nA,40,30,9\nB,2,-5.5,9\n"), expected);
     assert_eq!(printed("-r", "30;40;A\n-5,5;2;B\n"), expected);
 }
 
 #[test]
 fn bad_lines_are_skipped_on_request_with_a_warning() {
     let outcome = run(ours(), "-ls", CLEAN.replace("\nB", "\nX N 1:2:3 E\nB"));
-    assert_eq!(
-        (outcome.code, outcome.stdout),
-        (Some(0), printed("-l", CLEAN))
-    );
-    assert_eq!(
-        outcome.stderr,
-        "WARNING: Skipped line 2: the distance is missing\n"
-    );
+    assert_eq!((outcome.code, outcome.stdout), (Some(0), printed("-l", CLEAN)));
+    assert_eq!(outcome.stderr, "WARNING: Skipped line 2: the distance is missing\n");
 }
 
 #[test]
@@ -199,25 +125,12 @@ fn every_mangled_leg_is_either_read_or_reported() {
         let mut line: Vec<char> = line.chars().collect();
         for _ in 0..random.usize(1..4) {
             let at = random.usize(1..line.len());
-            line.splice(
-                at..at + random.usize(..2),
-                [pieces[random.usize(..pieces.len())]],
-            );
+            line.splice(at..at + random.usize(..2), [pieces[random.usize(..pieces.len())]]);
         }
         let text = format!("{good}\n{}", String::from_iter(line));
-        let reading = read::traverse(
-            &text,
-            &Settings {
-                reverse,
-                labelled: true,
-                ..Settings::default()
-            },
-        );
-        assert_eq!(
-            reading.traverse.stations().count() + reading.problems.len(),
-            2,
-            "{text}"
-        );
+        let reading =
+            read::traverse(&text, &Settings { reverse, labelled: true, ..Settings::default() });
+        assert_eq!(reading.traverse.stations().count() + reading.problems.len(), 2, "{text}");
         assert!(reading.traverse.length().is_finite(), "{text}");
     }
 }

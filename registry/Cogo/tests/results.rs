@@ -18,10 +18,7 @@ fn json(arguments: &str, input: &str) -> Value {
 
 #[track_caller]
 fn assert_near(value: &Value, expected: f64) {
-    assert!(
-        (value.as_f64().unwrap() - expected).abs() < 1e-6,
-        "{value} is not {expected}"
-    );
+    assert!((value.as_f64().unwrap() - expected).abs() < 1e-6, "{value} is not {expected}");
 }
 
 #[test]
@@ -33,30 +30,19 @@ fn the_report_gives_misclosure_precision_and_area() {
         printed("-lp format=csv", SQUARE)
             .ends_with("\n4,400,0.5656854249,0.4,0.4,S 45:00:00 W,707,10000.08\n")
     );
-    assert_near(
-        &json("-lp format=json coordinates=6e5,5e6", SQUARE)["area"],
-        10000.08,
-    );
+    assert_near(&json("-lp format=json coordinates=6e5,5e6", SQUARE)["area"], 10000.08);
 }
 
 #[test]
 fn an_exact_closure_has_no_ratio() {
     let report = printed("-lp", SQUARE.replace("100.4", "100").replace("99.6", "100"));
-    assert!(
-        report.contains("misclosure=0\n") && report.contains("precision=exact\n"),
-        "{report}"
-    );
+    assert!(report.contains("misclosure=0\n") && report.contains("precision=exact\n"), "{report}");
 }
 
 #[test]
 fn the_compass_rule_moves_each_station_by_its_share() {
     let result = json("-l adjust=compass format=json", SQUARE);
-    let expected = [
-        (-0.1004, 100.2996),
-        (99.7996, 100.1996),
-        (99.6996, 0.0996),
-        (0.0, 0.0),
-    ];
+    let expected = [(-0.1004, 100.2996), (99.7996, 100.1996), (99.6996, 0.0996), (0.0, 0.0)];
     for (index, (east, north)) in expected.into_iter().enumerate() {
         assert_near(&result["stations"][index]["east"], east);
         assert_near(&result["stations"][index]["north"], north);
@@ -70,26 +56,16 @@ fn a_traverse_may_end_on_another_known_point() {
     let result = json("adjust=compass end=0,100.2 format=json", legs);
     assert_near(&result["stations"][0]["north"], 50.1);
     assert_eq!(result["closure"]["area"], Value::Null);
-    assert!(
-        run(ours(), "adjust=compass", legs)
-            .stderr
-            .contains("closes to only 1:1.")
-    );
+    assert!(run(ours(), "adjust=compass", legs).stderr.contains("closes to only 1:1."));
 }
 
 #[test]
 fn geojson_has_a_line_or_a_closed_counter_clockwise_ring() {
     let corners = "0 10 A\n10 10 B\n10 0 C\n0 0 D\n";
-    assert_eq!(
-        json("-r format=geojson", corners)["features"][0]["geometry"]["type"],
-        "LineString"
-    );
+    assert_eq!(json("-r format=geojson", corners)["features"][0]["geometry"]["type"], "LineString");
     let features = &json("-rc format=geojson", corners)["features"];
     let ring = json!([[[0, 0], [10, 0], [10, 10], [0, 10], [0, 0]]]);
-    assert_eq!(
-        features[0]["geometry"],
-        json!({"type": "Polygon", "coordinates": ring})
-    );
+    assert_eq!(features[0]["geometry"], json!({"type": "Polygon", "coordinates": ring}));
     assert_eq!(features[2]["geometry"]["coordinates"], json!([10, 10]));
 }
 
@@ -103,23 +79,14 @@ fn the_table_can_be_read_again_in_either_direction() {
 #[test]
 fn a_label_stays_text_in_every_format() {
     let input = format!("3 4 {AWKWARD}\n");
-    assert_eq!(
-        json("-r format=json", &input)["stations"][0]["label"],
-        AWKWARD
-    );
-    assert_eq!(
-        json("-r format=geojson", &input)["features"][1]["properties"]["label"],
-        AWKWARD
-    );
+    assert_eq!(json("-r format=json", &input)["stations"][0]["label"], AWKWARD);
+    assert_eq!(json("-r format=geojson", &input)["features"][1]["properties"]["label"], AWKWARD);
     assert!(printed("-r format=csv", &input).contains(r#""'=1+1,""<b>&\",3,4,"#));
 
     let svg = printed("-r format=svg", &input);
     assert!(svg.contains(r">=1+1,&quot;&lt;b&gt;&amp;\</text>"), "{svg}");
     let mut reader = quick_xml::Reader::from_str(&svg);
-    while !matches!(
-        reader.read_event().expect("the plot is well-formed"),
-        Event::Eof
-    ) {}
+    while !matches!(reader.read_event().expect("the plot is well-formed"), Event::Eof) {}
 }
 
 #[test]
@@ -139,19 +106,10 @@ fn an_output_file_changes_only_when_allowed_and_complete() {
     let attempt = |arguments: &str, input: &str| {
         let mut command = ours();
         command.current_dir(folder.path());
-        (
-            run(command, arguments, input).code,
-            fs::read_to_string(&file).unwrap(),
-        )
+        (run(command, arguments, input).code, fs::read_to_string(&file).unwrap())
     };
     assert_eq!(attempt("-l output=points", SQUARE), (Some(1), "old".into()));
-    assert_eq!(
-        attempt("-l output=points --o", &format!("{SQUARE}E N 1")),
-        (Some(1), "old".into())
-    );
-    assert_eq!(
-        attempt("-l output=points --o", SQUARE),
-        (Some(0), printed("-l", SQUARE))
-    );
+    assert_eq!(attempt("-l output=points --o", &format!("{SQUARE}E N 1")), (Some(1), "old".into()));
+    assert_eq!(attempt("-l output=points --o", SQUARE), (Some(0), printed("-l", SQUARE)));
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
 }

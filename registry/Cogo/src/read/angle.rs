@@ -29,13 +29,7 @@ fn usual_bearing(cursor: &mut Cursor) -> Option<Bearing> {
     let (from_north, to_east) = (from == b'N', to == b'E');
     (matches!(from, b'N' | b'S') && matches!(to, b'E' | b'W')).then(|| {
         cursor.take(text.len());
-        Bearing {
-            from_north,
-            to_east,
-            degrees,
-            minutes,
-            seconds,
-        }
+        Bearing { from_north, to_east, degrees, minutes, seconds }
     })
 }
 
@@ -51,13 +45,7 @@ fn any_bearing(cursor: &mut Cursor) -> Result<Bearing, Fault> {
     let to_east = direction(cursor, "east", "west")
         .ok_or_else(|| Fault::expected("E or W after the angle", before.rest))?;
 
-    let bearing = Bearing {
-        from_north,
-        to_east,
-        degrees,
-        minutes,
-        seconds,
-    };
+    let bearing = Bearing { from_north, to_east, degrees, minutes, seconds };
     let cause = if minutes >= 60 {
         "the minutes must be below 60"
     } else if !(-SLACK..=60.0).contains(&seconds) {
@@ -68,10 +56,7 @@ fn any_bearing(cursor: &mut Cursor) -> Result<Bearing, Fault> {
     } else {
         return Ok(bearing);
     };
-    Err(Fault::Value(format!(
-        "{cause}, but the angle is {}",
-        quoted(written.trim_end())
-    )))
+    Err(Fault::Value(format!("{cause}, but the angle is {}", quoted(written.trim_end()))))
 }
 
 /// Whether the next word is `this` and not `that`, in full or by its first letter.
@@ -83,11 +68,7 @@ fn direction(cursor: &mut Cursor, this: &str, that: &str) -> Option<bool> {
         _ => word.eq_ignore_ascii_case(name),
     };
     // An abbreviation's full stop, unless it begins a number such as `.5`.
-    if cursor
-        .rest
-        .strip_prefix('.')
-        .is_some_and(|rest| !Cursor::new(rest).at_digit())
-    {
+    if cursor.rest.strip_prefix('.').is_some_and(|rest| !Cursor::new(rest).at_digit()) {
         cursor.take(1);
     }
     (is(this) | is(that)).then_some(is(this))
@@ -107,12 +88,7 @@ fn angle(cursor: &mut Cursor) -> Result<(u32, u32, f64), Fault> {
         whole[index] = integer(cursor);
         if !points_separate && let Some(fraction) = last_fraction(cursor) {
             // Calculators write 23°14'12" as 23.1412, so a fraction needs its unit's sign.
-            if index == 0
-                && !cursor
-                    .rest
-                    .trim_start()
-                    .starts_with(['°', 'º', '˚', 'd', 'D'])
-            {
+            if index == 0 && !cursor.rest.trim_start().starts_with(['°', 'º', '˚', 'd', 'D']) {
                 let written = quoted(&before.rest[..before.rest.len() - cursor.rest.len()]);
                 return Err(Fault::Value(format!(
                     "the angle {written} is ambiguous: write DD:MM:SS, or add ° to decimal degrees"
@@ -141,10 +117,7 @@ fn angle(cursor: &mut Cursor) -> Result<(u32, u32, f64), Fault> {
 #[inline]
 fn integer(cursor: &mut Cursor) -> u32 {
     let digits = cursor.take_while(|byte| byte.is_ascii_digit()).bytes();
-    digits.fold(0, |sum: u32, digit| {
-        sum.saturating_mul(10)
-            .saturating_add(u32::from(digit - b'0'))
-    })
+    digits.fold(0, |sum: u32, digit| sum.saturating_mul(10).saturating_add(u32::from(digit - b'0')))
 }
 
 /// Takes a fraction, unless another point follows it.
@@ -170,11 +143,7 @@ fn seconds(cursor: &mut Cursor) -> Result<f64, Fault> {
     *cursor = before;
     cursor.take(usize::from(cursor.peek() == Some(b'-')));
     cursor.take_while(|byte| byte.is_ascii_digit());
-    if cursor
-        .rest
-        .strip_prefix(['.', ','])
-        .is_some_and(|rest| Cursor::new(rest).at_digit())
-    {
+    if cursor.rest.strip_prefix(['.', ',']).is_some_and(|rest| Cursor::new(rest).at_digit()) {
         cursor.take(1);
         cursor.take_while(|byte| byte.is_ascii_digit());
     }

@@ -30,12 +30,7 @@ impl<'a> Cursor<'a> {
     /// Takes the bytes that `wanted` accepts, which must all be ASCII.
     #[inline]
     pub fn take_while(&mut self, wanted: impl Fn(u8) -> bool) -> &'a str {
-        self.take(
-            self.rest
-                .bytes()
-                .position(|byte| !wanted(byte))
-                .unwrap_or(self.rest.len()),
-        )
+        self.take(self.rest.bytes().position(|byte| !wanted(byte)).unwrap_or(self.rest.len()))
     }
 
     #[inline]

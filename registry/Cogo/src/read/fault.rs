@@ -30,15 +30,8 @@ impl Fault {
 /// Text from the input, made short and safe for a terminal.
 pub(super) fn quoted(text: &str) -> String {
     const MOST: usize = 40;
-    let shown = text
-        .chars()
-        .take(MOST)
-        .map(|c| if c.is_control() { ' ' } else { c });
-    let more = if text.chars().nth(MOST).is_some() {
-        "..."
-    } else {
-        ""
-    };
+    let shown = text.chars().take(MOST).map(|c| if c.is_control() { ' ' } else { c });
+    let more = if text.chars().nth(MOST).is_some() { "..." } else { "" };
     format!("<{}{more}>", shown.collect::<String>())
 }
 

@@ -57,12 +57,7 @@ pub fn traverse(text: &str, settings: &Settings) -> Reading {
     let mut rows = Rows::new(settings, Numbers::new(settings.decimal));
     let reading = read_rows(text, &top, &mut rows, settings.start);
     match rows.values.numbers.wiser() {
-        Some(numbers) => read_rows(
-            text,
-            &top,
-            &mut Rows::new(settings, numbers),
-            settings.start,
-        ),
+        Some(numbers) => read_rows(text, &top, &mut Rows::new(settings, numbers), settings.start),
         None => reading,
     }
 }
@@ -71,33 +66,20 @@ fn read_rows(text: &str, top: &Top, rows: &mut Rows, start: Point) -> Reading {
     let mut traverse = Traverse::new(start);
     let (mut problems, mut guessed_headings) = (Vec::new(), Vec::new());
     for (number, line) in filled_lines(text).skip_while(|(number, _)| *number <= top.header) {
-        match rows
-            .read(line, &top.layout, traverse.end())
-            .and_then(printable)
-        {
+        match rows.read(line, &top.layout, traverse.end()).and_then(printable) {
             Ok((label, point)) => traverse.push(label, point),
             Err(_) if number < top.data && !has_digit(line) => guessed_headings.push(number),
-            Err(fault) => problems.push(Problem {
-                line: number,
-                fault,
-            }),
+            Err(fault) => problems.push(Problem { line: number, fault }),
         }
     }
-    Reading {
-        traverse,
-        problems,
-        guessed_headings,
-    }
+    Reading { traverse, problems, guessed_headings }
 }
 
 /// Refuses a label that would garble a terminal, or that XML cannot hold.
 #[inline]
 fn printable((label, point): (&str, Point)) -> Result<(&str, Point), Fault> {
     if label.contains(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}')) {
-        return Err(Fault::Value(format!(
-            "the label {} has a control character",
-            quoted(label)
-        )));
+        return Err(Fault::Value(format!("the label {} has a control character", quoted(label))));
     }
     Ok((label, point))
 }
@@ -115,9 +97,7 @@ fn filled_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
 /// Faster than `str::lines`, which does not use vector instructions.
 fn lines(text: &str) -> impl Iterator<Item = &str> {
     let ends = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]);
-    ends.scan(0, |start, end| {
-        Some(&text[std::mem::replace(start, end + 1)..end])
-    })
+    ends.scan(0, |start, end| Some(&text[std::mem::replace(start, end + 1)..end]))
 }
 
 fn has_digit(line: &str) -> bool {
@@ -139,29 +119,15 @@ impl Top {
         let mut top = Self::default();
         let mut rows = Rows::new(settings, Numbers::new(settings.decimal));
         let mut fits = |line: &str, layout: &Layout| {
-            !matches!(
-                rows.read(line, layout, settings.start),
-                Err(Fault::Shape(_))
-            )
+            !matches!(rows.read(line, layout, settings.start), Err(Fault::Shape(_)))
         };
         for (number, line) in filled_lines(text).take(MOST_HEADINGS) {
             let named = (top.header > 0).then_some(top.layout);
-            let unnamed = DELIMITERS.map(|delimiter| Layout {
-                delimiter,
-                columns: None,
-            });
+            let unnamed = DELIMITERS.map(|delimiter| Layout { delimiter, columns: None });
             // Below a header that places the columns, no other way to split a line is considered.
-            let others = if top.layout.columns.is_some() {
-                &[][..]
-            } else {
-                &unnamed[..]
-            };
+            let others = if top.layout.columns.is_some() { &[][..] } else { &unnamed[..] };
             if let Some(layout) = named.iter().chain(others).find(|layout| fits(line, layout)) {
-                return Self {
-                    layout: *layout,
-                    data: number,
-                    ..top
-                };
+                return Self { layout: *layout, data: number, ..top };
             }
             if top.layout.columns.is_none()
                 && let Some(layout) = Layout::from_header(line, settings.reverse)

@@ -32,18 +32,13 @@ pub(super) struct Numbers {
 
 impl Numbers {
     pub fn new(stated: Decimal) -> Self {
-        Self {
-            stated,
-            ..Self::default()
-        }
+        Self { stated, ..Self::default() }
     }
 
     /// A reader for a second pass, if what was seen changes how doubtful numbers are taken.
     pub fn wiser(&self) -> Option<Self> {
-        (self.saw_doubtful && self.saw_comma && !self.saw_point).then(|| Self {
-            commas_rule: true,
-            ..Self::default()
-        })
+        (self.saw_doubtful && self.saw_comma && !self.saw_point)
+            .then(|| Self { commas_rule: true, ..Self::default() })
     }
 
     #[inline]
@@ -91,28 +86,21 @@ fn ambiguous(text: &str, with_point: f64, with_comma: f64) -> Fault {
 
 #[inline]
 fn plain(text: &str) -> Option<f64> {
-    text.parse()
-        .ok()
-        .filter(|number: &f64| number.abs() <= LARGEST)
+    text.parse().ok().filter(|number: &f64| number.abs() <= LARGEST)
 }
 
 /// Whether `mark` stands where a thousands mark could, as in `1.340` but not `0.340` or `1250.340`.
 #[inline]
 fn is_doubtful(text: &str, mark: u8) -> bool {
     let bytes = text.as_bytes();
-    let unsigned = bytes
-        .strip_prefix(b"-")
-        .or(bytes.strip_prefix(b"+"))
-        .unwrap_or(bytes);
+    let unsigned = bytes.strip_prefix(b"-").or(bytes.strip_prefix(b"+")).unwrap_or(bytes);
     (5..=7).contains(&unsigned.len()) && unsigned[unsigned.len() - 4] == mark && unsigned[0] != b'0'
 }
 
 /// The number that `text` is if `mark` is the decimal mark, and any other marks thousands.
 fn with_decimal_mark(text: &str, mark: char) -> Option<f64> {
     let (whole, fraction) = text.split_once(mark).unwrap_or((text, ""));
-    let groups: Vec<&str> = whole
-        .split([',', '.', ' ', '\u{a0}', '\u{202f}', '\'', '’'])
-        .collect();
+    let groups: Vec<&str> = whole.split([',', '.', ' ', '\u{a0}', '\u{202f}', '\'', '’']).collect();
     match groups.as_slice() {
         [_] => plain(&text.replace(mark, ".")),
         [first, later @ ..] => {

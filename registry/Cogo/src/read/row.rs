@@ -32,14 +32,7 @@ pub(super) struct Values {
 
 impl<'s> Rows<'s> {
     pub fn new(settings: &'s Settings, numbers: Numbers) -> Self {
-        Self {
-            settings,
-            fields: Fields::default(),
-            values: Values {
-                numbers,
-                unit: None,
-            },
-        }
+        Self { settings, fields: Fields::default(), values: Values { numbers, unit: None } }
     }
 
     /// The label on `line`, and the station that it leads to from `from`.
@@ -53,27 +46,15 @@ impl<'s> Rows<'s> {
         let Some(delimiter) = layout.delimiter else {
             return self.read_words(line, from);
         };
-        let Settings {
-            reverse, labelled, ..
-        } = *self.settings;
+        let Settings { reverse, labelled, .. } = *self.settings;
         let values = &mut self.values;
         let fields = self.fields.split(line, delimiter);
         let field = |index: usize| fields.get(index).copied().unwrap_or_default();
-        let Some(Columns {
-            label,
-            first,
-            second,
-            count,
-        }) = layout.columns
-        else {
+        let Some(Columns { label, first, second, count }) = layout.columns else {
             if reverse {
                 let point = values.point(field(0), field(1))?;
                 // Instruments export `number,north,east`, which would pass for `east,north,label`.
-                if field(2)
-                    .replace(',', ".")
-                    .parse::<f64>()
-                    .is_ok_and(f64::is_finite)
-                {
+                if field(2).replace(',', ".").parse::<f64>().is_ok_and(f64::is_finite) {
                     let cause = "it has three numbers: add a header such as label,east,north";
                     return Err(Fault::Value(cause.to_owned()));
                 }
@@ -85,19 +66,12 @@ impl<'s> Rows<'s> {
         };
         // An unquoted decimal comma makes two fields of one number.
         if fields.iter().skip(count).any(|field| !field.is_empty()) {
-            return Err(Fault::Value(format!(
-                "it has more fields than the header's {count}"
-            )));
+            return Err(Fault::Value(format!("it has more fields than the header's {count}")));
         }
         let label = label.filter(|_| labelled || reverse).map_or("", field);
         if reverse {
-            if ["total", "totals", "sum"]
-                .iter()
-                .any(|word| label.eq_ignore_ascii_case(word))
-            {
-                return Err(Fault::Value(
-                    "it is a row of totals, not a point".to_owned(),
-                ));
+            if ["total", "totals", "sum"].iter().any(|word| label.eq_ignore_ascii_case(word)) {
+                return Err(Fault::Value("it is a row of totals, not a point".to_owned()));
             }
             return Ok((label, values.point(field(first), field(second))?));
         }
@@ -113,17 +87,11 @@ impl<'s> Rows<'s> {
         if self.settings.reverse {
             let point = self.values.point(cursor.word(), cursor.word())?;
             return Ok((
-                Some(cursor.word())
-                    .filter(|word| !word.starts_with('#'))
-                    .unwrap_or(""),
+                Some(cursor.word()).filter(|word| !word.starts_with('#')).unwrap_or(""),
                 point,
             ));
         }
-        let label = if self.settings.labelled {
-            cursor.word()
-        } else {
-            ""
-        };
+        let label = if self.settings.labelled { cursor.word() } else { "" };
         match self.values.leg(cursor) {
             Ok(leg) => Ok((label, from.follow(leg))),
             Err(fault) => Err(label_mismatch(line, self.settings.labelled).unwrap_or(fault)),
@@ -136,11 +104,7 @@ fn label_mismatch(line: &str, labelled: bool) -> Option<Fault> {
     let mut after_label = Cursor::new(line);
     let label = after_label.word();
     let has_bearing = |mut cursor: Cursor| angle::bearing(&mut cursor).is_ok();
-    let cause = match (
-        labelled,
-        has_bearing(Cursor::new(line)),
-        has_bearing(after_label),
-    ) {
+    let cause = match (labelled, has_bearing(Cursor::new(line)), has_bearing(after_label)) {
         (true, true, false) => "it has no label, though -l says that lines are labelled".to_owned(),
         (false, false, true) => {
             format!("it begins with the label {}, which needs -l", quoted(label))
@@ -153,11 +117,7 @@ fn label_mismatch(line: &str, labelled: bool) -> Option<Fault> {
 fn whole_bearing(field: &str) -> Result<Bearing, Fault> {
     let mut cursor = Cursor::new(field);
     let bearing = angle::bearing(&mut cursor)?;
-    if cursor.rest.is_empty() {
-        Ok(bearing)
-    } else {
-        Err(Fault::expected("only a bearing", field))
-    }
+    if cursor.rest.is_empty() { Ok(bearing) } else { Err(Fault::expected("only a bearing", field)) }
 }
 
 impl Values {
@@ -168,10 +128,7 @@ impl Values {
             return Err(Fault::expected("the second coordinate", ""));
         }
         let east = self.numbers.read(east, "the east coordinate")?;
-        Ok(Point {
-            east,
-            north: self.numbers.read(north, "the north coordinate")?,
-        })
+        Ok(Point { east, north: self.numbers.read(north, "the north coordinate")? })
     }
 
     #[inline]
@@ -179,32 +136,19 @@ impl Values {
         let bearing = angle::bearing(&mut cursor)?;
         let word = cursor.word();
         let is_numeric = |byte: &u8| byte.is_ascii_digit() || *byte == b'.';
-        let length = word
-            .as_bytes()
-            .iter()
-            .rposition(is_numeric)
-            .map_or(0, |last| last + 1);
+        let length = word.as_bytes().iter().rposition(is_numeric).map_or(0, |last| last + 1);
         let (number, suffix) = word.split_at(length);
         if cursor.rest.is_empty() {
-            return Ok(Leg {
-                bearing,
-                distance: self.distance(number, suffix)?,
-            });
+            return Ok(Leg { bearing, distance: self.distance(number, suffix)? });
         }
         let next = cursor.word();
-        let unit = if suffix.is_empty() && unit_named(next).is_some() {
-            next
-        } else {
-            suffix
-        };
+        let unit = if suffix.is_empty() && unit_named(next).is_some() { next } else { suffix };
         let distance = self.distance(number, unit)?;
         // A remark may follow. A number would be the rest of `1 340`, `230, 75` or `12 ft 6 in`.
         let remark = if unit == next { cursor.word() } else { next };
         if Cursor::new(remark.trim_start_matches(['.', ','])).at_digit() {
             let (number, remark) = (quoted(number), quoted(remark));
-            return Err(Fault::Value(format!(
-                "the distance {number} is followed by {remark}"
-            )));
+            return Err(Fault::Value(format!("the distance {number} is followed by {remark}")));
         }
         Ok(Leg { bearing, distance })
     }
@@ -218,10 +162,7 @@ impl Values {
         }
         let distance = self.numbers.read(number, WHAT)?;
         if distance < 0.0 {
-            return Err(Fault::Value(format!(
-                "the distance {} is negative",
-                quoted(number)
-            )));
+            return Err(Fault::Value(format!("the distance {} is negative", quoted(number))));
         }
         if !unit.is_empty() {
             let name =

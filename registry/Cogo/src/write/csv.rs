@@ -18,11 +18,7 @@ pub(super) fn write(survey: &Survey, out: &mut impl Write) -> io::Result<()> {
 
 fn cell(label: &str) -> String {
     // A spreadsheet would run such a cell as a formula, quoted or not. An apostrophe marks text.
-    let guard = if label.starts_with(['=', '+', '-', '@']) {
-        "'"
-    } else {
-        ""
-    };
+    let guard = if label.starts_with(['=', '+', '-', '@']) { "'" } else { "" };
     if label.contains([',', ';', '"']) || label.starts_with('#') {
         format!("\"{guard}{}\"", label.replace('"', "\"\""))
     } else {

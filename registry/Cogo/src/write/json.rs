@@ -9,21 +9,12 @@ use crate::digits::Digits;
 use crate::{Point, Station};
 
 pub(super) fn write(survey: &Survey, out: &mut impl Write) -> io::Result<()> {
-    writeln!(
-        out,
-        r#"{{"start": {{{}}},"#,
-        members(survey.traverse.start())
-    )?;
+    writeln!(out, r#"{{"start": {{{}}},"#, members(survey.traverse.start()))?;
     writeln!(out, r#""closure": {},"#, closure(survey))?;
     write!(out, r#""stations": ["#)?;
     for (index, station) in survey.rows().enumerate() {
         let comma = if index > 0 { "," } else { "" };
-        write!(
-            out,
-            "{comma}\n  {{{}, {}}}",
-            properties(&station),
-            members(station.point)
-        )?;
+        write!(out, "{comma}\n  {{{}, {}}}", properties(&station), members(station.point))?;
     }
     writeln!(out, "\n]}}")
 }
@@ -31,28 +22,16 @@ pub(super) fn write(survey: &Survey, out: &mut impl Write) -> io::Result<()> {
 pub(super) fn write_geojson(survey: &Survey, out: &mut impl Write) -> io::Result<()> {
     const FEATURE: &str = r#"{"type": "Feature", "properties": "#;
     writeln!(out, r#"{{"type": "FeatureCollection", "features": ["#)?;
-    write!(
-        out,
-        r#"  {FEATURE}{}, "geometry": {}}}"#,
-        closure(survey),
-        outline(survey)
-    )?;
+    write!(out, r#"  {FEATURE}{}, "geometry": {}}}"#, closure(survey), outline(survey))?;
     for station in survey.traverse.stations() {
         let point = geometry("Point", &position(station.point));
-        write!(
-            out,
-            ",\n  {FEATURE}{{{}}}, \"geometry\": {point}}}",
-            properties(&station)
-        )?;
+        write!(out, ",\n  {FEATURE}{{{}}}, \"geometry\": {point}}}", properties(&station))?;
     }
     writeln!(out, "\n]}}")
 }
 
 fn closure(survey: &Survey) -> String {
-    survey
-        .closure
-        .as_ref()
-        .map_or_else(|| Value::Null.to_string(), report::json)
+    survey.closure.as_ref().map_or_else(|| Value::Null.to_string(), report::json)
 }
 
 fn outline(survey: &Survey) -> String {
@@ -70,11 +49,7 @@ fn outline(survey: &Survey) -> String {
     if is_polygon && traverse.signed_area() < 0.0 {
         points.reverse();
     }
-    let list = points
-        .into_iter()
-        .map(position)
-        .collect::<Vec<_>>()
-        .join(", ");
+    let list = points.into_iter().map(position).collect::<Vec<_>>().join(", ");
     if is_polygon {
         geometry("Polygon", &format!("[[{list}]]"))
     } else {
@@ -87,19 +62,11 @@ fn geometry(kind: &str, coordinates: &str) -> String {
 }
 
 fn position(point: Point) -> String {
-    format!(
-        "[{}, {}]",
-        Digits::full(point.east),
-        Digits::full(point.north)
-    )
+    format!("[{}, {}]", Digits::full(point.east), Digits::full(point.north))
 }
 
 fn members(point: Point) -> String {
-    format!(
-        r#""east": {}, "north": {}"#,
-        Digits::full(point.east),
-        Digits::full(point.north)
-    )
+    format!(r#""east": {}, "north": {}"#, Digits::full(point.east), Digits::full(point.north))
 }
 
 fn properties(station: &Station) -> String {

@@ -69,9 +69,7 @@ impl Survey<'_> {
 
     /// The stations, with the first once more if the figure is to be closed.
     fn rows(&self) -> impl Iterator<Item = Station<'_>> {
-        self.traverse
-            .stations()
-            .chain(self.traverse.stations().take(usize::from(self.close)))
+        self.traverse.stations().chain(self.traverse.stations().take(usize::from(self.close)))
     }
 }
 

@@ -23,16 +23,8 @@ impl Fact {
 fn facts(closure: &Closure) -> [(&'static str, Fact); 8] {
     let number = |value: f64| Fact::Number(measure(value).to_string());
     // What is left of an exact closure is rounding, with no size or direction worth showing.
-    let gap = |value: f64| {
-        number(if closure.precision.is_some() {
-            value
-        } else {
-            0.0
-        })
-    };
-    let bearing = closure
-        .precision
-        .map(|_| Fact::Text(closure.closing.bearing.to_string()));
+    let gap = |value: f64| number(if closure.precision.is_some() { value } else { 0.0 });
+    let bearing = closure.precision.map(|_| Fact::Text(closure.closing.bearing.to_string()));
     [
         ("legs", Fact::Number(closure.legs.to_string())),
         ("length", number(closure.length)),
@@ -40,12 +32,7 @@ fn facts(closure: &Closure) -> [(&'static str, Fact); 8] {
         ("misclosure_east", gap(closure.error.east)),
         ("misclosure_north", gap(closure.error.north)),
         ("closing_bearing", bearing.unwrap_or(Fact::Absent)),
-        (
-            "precision",
-            closure
-                .precision
-                .map_or(Fact::Absent, |ratio| number(ratio.round())),
-        ),
+        ("precision", closure.precision.map_or(Fact::Absent, |ratio| number(ratio.round()))),
         ("area", closure.area.map_or(Fact::Absent, number)),
     ]
 }
@@ -65,11 +52,7 @@ pub(super) fn write_plain(closure: &Closure, out: &mut impl Write) -> io::Result
 pub(super) fn write_csv(closure: &Closure, out: &mut impl Write) -> io::Result<()> {
     let facts = facts(closure);
     writeln!(out, "{}", facts.each_ref().map(|(key, _)| *key).join(","))?;
-    writeln!(
-        out,
-        "{}",
-        facts.each_ref().map(|(_, fact)| fact.bare()).join(",")
-    )
+    writeln!(out, "{}", facts.each_ref().map(|(_, fact)| fact.bare()).join(","))
 }
 
 pub(super) fn json(closure: &Closure) -> String {

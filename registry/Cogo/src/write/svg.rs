@@ -33,16 +33,12 @@ impl Frame {
     fn around(traverse: &Traverse) -> Self {
         let span = |axis: fn(Point) -> f64| {
             let values = || traverse.points().map(axis);
-            let (low, high) = (
-                values().fold(f64::MAX, f64::min),
-                values().fold(f64::MIN, f64::max),
-            );
+            let (low, high) =
+                (values().fold(f64::MAX, f64::min), values().fold(f64::MIN, f64::max));
             (low.midpoint(high), high - low)
         };
         let ((east, width), (north, height)) = (span(|p| p.east), span(|p| p.north));
-        let size = Some(width.max(height))
-            .filter(|size| *size > 1e-100)
-            .unwrap_or(1.0);
+        let size = Some(width.max(height)).filter(|size| *size > 1e-100).unwrap_or(1.0);
         let scale = (WIDTH - 2.0 * MARGIN) / size;
         Self {
             middle: Point { east, north },
@@ -67,10 +63,7 @@ pub(super) fn write(survey: &Survey, out: &mut impl Write) -> io::Result<()> {
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" font-family="sans-serif" font-size="{FONT}">"#
     )?;
     writeln!(out, "<title>Survey traverse</title>")?;
-    writeln!(
-        out,
-        r#"<rect width="{WIDTH}" height="{height}" fill="white"/>"#
-    )?;
+    writeln!(out, r#"<rect width="{WIDTH}" height="{height}" fill="white"/>"#)?;
     line(survey, &frame, out)?;
     if survey.traverse.stations().nth(MOST_DOTS).is_none() {
         stations(survey.traverse, &frame, out)?;
@@ -93,10 +86,7 @@ fn line(survey: &Survey, frame: &Frame, out: &mut impl Write) -> io::Result<()> 
     if survey.close {
         let (end_x, end_y) = frame.place(survey.traverse.end());
         let gap = format!("M{end_x:.2},{end_y:.2} L{x:.2},{y:.2}");
-        writeln!(
-            out,
-            r#"<path d="{gap}" stroke="{ALERT}" stroke-dasharray="5 4"/>"#
-        )?;
+        writeln!(out, r#"<path d="{gap}" stroke="{ALERT}" stroke-dasharray="5 4"/>"#)?;
     }
     writeln!(
         out,
@@ -110,11 +100,7 @@ fn stations(traverse: &Traverse, frame: &Frame, out: &mut impl Write) -> io::Res
     let mut taken: Vec<_> = places.iter().map(|&(x, y)| (x, y, 0.0)).collect();
     for (index, station) in (1..).zip(traverse.stations()) {
         let (x, y) = places[index];
-        let name = if station.label.is_empty() {
-            &index.to_string()
-        } else {
-            station.label
-        };
+        let name = if station.label.is_empty() { &index.to_string() } else { station.label };
         let title = escape(name);
         writeln!(
             out,
@@ -133,10 +119,7 @@ fn stations(traverse: &Traverse, frame: &Frame, out: &mut impl Write) -> io::Res
             // Pushed out to a box around the station, since a label is wider than it is high.
             let (sine, cosine) = (away + turn).sin_cos();
             let reach = sine.abs().max(cosine.abs());
-            (
-                x + cosine / reach * (width / 2.0 + 8.0),
-                y + sine / reach * (FONT + 2.0),
-            )
+            (x + cosine / reach * (width / 2.0 + 8.0), y + sine / reach * (FONT + 2.0))
         });
         if let Some((x, y)) = spots.into_iter().find(is_free) {
             taken.push((x, y, width));
@@ -172,22 +155,11 @@ fn legend(survey: &Survey, frame: &Frame, out: &mut impl Write) -> io::Result<()
 
     let most = 150.0 / frame.scale;
     let power = 10f64.powf(most.log10().floor());
-    let length = [5.0, 2.0]
-        .map(|step| step * power)
-        .into_iter()
-        .find(|length| *length <= most);
+    let length = [5.0, 2.0].map(|step| step * power).into_iter().find(|length| *length <= most);
     let length = length.unwrap_or(power);
     let (y, bar) = (frame.height + FOOTER / 2.0, length * frame.scale);
-    writeln!(
-        out,
-        r#"<path d="M20,{y} m0,-6 v6 h{bar:.2} v-6" fill="none" stroke="black"/>"#
-    )?;
-    writeln!(
-        out,
-        r#"<text x="{:.1}" y="{y}">{}</text>"#,
-        bar + 26.0,
-        Digits(length, 9)
-    )?;
+    writeln!(out, r#"<path d="M20,{y} m0,-6 v6 h{bar:.2} v-6" fill="none" stroke="black"/>"#)?;
+    writeln!(out, r#"<text x="{:.1}" y="{y}">{}</text>"#, bar + 26.0, Digits(length, 9))?;
 
     let Some(closure) = survey.closure else {
         return Ok(());
@@ -195,21 +167,11 @@ fn legend(survey: &Survey, frame: &Frame, out: &mut impl Write) -> io::Result<()
     let mut caption = format!("Length {}", Digits(closure.length, 7));
     // An open traverse is not meant to end at its start, so its gap is no error.
     if survey.close || closure.area.is_none() {
-        caption += &closure
-            .precision
-            .map_or(", closes exactly".to_owned(), |ratio| {
-                let gap = Digits(closure.closing.distance, 3);
-                format!(", misclosure {gap} (1:{})", Digits(ratio.round(), 9))
-            });
-        caption.extend(
-            closure
-                .area
-                .map(|area| format!(", area {}", Digits(area, 8))),
-        );
+        caption += &closure.precision.map_or(", closes exactly".to_owned(), |ratio| {
+            let gap = Digits(closure.closing.distance, 3);
+            format!(", misclosure {gap} (1:{})", Digits(ratio.round(), 9))
+        });
+        caption.extend(closure.area.map(|area| format!(", area {}", Digits(area, 8))));
     }
-    writeln!(
-        out,
-        r#"<text x="{}" y="{y}" text-anchor="end">{caption}</text>"#,
-        WIDTH - 20.0
-    )
+    writeln!(out, r#"<text x="{}" y="{y}" text-anchor="end">{caption}</text>"#, WIDTH - 20.0)
 }

@@ -20,11 +20,7 @@ pub fn run(mut command: Command, arguments: &str, input: impl AsRef<[u8]>) -> Ou
     let mut stdin = tempfile::tempfile().unwrap();
     stdin.write_all(input.as_ref()).unwrap();
     stdin.rewind().unwrap();
-    let output = command
-        .args(arguments.split_whitespace())
-        .stdin(stdin)
-        .output()
-        .unwrap();
+    let output = command.args(arguments.split_whitespace()).stdin(stdin).output().unwrap();
     Outcome {
         code: output.status.code(),
         stdout: String::from_utf8(output.stdout).unwrap(),

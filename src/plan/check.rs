@@ -14,9 +14,8 @@ pub struct Proposal<'a> {
     pub grass: Option<&'a Version>,
 }
 
-/// Something that stands against a change, and the package that it concerns.
+/// Something that stands against a change.
 pub struct Fault {
-    pub package: PackageName,
     pub reason: String,
     /// The need is that of a package which is installed and stays.
     pub is_of_installed: bool,
@@ -40,11 +39,7 @@ impl Proposal<'_> {
             for need in &facts.depends {
                 if let Some(found) = self.instead_of(need) {
                     let reason = format!("{} needs {need}, {found}", facts.name);
-                    faults.push(Fault {
-                        package: facts.name.clone(),
-                        reason,
-                        is_of_installed: false,
-                    });
+                    faults.push(Fault { reason, is_of_installed: false });
                 }
             }
         }
@@ -60,7 +55,7 @@ impl Proposal<'_> {
                     },
                     _ => continue,
                 };
-                faults.push(Fault { package: need.name.clone(), reason, is_of_installed: true });
+                faults.push(Fault { reason, is_of_installed: true });
             }
         }
         faults
@@ -101,7 +96,7 @@ impl Proposal<'_> {
                 if owner != name {
                     let reason =
                         format!("the tool {tool} belongs to {owner}, and {name} has it too");
-                    faults.push(Fault { package: name.clone(), reason, is_of_installed: false });
+                    faults.push(Fault { reason, is_of_installed: false });
                 }
             }
         }

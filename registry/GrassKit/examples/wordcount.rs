@@ -12,11 +12,7 @@ use grass_kit::{Args, Opt, Result, Rule, Tool, text};
 fn main() -> ExitCode {
     Tool::new("Counts words & lines")
         .keywords(["miscellaneous", "text"])
-        .option(
-            Opt::file_input()
-                .multiple()
-                .description("Files to count in"),
-        )
+        .option(Opt::file_input().multiple().description("Files to count in"))
         .option(Opt::file_output().optional())
         .option(Opt::separator().section("Format"))
         .option(
@@ -37,10 +33,7 @@ fn main() -> ExitCode {
 
 fn count(args: &Args) -> Result<()> {
     let paths = args.paths("input")?;
-    let texts = paths
-        .iter()
-        .map(text::read)
-        .collect::<Result<Vec<_>, _>>()?;
+    let texts = paths.iter().map(text::read).collect::<Result<Vec<_>, _>>()?;
     let unit: String = args.get("unit")?;
     message::verbose(format_args!("Read {} file(s)", texts.len()));
     message::info(format_args!("Counting {unit}"));
@@ -63,10 +56,7 @@ fn count(args: &Args) -> Result<()> {
     }
 
     let least: usize = args.get("min_count")?;
-    let rows = paths
-        .iter()
-        .zip(counts)
-        .filter(|(_, count)| *count >= least);
+    let rows = paths.iter().zip(counts).filter(|(_, count)| *count >= least);
     let mut out = args.output("output")?;
     if args.flag('t') {
         writeln!(out, "{}", rows.map(|(_, count)| count).sum::<usize>())?;

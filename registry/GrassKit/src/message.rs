@@ -57,12 +57,7 @@ struct Console {
 }
 
 static CONSOLE: LazyLock<Mutex<Console>> = LazyLock::new(|| {
-    let variable = |name| {
-        env::var(name)
-            .unwrap_or_default()
-            .trim()
-            .to_ascii_lowercase()
-    };
+    let variable = |name| env::var(name).unwrap_or_default().trim().to_ascii_lowercase();
     let format = match variable("GRASS_MESSAGE_FORMAT").as_str() {
         "plain" => Format::Plain,
         "silent" => Format::Silent,
@@ -76,12 +71,7 @@ static CONSOLE: LazyLock<Mutex<Console>> = LazyLock::new(|| {
         Ok(3..) => Verbosity::Verbose,
         Ok(2) | Err(_) => Verbosity::Normal,
     };
-    Mutex::new(Console {
-        format,
-        verbosity,
-        count: 0,
-        mid_line: false,
-    })
+    Mutex::new(Console { format, verbosity, count: 0, mid_line: false })
 });
 
 fn console() -> MutexGuard<'static, Console> {
@@ -130,9 +120,7 @@ fn say(level: Verbosity, kind: &str, text: &dyn Display) {
         Format::Silent if level > Verbosity::Errors => return,
         Format::Gui => {
             let id = format!("({},{})", process::id(), console.count);
-            let lines = text
-                .lines()
-                .map(|line| format!("\nGRASS_INFO_{kind}{id}: {line}\n"));
+            let lines = text.lines().map(|line| format!("\nGRASS_INFO_{kind}{id}: {line}\n"));
             lines.chain([format!("GRASS_INFO_END{id}\n")]).collect()
         }
         _ if kind == "MESSAGE" => format!("{text}\n"),
@@ -193,20 +181,12 @@ impl Progress {
     /// Starts a job of `total` steps.
     pub fn new(total: u64) -> Self {
         console().percent(if total == 0 { 100 } else { 0 });
-        Self {
-            total,
-            done: AtomicU64::new(0),
-            shown: AtomicU64::new(0),
-        }
+        Self { total, done: AtomicU64::new(0), shown: AtomicU64::new(0) }
     }
 
     /// Counts `steps` more as done. It takes a lock only when the figure changes.
     pub fn advance(&self, steps: u64) {
-        let done = self
-            .done
-            .fetch_add(steps, Relaxed)
-            .saturating_add(steps)
-            .min(self.total);
+        let done = self.done.fetch_add(steps, Relaxed).saturating_add(steps).min(self.total);
         let percent = (u128::from(done) * 100 / u128::from(self.total.max(1))) as u64;
         if percent > self.shown.load(Relaxed) {
             let mut console = console();

@@ -63,8 +63,7 @@ impl Output {
         self.flush()?;
         let (Sink { name, place }, _) = self.0.into_parts();
         if let Place::Staged { file, target } = place {
-            file.persist(target)
-                .map_err(|refusal| failure(&name, &refusal.error))?;
+            file.persist(target).map_err(|refusal| failure(&name, &refusal.error))?;
         }
         Ok(())
     }
@@ -76,9 +75,7 @@ impl Output {
 
 /// Whether `path` is written in place, so that there is nothing to overwrite.
 pub(crate) fn is_stream(path: &Path) -> bool {
-    ["/dev/stdout", "/dev/stderr", "/dev/fd"]
-        .iter()
-        .any(|name| path.starts_with(name))
+    ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|name| path.starts_with(name))
         || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
@@ -95,9 +92,8 @@ fn open(path: &Path) -> io::Result<Place> {
         Err(error) => return Err(error),
     };
     // Opened by us to get a new file's usual permissions, not a temporary file's private ones.
-    let file = tempfile::Builder::new().make_in(target.parent().unwrap_or(&target), |path| {
-        File::create_new(path)
-    })?;
+    let file = tempfile::Builder::new()
+        .make_in(target.parent().unwrap_or(&target), |path| File::create_new(path))?;
     if let Some(permissions) = old {
         file.as_file().set_permissions(permissions)?;
     }

@@ -14,18 +14,14 @@ pub(crate) struct Session {
 
 impl Session {
     pub fn current() -> Self {
-        let file = env::var_os("GISRC")
-            .and_then(|path| text::read(path).ok())
-            .unwrap_or_default();
+        let file = env::var_os("GISRC").and_then(|path| text::read(path).ok()).unwrap_or_default();
         Self::from_gisrc(&file)
     }
 
     pub fn from_gisrc(file: &str) -> Self {
         let pairs = file.lines().filter_map(|line| line.split_once(':'));
         let variables = pairs.map(|(key, value)| (key.trim().into(), value.trim().into()));
-        Self {
-            variables: variables.collect(),
-        }
+        Self { variables: variables.collect() }
     }
 
     pub fn variable(&self, name: &str) -> Option<&str> {
@@ -43,13 +39,8 @@ impl Session {
     pub fn path_of(&self, element: &str, name: &str) -> Option<PathBuf> {
         let mapset = self.variable("MAPSET")?;
         let (name, named_mapset) = name.split_once('@').unwrap_or((name, mapset));
-        let parts = [
-            self.variable("GISDBASE")?,
-            self.variable("LOCATION_NAME")?,
-            mapset,
-            element,
-            name,
-        ];
+        let parts =
+            [self.variable("GISDBASE")?, self.variable("LOCATION_NAME")?, mapset, element, name];
         (named_mapset == mapset).then(|| parts.iter().collect())
     }
 }

@@ -59,10 +59,7 @@ impl std::error::Error for Error {}
 /// Reads the file at `path` as [`decode`] does. The error names the file.
 pub fn read(path: impl AsRef<Path>) -> Result<String, Error> {
     let path = path.as_ref();
-    let named = |cause| Error {
-        path: Some(path.to_owned()),
-        cause,
-    };
+    let named = |cause| Error { path: Some(path.to_owned()), cause };
     let bytes = fs::read(path).map_err(|error| named(Cause::Io(error)))?;
     decode_owned(bytes).map_err(|error| named(error.cause))
 }
@@ -130,23 +127,15 @@ fn mostly_utf8(bytes: &[u8]) -> Option<String> {
         stray += chunk.invalid().len();
     }
     let parts = bytes.utf8_chunks().flat_map(|chunk| {
-        [
-            chunk.valid().into(),
-            WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0,
-        ]
+        [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]
     });
     (valid > 2 * stray).then(|| parts.collect())
 }
 
 fn utf32(body: &[u8], number: fn([u8; 4]) -> u32) -> Result<Cow<'_, str>, Error> {
     let (units, rest) = body.as_chunks::<4>();
-    let text: Option<String> = units
-        .iter()
-        .map(|unit| char::from_u32(number(*unit)))
-        .collect();
-    text.filter(|_| rest.is_empty())
-        .map(Cow::Owned)
-        .ok_or(Error::new(Cause::Damaged("UTF-32")))
+    let text: Option<String> = units.iter().map(|unit| char::from_u32(number(*unit))).collect();
+    text.filter(|_| rest.is_empty()).map(Cow::Owned).ok_or(Error::new(Cause::Damaged("UTF-32")))
 }
 
 /// UTF-16 writes digits, spaces and line ends with a zero byte, always on the same side.
@@ -178,15 +167,11 @@ fn code_page(bytes: &[u8]) -> &'static Encoding {
 /// Whether there is a control character besides tab and line feed. Written without an early exit
 /// so that it compiles to vector instructions.
 fn has_controls(bytes: &[u8]) -> bool {
-    bytes.iter().fold(false, |found, &byte| {
-        found | (byte < b' ' && byte != b'\n' && byte != b'\t')
-    })
+    bytes.iter().fold(false, |found, &byte| found | (byte < b' ' && byte != b'\n' && byte != b'\t'))
 }
 
 fn is_binary(bytes: &[u8]) -> bool {
     let sample = &bytes[..bytes.len().min(SAMPLE)];
-    let strange = sample
-        .iter()
-        .filter(|byte| matches!(byte, 1..=6 | 0x0e..=0x1a | 0x1c..=0x1f));
+    let strange = sample.iter().filter(|byte| matches!(byte, 1..=6 | 0x0e..=0x1a | 0x1c..=0x1f));
     bytes.contains(&0) || strange.count() * 20 > sample.len()
 }

@@ -21,15 +21,9 @@ impl Grass {
     fn new() -> Self {
         let home = install();
         let mut config = Command::new("grass");
-        config
-            .args(["--config", "path"])
-            .env("HOME", home.path())
-            .env("PATH", "/usr/bin:/bin");
+        config.args(["--config", "path"]).env("HOME", home.path()).env("PATH", "/usr/bin:/bin");
         let gisbase = config.output().expect("these tests need GRASS").stdout;
-        let grass = Self {
-            gisbase: String::from_utf8(gisbase).unwrap().trim().into(),
-            home,
-        };
+        let grass = Self { gisbase: String::from_utf8(gisbase).unwrap().trim().into(), home };
         fs::create_dir_all(grass.home.path().join("xy/PERMANENT")).unwrap();
         let database = grass.home.path().display();
         grass.write(
@@ -46,19 +40,11 @@ impl Grass {
     }
 
     fn command(&self, program: &str, arguments: &[&str]) -> Command {
-        let path = [
-            self.home.path(),
-            &self.gisbase.join("bin"),
-            Path::new("/usr/bin"),
-        ];
+        let path = [self.home.path(), &self.gisbase.join("bin"), Path::new("/usr/bin")];
         let mut command = Command::new(program);
         command.args(arguments).current_dir(&self.home).env_clear();
-        command
-            .env("PATH", std::env::join_paths(path).unwrap())
-            .env("HOME", self.home.path());
-        command
-            .env("GISBASE", &self.gisbase)
-            .env("GISRC", self.home.path().join("gisrc"));
+        command.env("PATH", std::env::join_paths(path).unwrap()).env("HOME", self.home.path());
+        command.env("GISBASE", &self.gisbase).env("GISRC", self.home.path().join("gisrc"));
         command.env("LD_LIBRARY_PATH", self.gisbase.join("lib"));
         command.env("PYTHONPATH", self.gisbase.join("etc/python"));
         command
@@ -67,23 +53,11 @@ impl Grass {
 
 #[test]
 fn keys_are_abbreviated_exactly_as_grass_does() {
-    let keys = [
-        "input",
-        "input_file",
-        "line_width",
-        "line_color_table",
-        "layer",
-        "no_edge_cost",
-    ];
+    let keys = ["input", "input_file", "line_width", "line_color_table", "layer", "no_edge_cost"];
     let grass = Grass::new();
     let header = keys.map(|key| format!("#%option\n#% key: {key}\n#% description: x\n#%end\n"));
-    grass.write(
-        "script",
-        &format!("#%module\n#% description: x\n#%end\n{}", header.concat()),
-    );
-    let tool = keys.iter().fold(Tool::new("x"), |tool, key| {
-        tool.option(Opt::text(*key, "x"))
-    });
+    grass.write("script", &format!("#%module\n#% description: x\n#%end\n{}", header.concat()));
+    let tool = keys.iter().fold(Tool::new("x"), |tool, key| tool.option(Opt::text(*key, "x")));
 
     // Every way to keep some of a key's first letters, in a fixed stride so that it stays quick.
     let mut accepted = 0;
@@ -91,23 +65,18 @@ fn keys_are_abbreviated_exactly_as_grass_does() {
         let stride = ((1 << key.len()) / 60) | 1;
         let masks = (1..32).chain((1..1u32 << key.len()).step_by(stride));
         let subsets = masks.map(|mask| {
-            key.char_indices()
-                .filter(|(at, _)| mask >> at & 1 == 1)
-                .map(|(_, c)| c)
-                .collect()
+            key.char_indices().filter(|(at, _)| mask >> at & 1 == 1).map(|(_, c)| c).collect()
         });
         for typed in
             subsets.chain(["lct", "l_t", "lico_t", "l__w", "nec", "n_c", "if"].map(String::from))
         {
             let word = format!("{typed}=@");
             let (_, answers, _) = outcome(&mut grass.command("g.parser", &["-n", "script", &word]));
-            let theirs = answers
-                .split('\0')
-                .find_map(|line| line.strip_prefix("opt_")?.strip_suffix("=@"));
+            let theirs =
+                answers.split('\0').find_map(|line| line.strip_prefix("opt_")?.strip_suffix("=@"));
             let args = tool.parse([&word]).ok();
             let ours = args.and_then(|args| {
-                keys.into_iter()
-                    .find(|key| args.get::<String>(key).is_ok_and(|value| value == "@"))
+                keys.into_iter().find(|key| args.get::<String>(key).is_ok_and(|value| value == "@"))
             });
             // A word that is no legal key goes whole to the first option, in both.
             let theirs = theirs.filter(|key| !key.contains('='));
@@ -123,38 +92,22 @@ fn messages_and_progress_look_like_grasss_in_every_format() {
     let grass = Grass::new();
     // The GUI's form carries a process number and a count, which differ between runs.
     let unnumbered = |text: String| -> String {
-        text.split('(')
-            .map(|part| part.split_once(')').map_or(part, |(_, rest)| rest))
-            .collect()
+        text.split('(').map(|part| part.split_once(')').map_or(part, |(_, rest)| rest)).collect()
     };
     for format in ["standard", "plain", "silent", "gui"] {
         let said = |program: &str, arguments: &[&str]| {
             unnumbered(
-                outcome(
-                    grass
-                        .command(program, arguments)
-                        .env("GRASS_MESSAGE_FORMAT", format),
-                )
-                .2,
+                outcome(grass.command(program, arguments).env("GRASS_MESSAGE_FORMAT", format)).2,
             )
         };
         let ours = said("m.words", &["three,empty"]);
+        assert!(ours.starts_with(&said("g.message", &["Counting words"])), "{format}: {ours}");
         assert!(
-            ours.starts_with(&said("g.message", &["Counting words"])),
-            "{format}: {ours}"
-        );
-        assert!(
-            ours.ends_with(&said(
-                "g.message",
-                &["-w", "A file is empty\nIts count is 0"]
-            )),
+            ours.ends_with(&said("g.message", &["-w", "A file is empty\nIts count is 0"])),
             "{format}"
         );
         let half = said("g.message", &["-p", "1 2 1"]);
-        assert!(
-            ours.contains(half.trim_end_matches('\n')),
-            "{format}: {half:?} in {ours:?}"
-        );
+        assert!(ours.contains(half.trim_end_matches('\n')), "{format}: {half:?} in {ours:?}");
         assert_eq!(ours.contains("50"), half.contains("50"), "{format}");
         if format == "silent" {
             assert_eq!(ours, said("g.message", &["-w", "A file is empty"]));
@@ -172,19 +125,11 @@ fn messages_and_progress_look_like_grasss_in_every_format() {
 #[test]
 fn the_interface_is_valid_against_grasss_dtd() {
     let grass = Grass::new();
-    grass.write(
-        "tool.xml",
-        &outcome(&mut grass.command("m.words", &["--interface-description"])).1,
-    );
+    grass
+        .write("tool.xml", &outcome(&mut grass.command("m.words", &["--interface-description"])).1);
     let folder = grass.gisbase.join("gui/xml");
-    let arguments = [
-        "--noout",
-        "--nonet",
-        "--valid",
-        "--path",
-        folder.to_str().unwrap(),
-        "tool.xml",
-    ];
+    let arguments =
+        ["--noout", "--nonet", "--valid", "--path", folder.to_str().unwrap(), "tool.xml"];
     let (code, _, stderr) = outcome(&mut grass.command("xmllint", &arguments));
     assert_eq!(code, 0, "{stderr}");
 }
@@ -232,9 +177,5 @@ print(task.path, task.get_cmd())
     let (_, stdout, stderr) = outcome(command.env("GRASS_PYTHON", python));
     let program = grass.home.path().join("m.words");
     let words = r#"['m.words', '-t', '--overwrite', "input=it's here", 'unit=lines']"#;
-    assert_eq!(
-        stdout,
-        format!("{} {words}\n", program.display()),
-        "{stderr}"
-    );
+    assert_eq!(stdout, format!("{} {words}\n", program.display()), "{stderr}");
 }

@@ -25,10 +25,7 @@ fn help_uses_the_name_the_tool_was_called_by() {
     for line in ["--help", "help", "bad=1 --h"] {
         let (code, stdout, _) = outcome(&mut tool(&folder, line));
         assert_eq!(code, 0);
-        assert!(
-            stdout.contains(" m.words [-t] input=name[,name,...] [output=name]"),
-            "{stdout}"
-        );
+        assert!(stdout.contains(" m.words [-t] input=name[,name,...] [output=name]"), "{stdout}");
     }
 }
 
@@ -42,14 +39,8 @@ fn each_verbosity_says_more_than_the_one_before() {
     assert_eq!(said("", "-1") + &said("--qq", "3"), "");
     assert_eq!(said("--q", "3"), warning);
     assert_eq!(said("", "1"), format!("0..50..100\n{warning}"));
-    assert_eq!(
-        said("", ""),
-        format!("Counting words\n0..50..100\n{warning}")
-    );
-    assert_eq!(
-        said("--v", "0"),
-        format!("Read 2 file(s)\nCounting words\n0..50..100\n{warning}")
-    );
+    assert_eq!(said("", ""), format!("Counting words\n0..50..100\n{warning}"));
+    assert_eq!(said("--v", "0"), format!("Read 2 file(s)\nCounting words\n0..50..100\n{warning}"));
 }
 
 #[test]
@@ -57,22 +48,10 @@ fn a_file_is_replaced_only_with_permission() {
     let folder = install();
     let (code, _, stderr) = outcome(&mut tool(&folder, "three output=empty"));
     assert!(code == 1 && stderr.contains("<empty> exists"), "{stderr}");
-    assert_eq!(
-        outcome(tool(&folder, "three output=empty").env("GRASS_OVERWRITE", "0")).0,
-        1
-    );
-    assert_eq!(
-        outcome(tool(&folder, "three output=empty").env("GRASS_OVERWRITE", "1")).0,
-        0
-    );
-    assert_eq!(
-        fs::read_to_string(folder.path().join("empty")).unwrap(),
-        "three|3\n"
-    );
-    assert_eq!(
-        outcome(&mut tool(&folder, "-t three output=/dev/stdout")).1,
-        "3\n"
-    );
+    assert_eq!(outcome(tool(&folder, "three output=empty").env("GRASS_OVERWRITE", "0")).0, 1);
+    assert_eq!(outcome(tool(&folder, "three output=empty").env("GRASS_OVERWRITE", "1")).0, 0);
+    assert_eq!(fs::read_to_string(folder.path().join("empty")).unwrap(), "three|3\n");
+    assert_eq!(outcome(&mut tool(&folder, "-t three output=/dev/stdout")).1, "3\n");
 }
 
 #[test]
@@ -84,10 +63,7 @@ fn an_output_keeps_links_and_permissions_and_is_nothing_until_finished() -> std:
     symlink(&file, &link)?;
 
     Output::create(&link)?.write_all(b"abandoned")?;
-    assert_eq!(
-        (fs::read_to_string(&file)?, fs::read_dir(&folder)?.count()),
-        ("old".into(), 2)
-    );
+    assert_eq!((fs::read_to_string(&file)?, fs::read_dir(&folder)?.count()), ("old".into(), 2));
 
     let mut out = Output::create(&link)?;
     out.write_all(b"new")?;
@@ -103,10 +79,7 @@ fn a_closed_pipe_is_not_an_error() {
     for line in ["three", "--help", "--interface-description"] {
         let (_, writer) = std::io::pipe().unwrap();
         let mut command = tool(&folder, line);
-        assert_eq!(
-            outcome(command.stdout(writer.try_clone().unwrap()).stderr(writer)).0,
-            0
-        );
+        assert_eq!(outcome(command.stdout(writer.try_clone().unwrap()).stderr(writer)).0, 0);
     }
 }
 
@@ -114,10 +87,7 @@ fn a_closed_pipe_is_not_an_error() {
 #[test]
 fn a_full_disk_is_an_error() {
     let (code, _, stderr) = outcome(&mut tool(&install(), "three output=/dev/full --q"));
-    assert!(
-        code == 1 && stderr.starts_with("ERROR: Cannot write </dev/full>"),
-        "{stderr}"
-    );
+    assert!(code == 1 && stderr.starts_with("ERROR: Cannot write </dev/full>"), "{stderr}");
 }
 
 #[test]

@@ -33,10 +33,7 @@ fn code_pages_are_recognised() {
 
 #[test]
 fn a_stray_byte_does_not_spoil_utf8() {
-    assert_eq!(
-        decode(&["Größe für 5".as_bytes(), b"\xb0"].concat()).unwrap(),
-        "Größe für 5°"
-    );
+    assert_eq!(decode(&["Größe für 5".as_bytes(), b"\xb0"].concat()).unwrap(), "Größe für 5°");
 }
 
 #[test]
@@ -46,22 +43,7 @@ fn all_line_ends_become_line_feeds() {
 
 #[test]
 fn what_is_not_text_is_an_error() {
-    assert!(
-        decode(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR")
-            .unwrap_err()
-            .to_string()
-            .contains("binary")
-    );
-    assert!(
-        decode(b"\xff\xfea\0b")
-            .unwrap_err()
-            .to_string()
-            .contains("cut short")
-    );
-    assert!(
-        read("no/such/file")
-            .unwrap_err()
-            .to_string()
-            .contains("no/such/file")
-    );
+    assert!(decode(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR").unwrap_err().to_string().contains("binary"));
+    assert!(decode(b"\xff\xfea\0b").unwrap_err().to_string().contains("cut short"));
+    assert!(read("no/such/file").unwrap_err().to_string().contains("no/such/file"));
 }

@@ -15,15 +15,9 @@ pub(super) fn resolve<'a>(typed: &str, names: &[&'a str]) -> Match<'a> {
     if let Some(index) = position(typed) {
         return Match::One(index);
     }
-    let fits: Vec<&str> = names
-        .iter()
-        .copied()
-        .filter(|name| shortens(typed, name))
-        .collect();
+    let fits: Vec<&str> = names.iter().copied().filter(|name| shortens(typed, name)).collect();
     // Of `input` and `input_file`, `in` means the one that the others merely extend.
-    let stem = fits
-        .iter()
-        .find(|stem| fits.iter().all(|name| name.starts_with(**stem)));
+    let stem = fits.iter().find(|stem| fits.iter().all(|name| name.starts_with(**stem)));
     match stem.and_then(|stem| position(stem)) {
         Some(index) => Match::One(index),
         None if fits.is_empty() => Match::None,

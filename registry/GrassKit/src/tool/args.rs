@@ -38,9 +38,7 @@ impl Args {
 
     /// Whether the user gave the option, as opposed to leaving it unset or at its default.
     pub fn given(&self, key: &str) -> bool {
-        self.answer(key)
-            .map_err(message::warning)
-            .is_ok_and(|answer| answer.given)
+        self.answer(key).map_err(message::warning).is_ok_and(|answer| answer.given)
     }
 
     /// Whether outputs may be replaced: by `--overwrite`, `GRASS_OVERWRITE` or the session's
@@ -56,27 +54,19 @@ impl Args {
 
     /// The value of an option that may be unset.
     pub fn optional<T: FromStr<Err: Display>>(&self, key: &str) -> Result<Option<T>> {
-        self.at_most_one(key)?
-            .map(|value| convert(key, value))
-            .transpose()
+        self.at_most_one(key)?.map(|value| convert(key, value)).transpose()
     }
 
     /// The values of a multiple option; none if it is unset.
     pub fn list<T: FromStr<Err: Display>>(&self, key: &str) -> Result<Vec<T>> {
-        self.answer(key)?
-            .values
-            .iter()
-            .map(|value| convert(key, value))
-            .collect()
+        self.answer(key)?.values.iter().map(|value| convert(key, value)).collect()
     }
 
     /// The values of a tuple, such as `let [east, north] = args.tuple("coordinates")?`. For
     /// multiple tuples, take [`list`](Self::list) in chunks.
     pub fn tuple<T: FromStr<Err: Display>, const N: usize>(&self, key: &str) -> Result<[T; N]> {
         let values = self.list(key)?;
-        values
-            .try_into()
-            .map_err(|_| format!("Parameter <{key}> needs {N} values").into())
+        values.try_into().map_err(|_| format!("Parameter <{key}> needs {N} values").into())
     }
 
     /// The value of a file option, which need not be UTF-8.
@@ -98,17 +88,13 @@ impl Args {
         }
         let failed = |why: &dyn Display| format!("cannot read standard input: {why}");
         let mut bytes = Vec::new();
-        io::stdin()
-            .read_to_end(&mut bytes)
-            .map_err(|error| failed(&error))?;
+        io::stdin().read_to_end(&mut bytes).map_err(|error| failed(&error))?;
         Ok(text::decode_owned(bytes).map_err(|error| failed(&error))?)
     }
 
     /// Opens the file that the option names; standard output if it is `-` or unset.
     pub fn output(&self, key: &str) -> Result<Output> {
-        Ok(self
-            .at_most_one(key)?
-            .map_or_else(|| Ok(Output::stdout()), Output::create)?)
+        Ok(self.at_most_one(key)?.map_or_else(|| Ok(Output::stdout()), Output::create)?)
     }
 
     /// The text that a [separator option](crate::Opt::separator) stands for.
@@ -135,10 +121,7 @@ impl Args {
     }
 
     fn answer(&self, key: &str) -> Result<&Answer> {
-        self.answers
-            .iter()
-            .find(|answer| answer.key == key)
-            .ok_or_else(|| undeclared(key).into())
+        self.answers.iter().find(|answer| answer.key == key).ok_or_else(|| undeclared(key).into())
     }
 
     fn at_most_one(&self, key: &str) -> Result<Option<&OsStr>> {
@@ -150,8 +133,7 @@ impl Args {
     }
 
     fn one(&self, key: &str) -> Result<&OsStr> {
-        self.at_most_one(key)?
-            .ok_or_else(|| format!("Parameter <{key}> is not set").into())
+        self.at_most_one(key)?.ok_or_else(|| format!("Parameter <{key}> is not set").into())
     }
 }
 
@@ -161,10 +143,7 @@ fn undeclared(name: impl Display) -> String {
 
 fn convert<T: FromStr<Err: Display>>(key: &str, value: &OsStr) -> Result<T> {
     let invalid = |why: &dyn Display| {
-        format!(
-            "Value <{}> for parameter <{key}> is not valid: {why}",
-            value.display()
-        )
+        format!("Value <{}> for parameter <{key}> is not valid: {why}", value.display())
     };
     let text = value.to_str().ok_or_else(|| invalid(&"it is not UTF-8"))?;
     Ok(text.parse().map_err(|error| invalid(&error))?)

@@ -23,29 +23,14 @@ pub(super) fn arguments(tool: &Tool, line: Line, session: &Session) -> Result<Ar
                 format!("option <{key}>: <{name}> exists. To overwrite, use the --overwrite flag")
             }));
         }
-        answers.push(Answer {
-            key: opt.key.clone(),
-            given: !texts.is_empty(),
-            values,
-        });
+        answers.push(Answer { key: opt.key.clone(), given: !texts.is_empty(), values });
     }
-    let flags = tool
-        .flags
-        .iter()
-        .map(|flag| (flag.key, line.flags.contains(&flag.key)));
-    let args = Args {
-        answers,
-        flags: flags.collect(),
-        overwrite,
-    };
+    let flags = tool.flags.iter().map(|flag| (flag.key, line.flags.contains(&flag.key)));
+    let args = Args { answers, flags: flags.collect(), overwrite };
     errors.extend(tool.rules.iter().filter_map(|rule| {
         rule.breach(|name| flag_key(name).map_or_else(|| args.given(name), |key| args.flag(key)))
     }));
-    if errors.is_empty() {
-        Ok(args)
-    } else {
-        Err(errors)
-    }
+    if errors.is_empty() { Ok(args) } else { Err(errors) }
 }
 
 fn values(opt: &Opt, typed: &[OsString], errors: &mut Vec<String>) -> Vec<OsString> {
@@ -55,11 +40,7 @@ fn values(opt: &Opt, typed: &[OsString], errors: &mut Vec<String>) -> Vec<OsStri
         return Vec::new();
     }
     let default = opt.default.as_ref().map(OsString::from);
-    let texts = if typed.is_empty() {
-        default.as_slice()
-    } else {
-        typed
-    };
+    let texts = if typed.is_empty() { default.as_slice() } else { typed };
     let mut values: Vec<OsString> = if opt.is_list() {
         texts.iter().flat_map(|text| scan::split(text)).collect()
     } else {
@@ -67,22 +48,12 @@ fn values(opt: &Opt, typed: &[OsString], errors: &mut Vec<String>) -> Vec<OsStri
     };
 
     let (count, size) = (values.len(), opt.items.len().max(1));
-    let fits = count > 0
-        && if opt.multiple {
-            count % size == 0
-        } else {
-            count == size
-        };
+    let fits = count > 0 && if opt.multiple { count % size == 0 } else { count == size };
     if texts.is_empty() && opt.required {
-        errors.push(format!(
-            "Required parameter <{key}> not set ({})",
-            opt.description
-        ));
+        errors.push(format!("Required parameter <{key}> not set ({})", opt.description));
     } else if !texts.is_empty() && !fits {
         let form = super::help::form(opt);
-        errors.push(format!(
-            "Parameter <{key}> has {count} value(s), but its form is {form}"
-        ));
+        errors.push(format!("Parameter <{key}> has {count} value(s), but its form is {form}"));
     }
 
     for value in &mut values {
@@ -90,10 +61,8 @@ fn values(opt: &Opt, typed: &[OsString], errors: &mut Vec<String>) -> Vec<OsStri
             Some(Ok(accepted)) => *value = accepted.into(),
             Some(Err(error)) => errors.push(error),
             None if opt.is_path() => {}
-            None => errors.push(format!(
-                "Value <{}> for parameter <{key}> is not UTF-8",
-                value.display()
-            )),
+            None => errors
+                .push(format!("Value <{}> for parameter <{key}> is not UTF-8", value.display())),
         }
     }
     values
@@ -107,9 +76,7 @@ fn exists(opt: &Opt, name: &OsString, session: &Session) -> bool {
         let path = Path::new(name);
         return name != "-" && path.exists() && !output::is_stream(path);
     }
-    session
-        .path_of(&prompt.element, &name.to_string_lossy())
-        .is_some_and(|path| path.exists())
+    session.path_of(&prompt.element, &name.to_string_lossy()).is_some_and(|path| path.exists())
 }
 
 fn flag_key(name: &str) -> Option<char> {
@@ -120,14 +87,8 @@ fn flag_key(name: &str) -> Option<char> {
 pub(super) fn declaration(tool: &Tool) -> Result<(), Vec<String>> {
     let mut faults = Vec::new();
     let mut names = BTreeSet::new();
-    let options = tool
-        .options
-        .iter()
-        .map(|opt| (opt.key.clone(), scan::is_key(&opt.key)));
-    let flags = tool
-        .flags
-        .iter()
-        .map(|f| (format!("-{}", f.key), f.key.is_ascii_alphanumeric()));
+    let options = tool.options.iter().map(|opt| (opt.key.clone(), scan::is_key(&opt.key)));
+    let flags = tool.flags.iter().map(|f| (format!("-{}", f.key), f.key.is_ascii_alphanumeric()));
     for (name, is_legal) in options.chain(flags) {
         if !is_legal {
             faults.push(format!("<{name}> is not a legal key"));
@@ -136,11 +97,8 @@ pub(super) fn declaration(tool: &Tool) -> Result<(), Vec<String>> {
             faults.push(format!("<{name}> is declared twice"));
         }
     }
-    let unknown = tool
-        .rules
-        .iter()
-        .flat_map(|rule| rule.mentions())
-        .filter(|n| !names.contains(*n));
+    let unknown =
+        tool.rules.iter().flat_map(|rule| rule.mentions()).filter(|n| !names.contains(*n));
     faults.extend(unknown.map(|name| format!("a rule names <{name}>, which is not declared")));
     for opt in tool.options.iter().filter(|opt| opt.default.is_some()) {
         values(opt, &[], &mut faults);
@@ -148,10 +106,7 @@ pub(super) fn declaration(tool: &Tool) -> Result<(), Vec<String>> {
     if faults.is_empty() {
         return Ok(());
     }
-    Err(faults
-        .iter()
-        .map(|fault| format!("Bug in the tool's interface: {fault}"))
-        .collect())
+    Err(faults.iter().map(|fault| format!("Bug in the tool's interface: {fault}")).collect())
 }
 
 #[cfg(test)]
@@ -163,9 +118,8 @@ mod tests {
         let database = tempfile::tempdir().unwrap();
         std::fs::create_dir_all(database.path().join("xy/user/vector/roads")).unwrap();
         let folder = database.path().display();
-        let session = Session::from_gisrc(&format!(
-            "GISDBASE: {folder}\nLOCATION_NAME: xy\nMAPSET: user"
-        ));
+        let session =
+            Session::from_gisrc(&format!("GISDBASE: {folder}\nLOCATION_NAME: xy\nMAPSET: user"));
         let found = |opt: Opt, name: &str| exists(&opt, &name.into(), &session);
         assert!(found(Opt::vector_output(), "roads") && found(Opt::vector_output(), "roads@user"));
         assert!(!found(Opt::vector_output(), "roads@PERMANENT"));

@@ -24,17 +24,8 @@ pub(super) fn open(tool: &Tool, line: &Line, called_as: &Path) -> Result<()> {
         .arg(forms)
         .arg(shlex::try_join(words.iter().map(String::as_str))?)
         .status()
-        .map_err(|error| {
-            format!(
-                "Cannot start <{}> for the dialog: {error}",
-                python.display()
-            )
-        })?;
-    if status.success() {
-        Ok(())
-    } else {
-        Err(format!("The dialog failed ({status})").into())
-    }
+        .map_err(|error| format!("Cannot start <{}> for the dialog: {error}", python.display()))?;
+    if status.success() { Ok(()) } else { Err(format!("The dialog failed ({status})").into()) }
 }
 
 /// The command line in the only form that the dialog reads: full keys, and one flag to a word.
@@ -44,21 +35,14 @@ fn words(tool: &Tool, line: &Line, program: &Path) -> Vec<String> {
     if line.overwrite && tool.has_outputs() {
         words.push("--overwrite".to_owned());
     }
-    words.extend(line.verbosity.map(|level| {
-        if level == Verbosity::Verbose {
-            "--verbose"
-        } else {
-            "--quiet"
-        }
-        .to_owned()
-    }));
+    words.extend(
+        line.verbosity.map(|level| {
+            if level == Verbosity::Verbose { "--verbose" } else { "--quiet" }.to_owned()
+        }),
+    );
     for (opt, texts) in tool.options.iter().zip(&line.options) {
         if !texts.is_empty() {
-            words.push(format!(
-                "{}={}",
-                opt.key,
-                texts.join(",".as_ref()).display()
-            ));
+            words.push(format!("{}={}", opt.key, texts.join(",".as_ref()).display()));
         }
     }
     words

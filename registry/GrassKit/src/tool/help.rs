@@ -12,30 +12,15 @@ pub(super) fn text(tool: &Tool, name: &str) -> String {
     paragraph(&mut out, &format!(" {name} "), 3, usage(tool));
 
     out.push_str("\nFlags:\n");
-    let own = tool
-        .flags
-        .iter()
-        .map(|flag| (format!("-{}", flag.key), flag.description.as_str()));
-    let shared = tool
-        .shared_flags()
-        .map(|(name, text)| (format!("--{name}"), text));
-    for (flag, description) in own
-        .chain(shared)
-        .chain([("--ui".into(), "Open GRASS's dialog")])
-    {
-        paragraph(
-            &mut out,
-            &format!("  {flag:>11}   "),
-            16,
-            description.split_whitespace(),
-        );
+    let own = tool.flags.iter().map(|flag| (format!("-{}", flag.key), flag.description.as_str()));
+    let shared = tool.shared_flags().map(|(name, text)| (format!("--{name}"), text));
+    for (flag, description) in own.chain(shared).chain([("--ui".into(), "Open GRASS's dialog")]) {
+        paragraph(&mut out, &format!("  {flag:>11}   "), 16, description.split_whitespace());
     }
 
     if let Some(width) = tool.options.iter().map(|opt| opt.key.len()).max() {
         out.push_str("\nParameters:\n");
-        tool.options
-            .iter()
-            .for_each(|opt| parameter(&mut out, opt, width));
+        tool.options.iter().for_each(|opt| parameter(&mut out, opt, width));
     }
     out
 }
@@ -43,20 +28,12 @@ pub(super) fn text(tool: &Tool, name: &str) -> String {
 fn usage(tool: &Tool) -> Vec<String> {
     let letters: String = tool.flags.iter().map(|flag| flag.key).collect();
     let flags = (!letters.is_empty()).then(|| format!("[-{letters}]"));
-    let options = tool.options.iter().map(|opt| {
-        if opt.required {
-            form(opt)
-        } else {
-            format!("[{}]", form(opt))
-        }
-    });
+    let options = tool
+        .options
+        .iter()
+        .map(|opt| if opt.required { form(opt) } else { format!("[{}]", form(opt)) });
     let shared = tool.shared_flags().map(|(name, _)| format!("[--{name}]"));
-    flags
-        .into_iter()
-        .chain(options)
-        .chain(shared)
-        .chain(["[--ui]".to_owned()])
-        .collect()
+    flags.into_iter().chain(options).chain(shared).chain(["[--ui]".to_owned()]).collect()
 }
 
 /// How an option is written, such as `input=name[,name,...]`.
@@ -66,11 +43,7 @@ pub(super) fn form(opt: &Opt) -> String {
         Kind::Text => "string".to_owned(),
         Kind::Integer | Kind::Float => "value".to_owned(),
     };
-    let more = if opt.multiple {
-        format!("[,{value},...]")
-    } else {
-        String::new()
-    };
+    let more = if opt.multiple { format!("[,{value},...]") } else { String::new() };
     format!("{}={value}{more}", opt.key)
 }
 
@@ -82,17 +55,11 @@ fn parameter(out: &mut String, opt: &Opt, width: usize) {
         indent,
         opt.description.split_whitespace(),
     );
-    let allowed = (!opt.choices.is_empty())
-        .then(|| opt.allowed().join(", "))
-        .or_else(|| opt.range());
-    let facts = [
-        ("options", allowed.as_ref()),
-        ("default", opt.default.as_ref()),
-    ];
-    let meanings = opt
-        .choices
-        .iter()
-        .map(|choice| (choice.value.as_str(), choice.meaning.as_ref()));
+    let allowed =
+        (!opt.choices.is_empty()).then(|| opt.allowed().join(", ")).or_else(|| opt.range());
+    let facts = [("options", allowed.as_ref()), ("default", opt.default.as_ref())];
+    let meanings =
+        opt.choices.iter().map(|choice| (choice.value.as_str(), choice.meaning.as_ref()));
     for (title, text) in facts.into_iter().chain(meanings) {
         if let Some(text) = text {
             paragraph(

@@ -20,20 +20,13 @@ const PROLOGUE: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 pub(super) fn write(out: &mut impl Write, tool: &Tool, name: &str) -> io::Result<()> {
     out.write_all(PROLOGUE.as_bytes())?;
     let mut xml = Writer::new_with_indent(&mut *out, b'\t', 1);
-    xml.create_element("task")
-        .with_attribute(("name", name))
-        .write_inner_content(|xml| {
-            leaf(xml, "description", &tool.description)?;
-            leaf(xml, "keywords", &tool.keywords.join(", "))?;
-            tool.options
-                .iter()
-                .try_for_each(|opt| parameter(xml, opt))?;
-            tool.flags
-                .iter()
-                .try_for_each(|own| flag(xml, &own.key.to_string(), &own.description))?;
-            tool.shared_flags()
-                .try_for_each(|(name, description)| flag(xml, name, description))
-        })?;
+    xml.create_element("task").with_attribute(("name", name)).write_inner_content(|xml| {
+        leaf(xml, "description", &tool.description)?;
+        leaf(xml, "keywords", &tool.keywords.join(", "))?;
+        tool.options.iter().try_for_each(|opt| parameter(xml, opt))?;
+        tool.flags.iter().try_for_each(|own| flag(xml, &own.key.to_string(), &own.description))?;
+        tool.shared_flags().try_for_each(|(name, description)| flag(xml, name, description))
+    })?;
     writeln!(out)
 }
 
@@ -50,20 +43,14 @@ fn parameter(xml: &mut Writer<impl Write>, opt: &Opt) -> io::Result<()> {
         ("required", answer(opt.required)),
         ("multiple", answer(opt.multiple)),
     ];
-    xml.create_element("parameter")
-        .with_attributes(attributes)
-        .write_inner_content(|xml| {
-            leaf(xml, "description", &opt.description)?;
-            items(xml, opt)?;
-            prompt(xml, opt)?;
-            opt.default
-                .iter()
-                .try_for_each(|value| leaf(xml, "default", value))?;
-            values(xml, opt)?;
-            opt.section
-                .iter()
-                .try_for_each(|name| leaf(xml, "guisection", name))
-        })?;
+    xml.create_element("parameter").with_attributes(attributes).write_inner_content(|xml| {
+        leaf(xml, "description", &opt.description)?;
+        items(xml, opt)?;
+        prompt(xml, opt)?;
+        opt.default.iter().try_for_each(|value| leaf(xml, "default", value))?;
+        values(xml, opt)?;
+        opt.section.iter().try_for_each(|name| leaf(xml, "guisection", name))
+    })?;
     Ok(())
 }
 
@@ -91,18 +78,13 @@ fn prompt(xml: &mut Writer<impl Write>, opt: &Opt) -> io::Result<()> {
         ("element", &prompt.element),
         ("prompt", &prompt.widget),
     ];
-    xml.create_element("gisprompt")
-        .with_attributes(attributes)
-        .write_empty()?;
+    xml.create_element("gisprompt").with_attributes(attributes).write_empty()?;
     Ok(())
 }
 
 fn values(xml: &mut Writer<impl Write>, opt: &Opt) -> io::Result<()> {
-    let mut values: Vec<_> = opt
-        .choices
-        .iter()
-        .map(|c| (c.value.clone(), c.meaning.as_ref()))
-        .collect();
+    let mut values: Vec<_> =
+        opt.choices.iter().map(|c| (c.value.clone(), c.meaning.as_ref())).collect();
     if values.is_empty() {
         let Some(range) = opt.range() else {
             return Ok(());
@@ -113,9 +95,7 @@ fn values(xml: &mut Writer<impl Write>, opt: &Opt) -> io::Result<()> {
         for (name, meaning) in &values {
             xml.create_element("value").write_inner_content(|xml| {
                 leaf(xml, "name", name)?;
-                meaning
-                    .iter()
-                    .try_for_each(|meaning| leaf(xml, "description", meaning))
+                meaning.iter().try_for_each(|meaning| leaf(xml, "description", meaning))
             })?;
         }
         Ok(())
@@ -133,8 +113,7 @@ fn flag(xml: &mut Writer<impl Write>, name: &str, description: &str) -> io::Resu
 /// An element that holds only text. GRASS's Python fails on an empty one, so that is left out.
 fn leaf(xml: &mut Writer<impl Write>, tag: &str, text: &str) -> io::Result<()> {
     if !text.is_empty() {
-        xml.create_element(tag)
-            .write_text_content(BytesText::new(text))?;
+        xml.create_element(tag).write_text_content(BytesText::new(text))?;
     }
     Ok(())
 }

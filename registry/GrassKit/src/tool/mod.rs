@@ -74,10 +74,7 @@ impl Tool {
 
     /// Adds a flag, whose key is a letter or a digit.
     pub fn flag(mut self, key: char, description: impl Into<String>) -> Self {
-        self.flags.push(Flag {
-            key,
-            description: description.into(),
-        });
+        self.flags.push(Flag { key, description: description.into() });
         self
     }
 
@@ -94,12 +91,9 @@ impl Tool {
     pub fn run(&self, work: impl FnOnce(&Args) -> Result<()>) -> ExitCode {
         let mut words = env::args_os();
         let called_as = PathBuf::from(words.next().unwrap_or_default());
-        let outcome = self
-            .start(&called_as, &words.collect::<Vec<_>>())
-            .and_then(|args| {
-                args.map_or(Ok(()), |args| work(&args))
-                    .map_err(|error| vec![with_causes(&*error)])
-            });
+        let outcome = self.start(&called_as, &words.collect::<Vec<_>>()).and_then(|args| {
+            args.map_or(Ok(()), |args| work(&args)).map_err(|error| vec![with_causes(&*error)])
+        });
         match outcome {
             Ok(()) => ExitCode::SUCCESS,
             Err(errors) => {
@@ -141,23 +135,17 @@ impl Tool {
         let wants_dialog = words.is_empty()
             && self.needs_arguments()
             && io::stdin().is_terminal()
-            && session
-                .variable("GUI")
-                .is_some_and(|gui| !gui.eq_ignore_ascii_case("text"));
+            && session.variable("GUI").is_some_and(|gui| !gui.eq_ignore_ascii_case("text"));
         if let Some(request) = line.request.or(wants_dialog.then_some(Request::Dialog)) {
             let answered = self.answer(request, &line, called_as);
-            return answered
-                .map(|()| None)
-                .map_err(|error| vec![error.to_string()]);
+            return answered.map(|()| None).map_err(|error| vec![error.to_string()]);
         }
-        check::arguments(self, line, &session)
-            .map(Some)
-            .map_err(|mut errors| {
-                if let Some(last) = errors.last_mut() {
-                    last.push_str(&format!("\nSee `{} --help`", name(called_as)));
-                }
-                errors
-            })
+        check::arguments(self, line, &session).map(Some).map_err(|mut errors| {
+            if let Some(last) = errors.last_mut() {
+                last.push_str(&format!("\nSee `{} --help`", name(called_as)));
+            }
+            errors
+        })
     }
 
     fn answer(&self, request: Request, line: &Line, called_as: &Path) -> Result<()> {
@@ -187,17 +175,12 @@ impl Tool {
 
     fn needs_arguments(&self) -> bool {
         self.options.iter().any(|opt| opt.required)
-            || self
-                .rules
-                .iter()
-                .any(|rule| rule.breach(|_| false).is_some())
+            || self.rules.iter().any(|rule| rule.breach(|_| false).is_some())
     }
 
     /// The long flags that GRASS lists for every tool, with their descriptions.
     fn shared_flags(&self) -> impl Iterator<Item = (&'static str, &'static str)> {
-        let overwrite = self
-            .has_outputs()
-            .then_some(("overwrite", "Replace outputs that exist"));
+        let overwrite = self.has_outputs().then_some(("overwrite", "Replace outputs that exist"));
         overwrite.into_iter().chain([
             ("help", "Show how to use the tool"),
             ("verbose", "Say more while working"),
@@ -208,15 +191,10 @@ impl Tool {
 
 fn name(called_as: &Path) -> String {
     let name = called_as.file_name().unwrap_or_default().to_string_lossy();
-    name.strip_suffix(".exe")
-        .unwrap_or(&name)
-        .replace(char::is_control, "?")
+    name.strip_suffix(".exe").unwrap_or(&name).replace(char::is_control, "?")
 }
 
 fn with_causes(error: &(dyn std::error::Error + 'static)) -> String {
     let chain = std::iter::successors(Some(error), |error| error.source());
-    chain
-        .map(ToString::to_string)
-        .collect::<Vec<_>>()
-        .join(": ")
+    chain.map(ToString::to_string).collect::<Vec<_>>().join(": ")
 }

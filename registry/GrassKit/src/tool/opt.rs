@@ -74,18 +74,12 @@ impl Opt {
 
     /// An optional option that takes a whole number.
     pub fn integer(key: impl Into<String>, description: impl Into<String>) -> Self {
-        Self {
-            kind: Kind::Integer,
-            ..Self::text(key, description)
-        }
+        Self { kind: Kind::Integer, ..Self::text(key, description) }
     }
 
     /// An optional option that takes a finite number.
     pub fn float(key: impl Into<String>, description: impl Into<String>) -> Self {
-        Self {
-            kind: Kind::Float,
-            ..Self::text(key, description)
-        }
+        Self { kind: Kind::Float, ..Self::text(key, description) }
     }
 
     /// Gives a standard option another key: lower-case letters, digits and `_`.
@@ -137,21 +131,14 @@ impl Opt {
 
     /// Allows only these values. Users may abbreviate text; the tool sees the whole word.
     pub fn choices(mut self, values: impl IntoIterator<Item = impl ToString>) -> Self {
-        let choice = |value: String| Choice {
-            value,
-            meaning: None,
-        };
-        self.choices
-            .extend(values.into_iter().map(|value| choice(value.to_string())));
+        let choice = |value: String| Choice { value, meaning: None };
+        self.choices.extend(values.into_iter().map(|value| choice(value.to_string())));
         self
     }
 
     /// Adds one allowed value, with its meaning for the help and the dialog.
     pub fn choice(mut self, value: impl ToString, meaning: impl Into<String>) -> Self {
-        self.choices.push(Choice {
-            value: value.to_string(),
-            meaning: Some(meaning.into()),
-        });
+        self.choices.push(Choice { value: value.to_string(), meaning: Some(meaning.into()) });
         self
     }
 
@@ -177,22 +164,14 @@ impl Opt {
     /// `element` and `prompt` are the last two parts of GRASS's `gisprompt`, such as `windows` and
     /// `region`.
     pub fn reads(mut self, element: impl Into<String>, prompt: impl Into<String>) -> Self {
-        self.prompt = Some(Prompt {
-            new: false,
-            element: element.into(),
-            widget: prompt.into(),
-        });
+        self.prompt = Some(Prompt { new: false, element: element.into(), widget: prompt.into() });
         self
     }
 
     /// Like [`reads`](Self::reads), for something that the tool makes. Without `--overwrite`, a
     /// name that exists is refused.
     pub fn writes(mut self, element: impl Into<String>, prompt: impl Into<String>) -> Self {
-        self.prompt = Some(Prompt {
-            new: true,
-            element: element.into(),
-            widget: prompt.into(),
-        });
+        self.prompt = Some(Prompt { new: true, element: element.into(), widget: prompt.into() });
         self
     }
 
@@ -213,16 +192,11 @@ impl Opt {
     /// The limits in GRASS's notation: `0-1`, `1-` or `-100`.
     pub(super) fn range(&self) -> Option<String> {
         let side = |limit: Option<f64>| limit.map(|number| number.to_string()).unwrap_or_default();
-        self.min
-            .or(self.max)
-            .map(|_| format!("{}-{}", side(self.min), side(self.max)))
+        self.min.or(self.max).map(|_| format!("{}-{}", side(self.min), side(self.max)))
     }
 
     pub(super) fn allowed(&self) -> Vec<&str> {
-        self.choices
-            .iter()
-            .map(|choice| choice.value.as_str())
-            .collect()
+        self.choices.iter().map(|choice| choice.value.as_str()).collect()
     }
 
     /// The value as the tool should see it, or what is wrong with it.
@@ -252,11 +226,7 @@ impl Opt {
     fn accept_number(&self, value: &str) -> Result<(), String> {
         let number = match self.kind {
             Kind::Integer => value.parse::<i64>().map_err(|_| "is not a whole number")? as f64,
-            _ => value
-                .parse()
-                .ok()
-                .filter(|n: &f64| n.is_finite())
-                .ok_or("is not a number")?,
+            _ => value.parse().ok().filter(|n: &f64| n.is_finite()).ok_or("is not a number")?,
         };
         let allowed = self.allowed();
         if !allowed.is_empty() && !allowed.iter().any(|choice| choice.parse() == Ok(number)) {

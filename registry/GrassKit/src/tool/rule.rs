@@ -59,10 +59,7 @@ impl Rule {
     }
 
     fn new(kind: Kind, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self {
-            kind,
-            names: names.into_iter().map(Into::into).collect(),
-        }
+        Self { kind, names: names.into_iter().map(Into::into).collect() }
     }
 
     pub(super) fn mentions(&self) -> impl Iterator<Item = &String> {
@@ -75,11 +72,8 @@ impl Rule {
 
     /// How a command line breaks this rule, if it does.
     pub(super) fn breach(&self, given: impl Fn(&str) -> bool) -> Option<String> {
-        let (present, absent): (Vec<&str>, Vec<&str>) = self
-            .names
-            .iter()
-            .map(String::as_str)
-            .partition(|name| given(name));
+        let (present, absent): (Vec<&str>, Vec<&str>) =
+            self.names.iter().map(String::as_str).partition(|name| given(name));
         let list = |names: &[&str], word: &str| format!("<{}>", names.join(&format!("> {word} <")));
         Some(match &self.kind {
             Kind::Exclusive if present.len() > 1 => {
@@ -87,11 +81,7 @@ impl Rule {
             }
             Kind::Required if present.is_empty() => format!("{} is required", list(&absent, "or")),
             Kind::Collective if !present.is_empty() && !absent.is_empty() => {
-                format!(
-                    "{} must come with {}",
-                    list(&present, "and"),
-                    list(&absent, "and")
-                )
+                format!("{} must come with {}", list(&present, "and"), list(&absent, "and"))
             }
             Kind::Requires(name) if given(name) && present.is_empty() => {
                 format!("<{name}> requires {}", list(&absent, "or"))

@@ -9,14 +9,8 @@ use super::Tool;
 use super::abbreviation::{self, Match};
 use crate::message::Verbosity;
 
-const LONG_FLAGS: [&str; 6] = [
-    "--overwrite",
-    "--help",
-    "--verbose",
-    "--quiet",
-    "--ui",
-    "--interface-description",
-];
+const LONG_FLAGS: [&str; 6] =
+    ["--overwrite", "--help", "--verbose", "--quiet", "--ui", "--interface-description"];
 
 /// Something asked of the tool in place of its work.
 #[derive(Clone, Copy, Debug)]
@@ -39,10 +33,7 @@ pub(super) struct Line {
 
 impl Line {
     pub fn scan(tool: &Tool, words: &[OsString]) -> Self {
-        let mut line = Self {
-            options: vec![Vec::new(); tool.options.len()],
-            ..Self::default()
-        };
+        let mut line = Self { options: vec![Vec::new(); tool.options.len()], ..Self::default() };
         let mut key_is_optional = !tool.options.is_empty();
         for word in words {
             let text = word.to_string_lossy();
@@ -89,8 +80,7 @@ impl Line {
         } else {
             abbreviation::suggestion(word, &LONG_FLAGS)
         };
-        self.errors
-            .push(format!("<{word}> is not a valid flag{hint}"));
+        self.errors.push(format!("<{word}> is not a valid flag{hint}"));
     }
 
     fn option(&mut self, tool: &Tool, key: &str, word: &OsStr) {
@@ -101,15 +91,11 @@ impl Line {
             Match::One(_) if value.is_empty() => {}
             Match::One(index) => self.options[index].push(os_string(value)),
             Match::Several(keys) => {
-                self.errors.push(format!(
-                    "<{key}=> is ambiguous: it fits {}",
-                    keys.join(", ")
-                ));
+                self.errors.push(format!("<{key}=> is ambiguous: it fits {}", keys.join(", ")));
             }
             Match::None => {
                 let hint = abbreviation::suggestion(key, &keys);
-                self.errors
-                    .push(format!("<{key}> is not a valid parameter{hint}"));
+                self.errors.push(format!("<{key}> is not a valid parameter{hint}"));
             }
         }
     }
@@ -119,17 +105,14 @@ impl Line {
             Some((key, _)) => abbreviation::suggestion(key, &tool.keys()),
             None => ". Write options as key=value".to_owned(),
         };
-        self.errors
-            .push(format!("<{word}> is not a valid option{hint}"));
+        self.errors.push(format!("<{word}> is not a valid option{hint}"));
     }
 }
 
 pub(super) fn is_key(text: &str) -> bool {
     !text.is_empty()
         && text.trim_matches('_') == text
-        && text
-            .bytes()
-            .all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_'))
+        && text.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_'))
 }
 
 /// The values of a comma-separated list. GRASS passes over empty ones.

@@ -40,16 +40,12 @@ impl Opt {
 
     /// `layer=`, 1 by default: a layer of a vector map.
     pub fn vector_layer() -> Self {
-        Self::text("layer", "Layer, by number or name")
-            .reads("layer", "layer")
-            .default_value(1)
+        Self::text("layer", "Layer, by number or name").reads("layer", "layer").default_value(1)
     }
 
     /// `column=`, optional: a column of an attribute table.
     pub fn column() -> Self {
-        named("column", "Attribute column")
-            .reads("dbcolumn", "dbcolumn")
-            .optional()
+        named("column", "Attribute column").reads("dbcolumn", "dbcolumn").optional()
     }
 
     /// `group=`, required: an imagery group.
@@ -74,35 +70,25 @@ impl Opt {
 
     /// `coordinates=east,north`, optional.
     pub fn coordinates() -> Self {
-        Self::float("coordinates", "A point")
-            .tuple(["east", "north"])
-            .reads("coords", "coords")
+        Self::float("coordinates", "A point").tuple(["east", "north"]).reads("coords", "coords")
     }
 
     /// `separator=`, `pipe` by default. See [`Args::separator`](crate::Args::separator).
     pub fn separator() -> Self {
-        Self::text(
-            "separator",
-            "Text between fields, or pipe, comma, space, tab or newline",
-        )
-        .placeholder("character")
-        .reads("separator", "separator")
-        .default_value("pipe")
+        Self::text("separator", "Text between fields, or pipe, comma, space, tab or newline")
+            .placeholder("character")
+            .reads("separator", "separator")
+            .default_value("pipe")
     }
 
     /// `nprocs=`, all cores by default. See [`Args::threads`](crate::Args::threads).
     pub fn nprocs() -> Self {
-        Self::integer(
-            "nprocs",
-            "Number of threads: 0 for all cores, -N for all but N",
-        )
-        .default_value(0)
+        Self::integer("nprocs", "Number of threads: 0 for all cores, -N for all but N")
+            .default_value(0)
     }
 
     /// `memory=`, in megabytes, 300 by default.
     pub fn memory() -> Self {
-        Self::integer("memory", "Most memory to use, in MB")
-            .min(0)
-            .default_value(300)
+        Self::integer("memory", "Most memory to use, in MB").min(0).default_value(300)
     }
 }

@@ -10,27 +10,11 @@ use tempfile::TempDir;
 /// Cargo tells tests where binaries are, but not examples.
 static PROGRAM: LazyLock<PathBuf> = LazyLock::new(|| {
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.args([
-        "build",
-        "--quiet",
-        "--example",
-        "wordcount",
-        "--message-format=json",
-    ]);
-    let log = cargo
-        .current_dir(env!("CARGO_MANIFEST_DIR"))
-        .output()
-        .unwrap();
-    assert!(
-        log.status.success(),
-        "{}",
-        String::from_utf8_lossy(&log.stderr)
-    );
+    cargo.args(["build", "--quiet", "--example", "wordcount", "--message-format=json"]);
+    let log = cargo.current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
+    assert!(log.status.success(), "{}", String::from_utf8_lossy(&log.stderr));
     let events = serde_json::Deserializer::from_slice(&log.stdout).into_iter::<serde_json::Value>();
-    events
-        .flatten()
-        .find_map(|event| event["executable"].as_str().map(PathBuf::from))
-        .unwrap()
+    events.flatten().find_map(|event| event["executable"].as_str().map(PathBuf::from)).unwrap()
 });
 
 pub fn install() -> TempDir {
@@ -45,9 +29,5 @@ pub fn install() -> TempDir {
 pub fn outcome(command: &mut Command) -> (i32, String, String) {
     let output = command.output().unwrap();
     let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
-    (
-        output.status.code().unwrap(),
-        text(&output.stdout),
-        text(&output.stderr),
-    )
+    (output.status.code().unwrap(), text(&output.stdout), text(&output.stderr))
 }

@@ -30,15 +30,20 @@
 //! # fn main() {}
 //! ```
 //!
-//! All but [`text`] is behind the default feature `tool`.
+//! All but [`text`] is behind the default feature `tool`. The feature `database` adds the module
+//! `database`, for variables, mapsets and regions, and `raster` adds the module `raster`.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+#[cfg(feature = "database")]
+pub mod database;
 #[cfg(feature = "tool")]
 pub mod message;
 #[cfg(feature = "tool")]
 mod output;
+#[cfg(feature = "raster")]
+pub mod raster;
 #[cfg(feature = "tool")]
 mod session;
 pub mod text;

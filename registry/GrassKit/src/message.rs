@@ -138,7 +138,8 @@ pub fn verbosity() -> Verbosity {
     console().verbosity
 }
 
-pub(crate) fn set_verbosity(verbosity: Verbosity) {
+/// Sets the level, for a tool that has a flag of its own for that.
+pub fn set_verbosity(verbosity: Verbosity) {
     console().verbosity = verbosity;
 }
 

@@ -1,0 +1,28 @@
+//! The GRASS database: variables, mapsets and regions, read from their files.
+//!
+//! A project is a folder of [`Mapset`]s. A tool reads from any of them and writes only to the
+//! current one, which the session's [`Variables`] name. It works on the cells of a [`Region`].
+//!
+//! ```no_run
+//! use grass_kit::database::Mapset;
+//!
+//! let mapset = Mapset::current()?;
+//! let region = mapset.region()?;
+//! let (name, home) = mapset.find("cell", "elevation")?;
+//! println!("{name}@{} is read as {} by {} cells", home.name(), region.rows, region.cols);
+//! # Ok::<(), grass_kit::Error>(())
+//! ```
+
+mod degrees;
+mod draft;
+mod mapset;
+mod region;
+mod variables;
+
+#[cfg(feature = "raster")]
+pub(crate) use draft::Draft;
+pub use mapset::Mapset;
+#[cfg(feature = "raster")]
+pub(crate) use region::Header;
+pub use region::Region;
+pub use variables::Variables;

@@ -9,6 +9,10 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 use std::io;
 
+use grass_kit::Result;
+use grass_kit::database::{Mapset, Variables};
+use grass_kit::raster::Rasters;
+
 use super::plane::{Bits, Plane};
 
 /// The share by which the distance is stretched, so that a cell exactly that far away is inside.
@@ -17,21 +21,45 @@ const TOLERANCE: f64 = 1e-9;
 /// How far apart the centres of cells are.
 #[derive(Clone, Copy, Debug)]
 pub enum Grid {
-    /// The size of a cell in metres.
+    /// The size of a cell in meters.
     Flat { height: f64, width: f64 },
     /// The northern edge and the size of a cell in degrees.
     Globe { north: f64, height: f64, width: f64, ellipsoid: Ellipsoid },
 }
 
+impl Grid {
+    /// The grid of the region.
+    pub fn of(rasters: &Rasters) -> Result<Self> {
+        let (region, mapset) = (rasters.region(), rasters.mapset());
+        let (height, width) = (region.ns_res, region.ew_res);
+        if region.is_lat_lon() {
+            let ellipsoid = Ellipsoid::stated_in(mapset).unwrap_or(Ellipsoid::WGS84);
+            return Ok(Self::Globe { north: region.north, height, width, ellipsoid });
+        }
+        let unit = mapset.meters_per_unit()?;
+        Ok(Self::Flat { height: height * unit, width: width * unit })
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Ellipsoid {
-    /// In metres, at the equator.
+    /// In meters, at the equator.
     pub radius: f64,
     pub flattening: f64,
 }
 
 impl Ellipsoid {
     pub const WGS84: Self = Self { radius: 6_378_137.0, flattening: 1.0 / 298.257_223_563 };
+
+    /// The project's ellipsoid, if it is given in numbers, as those of other planets are.
+    fn stated_in(mapset: &Mapset) -> Option<Self> {
+        let info =
+            Variables::at(mapset.path().with_file_name("PERMANENT").join("PROJ_INFO")).ok()?;
+        let number = |key| info.get(key)?.parse::<f64>().ok();
+        let radius = number("a").filter(|&radius| radius > 0.0)?;
+        let eccentricity_squared = number("es").filter(|es| (0.0..1.0).contains(es))?;
+        Some(Self { radius, flattening: 1.0 - (1.0 - eccentricity_squared).sqrt() })
+    }
 
     /// The reduced latitude, in radians.
     fn reduce(self, degrees: f64) -> f64 {

@@ -2,16 +2,24 @@
 
 use std::io;
 
+use grass_kit::Result;
+
 use super::plane::Plane;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Prevalence {
-    /// Above 0 and below 1.
-    pub share: f64,
-    pub seed: u64,
+    share: f64,
+    seed: u64,
 }
 
 impl Prevalence {
+    pub fn new(share: f64, seed: u64) -> Result<Self> {
+        if !(share > 0.0 && share < 1.0) {
+            Err("<preval> must be above 0 and below 1, to leave both presences and absences")?;
+        }
+        Ok(Self { share, seed })
+    }
+
     /// Keeps all of the class that is too rare, and a sample of the other.
     pub fn impose(self, presences: &Plane, absences: &Plane) -> io::Result<()> {
         let (present, absent) = (presences.count()?, absences.count()?);

@@ -114,7 +114,9 @@ impl Frame {
         let labels: Vec<String> = evaluations.iter().map(label).collect();
         let width = INDENT + labels.iter().map(|text| font.width(text)).fold(0.0, f32::max) + 0.6;
         let height = LEADING * labels.len() as f32 + 0.6;
-        let size = self.font_size.min(self.width / (width + 1.4)).min(self.height / (height + 1.4));
+        let (across, up) = ((width + 1.4) / self.width, (height + 1.4) / self.height);
+        // Its far corner may pass the diagonal by only a little.
+        let size = self.font_size.min(1.0 / across.max(up)).min(1.2 / (across + up));
 
         let (x, y) = self.at(1.0, 0.0);
         let end = (x - 0.7 * size, y - 0.7 * size);

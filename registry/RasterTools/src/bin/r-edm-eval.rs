@@ -131,10 +131,11 @@ fn figure(args: &Args, path: Option<&Path>) -> Result<Figure> {
 }
 
 fn evaluate(args: &Args) -> Result<Vec<Evaluation>> {
-    let rasters = Rasters::current()?.threads(args.threads()?);
+    let bins = args.get("n_bins")?;
+    let rasters = Rasters::current()?.threads(args.threads()?.min(edm::most_threads(bins)));
     let seed = args.get::<i64>("seed")?.cast_unsigned();
     let settings = Settings {
-        bins: args.get("n_bins")?,
+        bins,
         negatives: if args.flag('b') { Negatives::Background } else { Negatives::Absences },
         buffer: match args.optional("buffer")? {
             Some(meters) => Some(Buffer { meters, grid: Grid::of(&rasters)? }),

@@ -17,7 +17,7 @@ use grass_kit::Result;
 use grass_kit::raster::{CellType, Raster, Rasters, Row, Value};
 
 use self::buffer::Buffer;
-use self::histogram::{Histogram, Range};
+use self::histogram::{Bin, Histogram, Range};
 use self::prevalence::Prevalence;
 pub use self::reference::Reference;
 use self::reference::{Number, Selection};
@@ -29,6 +29,12 @@ pub struct Settings {
     pub negatives: Negatives,
     pub buffer: Option<Buffer>,
     pub prevalence: Option<Prevalence>,
+}
+
+/// Each thread fills a histogram of its own. This many fit into a modest amount of memory.
+pub fn most_threads(bins: usize) -> usize {
+    const BUDGET: usize = 32 << 20;
+    BUDGET / (bins.max(1) * size_of::<Bin>())
 }
 
 /// Evaluates the maps of these names, one after another and all on the same cells of the reference.

@@ -44,7 +44,7 @@ fn create(context: &Context<'_>, folder: &Path, language: Language) -> Result<Cr
         return Err(Error::new("it exists and is not an empty folder").hint("choose another name"));
     }
     let (skeleton, class) = match language {
-        Language::Rust => ("skeleton/rust", "m"),
+        Language::Rust => ("skeleton/rust", "r"),
     };
     let tool = tool_name(name.as_str(), class);
     let values = [

@@ -43,13 +43,15 @@ fn grass_lists_the_tool_and_python_runs_it() {
 #[test]
 fn a_new_package_passes_its_test_and_reuses_compiled_dependencies() {
     let world = World::with_cargo();
-    world.gem("install Cogo").succeeds();
-    world.gem("new MyTool --lang rust").succeeds();
+    world.sh("$GEM new First; $GEM install First; $GEM new MyTool --lang rust").succeeds();
     let compiled = world.gem("install MyTool --verbose").succeeds().stderr;
     assert_eq!(compiled.matches("Compiling").count(), 1, "{compiled}");
     let run = world.gem("test MyTool").succeeds().prints("cargo test: ");
     assert!(!run.stdout.contains("warning"), "{run:?}");
     world.sh("cd MyTool; cargo metadata --no-deps --format-version 1").succeeds();
+    let session = "g.region n=1 s=0 w=0 e=4 res=1; r.mapcalc 'a = if(col() == 2, null(), col())'
+                   r.mytool a output=b level=3.5; r.out.ascii -h b precision=1";
+    world.in_grass(session).succeeds().prints("2.5 * 0.5 0");
 }
 
 #[test]

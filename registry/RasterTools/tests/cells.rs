@@ -12,8 +12,9 @@ fn session() -> Session {
 }
 
 fn cells(session: &Session, map: &str) -> Vec<Option<f64>> {
-    let text = session
-        .sh(&format!("r.mapcalc --o expression='wide = double({map})'; r.out.ascii -h wide precision=17"));
+    let text = session.sh(&format!(
+        "r.mapcalc --o expression='wide = double({map})'; r.out.ascii -h wide precision=17"
+    ));
     text.split_whitespace().map(|cell| cell.parse().ok()).collect()
 }
 
@@ -79,7 +80,9 @@ fn quantiles_agree_with_sorting_for_every_type() {
         [("float({}) / 10", "0.1,1.7"), ("{} + 100000000", "0,1e9"), ("double({}) / 3", "-1,6")]
     {
         let cell = formula.replace("{}", "if(rand(0, 50), rand(0, 20), null())");
-        session.sh(&format!("for n in 0 1 2 3 4; do r.mapcalc --o seed=$n expression=\"m$n = {cell}\"; done"));
+        session.sh(&format!(
+            "for n in 0 1 2 3 4; do r.mapcalc --o seed=$n expression=\"m$n = {cell}\"; done"
+        ));
         session
             .sh(&format!("r.quantile.ref --o m0 reference=m1,m2,m3,m4 range={range} output=rank"));
         assert!(session.sh("r.info -g rank").contains("datatype=FCELL"));

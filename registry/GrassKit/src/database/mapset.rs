@@ -25,10 +25,12 @@ impl Mapset {
     pub fn current() -> Result<Self> {
         let session = Variables::session()?;
         let get = |name| {
-            session.get(name).ok_or_else(|| format!("The file named by GISRC does not set {name}"))
+            session
+                .get_os(name)
+                .ok_or_else(|| format!("The file named by GISRC does not set {name}"))
         };
         let project = Path::new(get("GISDBASE")?).join(get("LOCATION_NAME")?);
-        let mapset = Self { project, name: get("MAPSET")?.to_owned() };
+        let mapset = Self { project, name: get("MAPSET")?.to_string_lossy().into_owned() };
         if !mapset.path().is_dir() {
             return Err(format!("The mapset <{}> does not exist", mapset.path().display()).into());
         }

@@ -7,7 +7,8 @@ fn same_region(session: &Session, setting: &str, arguments: &str) {
     let theirs = session.sh(&format!("{setting} g.region -ug3 {arguments}"));
     assert_eq!(ours.lines().count(), 13);
     for (key, value) in ours.lines().filter_map(|line| line.split_once('=')) {
-        let expected = theirs.lines().find_map(|line| line.strip_prefix(&format!("{key}="))).unwrap();
+        let expected =
+            theirs.lines().find_map(|line| line.strip_prefix(&format!("{key}="))).unwrap();
         let gap = value.parse::<f64>().unwrap() - expected.parse::<f64>().unwrap();
         assert!(gap.abs() < 1e-7, "{setting} {arguments}: {key} is {value}, not {expected}");
     }
@@ -16,10 +17,9 @@ fn same_region(session: &Session, setting: &str, arguments: &str) {
 #[test]
 fn the_region_is_the_one_that_grass_uses() {
     let session = Session::new("EPSG:4326");
-    session.sh(
-        "g.region n=50 s=40 w=5 e=15 res=1 -s; g.region n=1:02:03.5S s=9S w=179:30E e=170W res=0:00:45 save=islands
-         g.region n=36:30N s=33:45N w=84:19:30W e=75:27W res=0:03 t=100 b=-20 res3=0:15 tbres=30",
-    );
+    session.sh("g.region n=50 s=40 w=5 e=15 res=1; g.region -s
+         g.region n=1:02:03.5S s=9S w=179:30E e=170W res=0:00:45; g.region save=islands
+         g.region n=36:30N s=33:45N w=84:19:30W e=75:27W res=0:03 t=100 b=-20 res3=0:15 tbres=30");
     same_region(&session, "", "");
     same_region(&session, "", "-d");
     same_region(&session, "", "region=islands");
@@ -36,11 +36,11 @@ fn the_region_is_the_one_that_grass_uses() {
 #[test]
 fn names_follow_the_search_path_and_only_the_current_mapset_is_written() {
     let session = Session::projected();
-    session.sh(
-        "calc 'shared = 1'; g.region -s
-         g.mapset -c other; calc 'shared = 2'; calc 'private = 3'; g.mapset -c mine",
-    );
-    let found = |name| session.sh(&format!("rastercopy {name} values=1")).split(':').next().unwrap().to_owned();
+    session.sh("calc 'shared = 1'; g.region -s
+         g.mapset -c other; calc 'shared = 2'; calc 'private = 3'; g.mapset -c mine");
+    let found = |name| {
+        session.sh(&format!("rastercopy {name} values=1")).split(':').next().unwrap().to_owned()
+    };
     assert_eq!(found("shared"), "shared@PERMANENT");
     assert_eq!(found("private@other"), "private@other");
     session.refuses("rastercopy private output=out", "not found. Did you mean <private@other>?");
@@ -48,7 +48,8 @@ fn names_follow_the_search_path_and_only_the_current_mapset_is_written() {
     assert_eq!(found("shared"), "shared@other");
 
     session.sh("rastercopy shared output=out@mine; alike out shared");
-    session.refuses("rastercopy --o shared output=shared@other", "only to the current mapset, <mine>");
+    session
+        .refuses("rastercopy --o shared output=shared@other", "only to the current mapset, <mine>");
     for name in ["'a b'", ".hidden", "../up", "é"] {
         session.refuses(&format!("rastercopy shared output={name}"), "is not a legal name");
     }

@@ -21,7 +21,9 @@ const REGIONS: [&str; 7] = [
 #[test]
 fn every_type_and_compressor_reads_as_in_grass() {
     let session = Session::projected();
-    for (compressor, number, nulls) in [("RLE", 1, 0), ("ZLIB", 2, 1), ("LZ4", 3, 0), ("BZIP2", 4, 1), ("ZSTD", 5, 1)] {
+    for (compressor, number, nulls) in
+        [("RLE", 1, 0), ("ZLIB", 2, 1), ("LZ4", 3, 0), ("BZIP2", 4, 1), ("ZSTD", 5, 1)]
+    {
         session.sh(&format!(
             "(export GRASS_COMPRESSOR={compressor} GRASS_COMPRESS_NULLS={nulls}; {MAPS})
              grep -q 'compressed: {number}' project/PERMANENT/cellhd/whole
@@ -39,7 +41,9 @@ fn regions_and_masks_select_the_cells_that_grass_selects() {
     for mask in ["", "r.mask zones maskcats='1 thru 3'", "r.mask -r; calc 'MASK = single / 900'"] {
         session.sh(&format!("g.region region=whole; {mask}"));
         for region in REGIONS {
-            session.sh(&format!("g.region {region}; for map in whole single double classes; do copies $map; done"));
+            session.sh(&format!(
+                "g.region {region}; for map in whole single double classes; do copies $map; done"
+            ));
         }
     }
 }
@@ -66,10 +70,8 @@ fn longitudes_wrap() {
 fn types_convert_as_in_grass() {
     let session = Session::projected();
     session.sh(MAPS);
-    session.sh(
-        "rastercopy whole output=a type=DCELL; alike a whole
-         rastercopy double output=b type=FCELL; calc 'c = float(double)'; alike b c",
-    );
+    session.sh("rastercopy whole output=a type=DCELL; alike a whole
+         rastercopy double output=b type=FCELL; calc 'c = float(double)'; alike b c");
     for quant in ["-r", "-t", "fprange=-500,700 range=1,255"] {
         // r.reclass reads a float map as integers.
         session.sh(&format!(
@@ -96,9 +98,16 @@ fn linked_and_virtual_maps_are_read_through_grass_or_refused() {
          g.region n=1513 s=977 w=-31 e=700 res=7
          for map in linked_whole linked_single mosaic; do copies $map; done",
     );
-    session.refuses("GISBASE= rastercopy linked_whole output=out", "<linked_whole@PERMANENT>: it is linked with r.external");
-    session.refuses("GISBASE= rastercopy mosaic output=out", "<mosaic@PERMANENT>: it is made by r.buildvrt");
-    session.refuses("rm single.tif; rastercopy linked_single output=out", "<linked_single@PERMANENT>");
+    session.refuses(
+        "GISBASE= rastercopy linked_whole output=out",
+        "<linked_whole@PERMANENT>: it is linked with r.external",
+    );
+    session.refuses(
+        "GISBASE= rastercopy mosaic output=out",
+        "<mosaic@PERMANENT>: it is made by r.buildvrt",
+    );
+    session
+        .refuses("rm single.tif; rastercopy linked_single output=out", "<linked_single@PERMANENT>");
 }
 
 #[test]
@@ -108,18 +117,24 @@ fn colours_and_labels_are_those_of_grass() {
     let values = "-5,1.5,2,77.7,150,304.5,999";
     for table in ["color=elevation", "-n color=viridis", "color=grey", "rules=rules"] {
         session.sh(&format!("printf '0 red\\n100 1:2:3\\n200 blue\\ndefault green\\n' > rules; r.colors height {table}"));
-        let theirs = session.sh(&format!("r.what.color height value={values} | sed 's/: \\*$/: -/'"));
+        let theirs =
+            session.sh(&format!("r.what.color height value={values} | sed 's/: \\*$/: -/'"));
         let ours = session.sh(&format!("rastercopy height values={values}"));
-        for (ours, theirs) in ours.lines().skip(1).zip(theirs.lines()).filter(|(_, theirs)| !theirs.ends_with('-')) {
-            assert_eq!(ours.trim().rsplit(' ').next(), theirs.rsplit(' ').next(), "{table}: {ours}");
+        for (ours, theirs) in
+            ours.lines().skip(1).zip(theirs.lines()).filter(|(_, theirs)| !theirs.ends_with('-'))
+        {
+            assert_eq!(
+                ours.trim().rsplit(' ').next(),
+                theirs.rsplit(' ').next(),
+                "{table}: {ours}"
+            );
         }
     }
-    let described = session.sh(
-        "calc 'use = col() % 3'; r.support use title='Land: use'
+    let described = session.sh("calc 'use = col() % 3'
          printf '1|12:30 fields\\n2|Straße\\n' | r.category use rules=- separator=pipe
+         r.support use title='Land: use'
          printf '0:10:low\\n10:400:high\\n' | r.category height rules=- separator=:
-         rastercopy use values=0,1,2; rastercopy height values=5,200 | cut -d' ' -f3",
-    );
+         rastercopy use values=0,1,2; rastercopy height values=5,200 | cut -d' ' -f3");
     let expected = "use@PERMANENT: Land: use, Some((0.0, 2.0))\n0: 0:0:0 \n1: 0:0:0 12:30 fields\n2: 0:0:0 Straße\n";
     assert!(described.starts_with(expected) && described.ends_with("low\nhigh\n"), "{described}");
 }
@@ -128,23 +143,43 @@ fn colours_and_labels_are_those_of_grass() {
 fn a_damaged_map_is_named_and_nothing_is_written() {
     let session = Session::projected();
     session.sh(MAPS);
-    let garble = "head -c 3000 /dev/zero | tr '\\0' x | dd of=fcell/bad bs=1 seek=20000 conv=notrunc";
+    let garble =
+        "head -c 3000 /dev/zero | tr '\\0' x | dd of=fcell/bad bs=1 seek=20000 conv=notrunc";
     for (map, damage, cause) in [
         ("whole", "truncate -s 5000 cell/bad", "<cell/bad>: it is cut short"),
         ("whole", ": > cell/bad", "<cell/bad>: it is cut short"),
         ("single", garble, "row "),
         ("single", "rm fcell/bad", "<fcell/bad> is missing"),
         ("single", "rm cell_misc/bad/f_format", "<cell_misc/bad/f_format> is missing"),
-        ("single", "truncate -s 100 cell_misc/bad/nullcmpr", "<cell_misc/bad/nullcmpr>: it is cut short"),
+        (
+            "single",
+            "truncate -s 100 cell_misc/bad/nullcmpr",
+            "<cell_misc/bad/nullcmpr>: it is cut short",
+        ),
         ("double", "rm cellhd/bad", "its header is missing"),
-        ("double", "sed -i /north/d cellhd/bad", "its header is corrupt: the field <north> is missing"),
-        ("double", "sed -i 's/^rows.*/rows: 99/' cellhd/bad", "<fcell/bad>: its index does not fit"),
+        (
+            "double",
+            "sed -i /north/d cellhd/bad",
+            "its header is corrupt: the field <north> is missing",
+        ),
+        (
+            "double",
+            "sed -i 's/^rows.*/rows: 99/' cellhd/bad",
+            "<fcell/bad>: its index does not fit",
+        ),
         ("double", "sed -i 's/^cols.*/cols: 2000000000/' cellhd/bad", "its header is corrupt"),
         ("double", "sed -i 's/^compressed.*/compressed: 9/' cellhd/bad", "compressor 9 is unknown"),
         ("double", "sed -i 's/^zone.*/zone: 9/' cellhd/bad", "its projection or zone"),
-        ("whole", "printf 'reclass\\nname: gone\\nmapset: PERMANENT\\n#1\\n1\\n' > cellhd/bad", "it is a reclass of <gone@PERMANENT>, which is missing"),
+        (
+            "whole",
+            "printf 'reclass\\nname: gone\\nmapset: PERMANENT\\n#1\\n1\\n' > cellhd/bad",
+            "it is a reclass of <gone@PERMANENT>, which is missing",
+        ),
     ] {
         session.sh(&format!("rm -rf project/PERMANENT/*/bad; g.copy raster={map},bad; cd project/PERMANENT; {damage}"));
-        session.refuses("rastercopy --o bad output=whole", &format!("raster map <bad@PERMANENT>: {cause}"));
+        session.refuses(
+            "rastercopy --o bad output=whole",
+            &format!("raster map <bad@PERMANENT>: {cause}"),
+        );
     }
 }

@@ -12,7 +12,8 @@ static EXAMPLES: LazyLock<PathBuf> = LazyLock::new(|| {
     let log = cargo.current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
     assert!(log.status.success(), "{}", String::from_utf8_lossy(&log.stderr));
     let events = serde_json::Deserializer::from_slice(&log.stdout).into_iter::<serde_json::Value>();
-    let program = events.flatten().find_map(|event| event["executable"].as_str().map(PathBuf::from));
+    let program =
+        events.flatten().find_map(|event| event["executable"].as_str().map(PathBuf::from));
     program.unwrap().parent().unwrap().to_owned()
 });
 
@@ -51,7 +52,7 @@ impl Session {
     /// A project in metres with a region of 150 rows, which is several blocks, and 203 columns.
     pub fn projected() -> Self {
         let session = Self::new("EPSG:3358");
-        session.sh("g.region n=1500 s=0 w=0 e=2030 res=10 save=whole");
+        session.sh("g.region n=1500 s=0 w=0 e=2030 res=10; g.region save=whole");
         session
     }
 

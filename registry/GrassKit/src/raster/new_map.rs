@@ -101,10 +101,10 @@ impl<'a> Batch<'a> {
         let name = &map.name;
         let write = |file: String, bytes: &[u8]| fs::write(self.draft.path(&file)?, bytes);
         let misc = |file: &str| format!("cell_misc/{name}/{file}");
-        let (format, greatest) = if self.cell_type == CellType::Cell {
+        let format = if self.cell_type == CellType::Cell {
             let range = span.ends().map(|(least, most)| format!("{least} {most}\n"));
             write(misc("range"), range.unwrap_or_default().as_bytes())?;
-            (span.width() as i32 - 1, span.1.max(0.0))
+            span.width() as i32 - 1
         } else {
             let range =
                 span.ends().map(|(least, most)| [least, most].map(f64::to_be_bytes).concat());
@@ -114,12 +114,12 @@ impl<'a> Batch<'a> {
             write(misc("f_format"), format.as_bytes())?;
             write(misc("f_quant"), b"round")?;
             write(format!("cell/{name}"), b"")?;
-            (-1, 0.0)
+            -1
         };
         let compressor = self.compressor as i32;
         let header = format!("{}format:     {format}\ncompressed: {compressor}\n", region.header());
         write(format!("cellhd/{name}"), header.as_bytes())?;
-        let categories = format!("# {greatest} categories\n{}\n\n0.00 0.00 0.00 0.00\n", map.title);
+        let categories = format!("# 0 categories\n{}\n\n0.00 0.00 0.00 0.00\n", map.title);
         write(format!("cats/{name}"), categories.as_bytes())?;
         write(format!("hist/{name}"), history(name, self.mapset, inputs).as_bytes())?;
         if let Some(table) = colors::table(&map.stops) {

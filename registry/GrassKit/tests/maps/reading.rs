@@ -165,7 +165,7 @@ fn a_damaged_map_is_named_and_nothing_is_written() {
         (
             "double",
             "sed -i 's/^rows.*/rows: 99/' cellhd/bad",
-            "<fcell/bad>: its index does not fit",
+            "<cell_misc/bad/nullcmpr>: its index does not fit",
         ),
         ("double", "sed -i 's/^cols.*/cols: 2000000000/' cellhd/bad", "its header is corrupt"),
         ("double", "sed -i 's/^compressed.*/compressed: 9/' cellhd/bad", "compressor 9 is unknown"),

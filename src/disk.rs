@@ -3,7 +3,7 @@
 use std::fs::{self, File, Permissions, TryLockError};
 use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use crate::error::{Doing, Error, Result, plain};
@@ -20,6 +20,21 @@ pub fn is_executable(path: &Path) -> bool {
 /// Whether anything is at `path`, a dangling link included.
 pub fn occupied(path: &Path) -> bool {
     fs::symlink_metadata(path).is_ok()
+}
+
+/// The files and links below `folder`, in order, each with its path from there.
+pub fn tree(folder: &Path) -> Vec<(String, PathBuf)> {
+    let entries =
+        walkdir::WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter().flatten();
+    let files =
+        entries.filter(|entry| !entry.file_type().is_dir()).map(walkdir::DirEntry::into_path);
+    let name =
+        |file: &Path| file.strip_prefix(folder).unwrap_or(file).to_string_lossy().into_owned();
+    files.map(|file| (name(&file), file)).collect()
+}
+
+pub fn holds(file: &Path, bytes: &[u8]) -> bool {
+    fs::read(file).is_ok_and(|content| memchr::memmem::find(&content, bytes).is_some())
 }
 
 pub fn set_executable(path: &Path, executable: bool) -> Result<()> {
@@ -67,6 +82,20 @@ pub fn replace(path: &Path, content: &str, modified: Option<SystemTime>) -> Resu
         let _ = fs::remove_file(&scratch);
     }
     written.doing("write", path)
+}
+
+/// Replaces a file by rename, where other processes may be doing the same.
+pub fn publish(path: &Path, content: &[u8]) -> Result<()> {
+    make_parent(path)?;
+    let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+    let write = || {
+        let mut builder = tempfile::Builder::new();
+        let mut file = builder.permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
+        file.write_all(content)?;
+        file.as_file().sync_data()?;
+        file.persist(path).map(drop).map_err(|error| error.error)
+    };
+    write().doing("write", path)
 }
 
 /// Removes a file or a whole folder. Its absence is no error.

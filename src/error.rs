@@ -11,11 +11,26 @@ pub struct Error {
     pub message: String,
     pub reasons: Vec<String>,
     pub hint: Option<String>,
+    /// The reasons that lie with one package, so that a command can go on without it.
+    #[serde(skip)]
+    pub faults: Vec<Fault>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Fault {
+    pub package: String,
+    pub reason: String,
+}
+
+impl Fault {
+    pub fn new(package: &impl Display, reason: String) -> Self {
+        Self { package: package.to_string(), reason }
+    }
 }
 
 impl Error {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), reasons: Vec::new(), hint: None }
+        Self { message: message.into(), reasons: Vec::new(), hint: None, faults: Vec::new() }
     }
 
     pub fn because(self, reason: impl Display) -> Self {
@@ -40,6 +55,23 @@ impl Error {
             self.reasons.insert(0, inner);
         }
         self
+    }
+
+    /// Lays the whole error at one package's door.
+    pub fn blame(mut self, package: &impl Display) -> Self {
+        self.faults = vec![Fault::new(package, self.with_hint())];
+        self
+    }
+
+    /// The error as a part of a longer report.
+    pub fn with_hint(&self) -> String {
+        self.hint.as_ref().map_or_else(|| self.to_string(), |hint| format!("{self}\n{hint}"))
+    }
+
+    /// Fails with all of `faults`, if there are any.
+    pub fn unless_faultless(self, faults: Vec<Fault>) -> Result<()> {
+        let reasons = faults.iter().map(|fault| fault.reason.clone()).collect();
+        Self { faults, ..self }.unless_empty(reasons)
     }
 
     /// Fails with all of `reasons`, if there are any.

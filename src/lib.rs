@@ -14,6 +14,7 @@
 //! `ops` joins these into the verbs and reports through `report::Reporter`; `cli` reads
 //! arguments and prints.
 
+mod archive;
 mod build;
 mod cache;
 mod cli;

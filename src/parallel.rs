@@ -24,3 +24,7 @@ pub fn map<T: Sync, R: Send>(items: &[T], threads: usize, work: impl Fn(&T) -> R
     results.sort_by_key(|(index, _)| *index);
     results.into_iter().map(|(_, result)| result).collect()
 }
+
+pub fn cores() -> usize {
+    thread::available_parallelism().map_or(1, usize::from)
+}

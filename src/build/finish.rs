@@ -1,20 +1,18 @@
 //! What follows every builder: checks the promised tools, writes manuals, lists the files.
 
 use std::collections::BTreeMap;
+use std::fs;
 use std::path::Path;
-use std::process::Command;
-use std::time::Duration;
 
-use super::Builder;
+use super::describe::describe;
+use super::{Builder, script};
+use crate::archive::{self, Compressor};
 use crate::error::{Doing, Error, Result};
 use crate::host::interface::Interface;
-use crate::host::manual::Subject;
-use crate::host::session;
-use crate::package::{Kind, Package, Tool, kind};
+use crate::host::manual::{self, Subject};
+use crate::package::{Kind, Package, PackageName, Tool, kind};
 use crate::store::PrefixPath;
-use crate::{disk, hash, process};
-
-const PATIENCE: Duration = Duration::from_secs(20);
+use crate::{disk, hash};
 
 pub struct Built {
     pub tools: Vec<Tool>,
@@ -22,52 +20,72 @@ pub struct Built {
     pub files: BTreeMap<PrefixPath, String>,
     /// Why each tool that did not describe its interface did not.
     pub undescribed: Vec<String>,
+    /// Its binaries work only with the GRASS that they were built for.
+    pub links_grass: bool,
+}
+
+/// Where in the prefix the source of a package that links to GRASS is kept, for `gem rebuild`.
+pub fn kept_source(name: &PackageName) -> String {
+    format!("src/{name}.tar.zst")
 }
 
 pub fn finish(builder: &Builder<'_>, package: &Package, stage: &Path) -> Result<Built> {
-    let paths = staged_paths(stage)?;
-    let found: BTreeMap<&str, &PrefixPath> =
-        paths.iter().filter_map(|path| Some((kind::tool_at(path.as_str())?, path))).collect();
-    let names: Vec<String> = found.keys().map(|name| (*name).to_owned()).collect();
-    check_promises(package, &names)?;
-
-    let (mut tools, mut undescribed) = (Vec::new(), Vec::new());
-    for (name, path) in found {
-        let interface = describe(builder, stage, &stage.join(path)).unwrap_or_else(|why| {
-            undescribed.push(format!("{name} does not describe its interface: {why}"));
-            Interface::default()
-        });
-        let subject = Subject {
-            tool: name,
-            interface: &interface,
-            package,
-            siblings: &names,
-            host: builder.host,
-        };
+    let found = staged_tools(package, stage);
+    let siblings: Vec<String> = found.keys().cloned().collect();
+    let write_manual = |tool: &str, interface: &Interface| {
+        let subject = Subject { tool, interface, package, siblings: &siblings, host: builder.host };
         let manual = subject.manual()?;
-        disk::write(&stage.join(html_page(name)), manual.html, false)?;
-        disk::write(&stage.join(man_page(name)), manual.man, false)?;
+        for (page, text) in [(html_page(tool), manual.html), (man_page(tool), manual.man)] {
+            disk::remove(&stage.join(&page))?;
+            disk::write(&stage.join(page), text, false)?;
+        }
         for (place, file) in manual.attachments {
             disk::copy(&file, &stage.join("docs/html").join(place), false)?;
         }
+        Ok::<_, Error>(subject.summary().to_owned())
+    };
+    let (mut tools, mut undescribed) = (Vec::new(), Vec::new());
+    for (name, path) in found {
+        let file = stage.join(&path);
+        let text = mend_if_script(builder, &path, &file)?;
+        let interface = describe(builder, &package.kind, stage, &file, text.as_deref());
+        let interface = interface.unwrap_or_else(|why| {
+            undescribed.push(format!("{name} does not describe its interface: {why}"));
+            Interface::default()
+        });
+        let is_hidden = builder.host.is_some_and(|host| host.has_tool(&name));
         let tool = Tool {
-            name: name.to_owned(),
-            path: path.to_string(),
-            description: subject.summary().to_owned(),
-            keywords: interface.keywords.clone(),
-            alias: builder
-                .host
-                .is_some_and(|host| host.has_tool(name))
-                .then(|| format!("{name}.gem")),
+            description: write_manual(&name, &interface)?,
+            keywords: interface.keywords,
+            alias: is_hidden.then(|| format!("{name}.gem")),
+            name,
+            path,
         };
         link_alias(stage, &tool)?;
         tools.push(tool);
     }
-    let hashed = |path: PrefixPath| {
-        Ok((path.clone(), hash::entry(&stage.join(&path)).doing("read", &path)?))
+    for topic in manual::topics(package, &siblings) {
+        write_manual(topic, &Interface::default())?;
+    }
+    if siblings.is_empty() && package.kind == Kind::Make && !stage.join("lib").exists() {
+        let name = &package.facts.name;
+        builder.reporter.warn(&format!(
+            "{name} has no tool: its Makefile installs only files for other programs to load"
+        ));
+    }
+    let links_grass = links_grass(package, stage);
+    if links_grass {
+        let (name, kept) = (&package.facts.name, kept_source(&package.facts.name));
+        archive::write(&package.files.entries(name.as_str()), Compressor::Zstd, &stage.join(kept))?;
+    }
+    let hashed = |(name, file): (String, std::path::PathBuf)| {
+        Ok((
+            PrefixPath::try_from(name).map_err(Error::new)?,
+            hash::entry(&file).doing("read", &file)?,
+        ))
     };
-    let files = staged_paths(stage)?.into_iter().map(hashed).collect::<Result<_>>()?;
-    Ok(Built { tools, files, undescribed })
+    let files = disk::tree(stage).into_iter().map(hashed).collect::<Result<_>>()?;
+    Ok(Built { tools, files, undescribed, links_grass })
 }
 
 fn html_page(tool: &str) -> String {
@@ -78,20 +96,44 @@ fn man_page(tool: &str) -> String {
     format!("docs/man/man1/{tool}.1")
 }
 
-fn staged_paths(stage: &Path) -> Result<Vec<PrefixPath>> {
-    let entries = walkdir::WalkDir::new(stage).into_iter().flatten();
-    let files = entries.filter(|entry| !entry.file_type().is_dir());
-    let relative = files.map(|file| {
-        file.path().strip_prefix(stage).unwrap_or(file.path()).to_string_lossy().into_owned()
-    });
-    relative.map(|path| PrefixPath::try_from(path).map_err(Error::new)).collect()
+/// Each tool and its path.
+fn staged_tools(package: &Package, stage: &Path) -> BTreeMap<String, String> {
+    let paths = disk::tree(stage).into_iter().filter(|_| package.kind != Kind::Python);
+    paths.filter_map(|(path, _)| Some((kind::tool_at(&path)?.to_owned(), path))).collect()
 }
 
-fn check_promises(package: &Package, built: &[String]) -> Result<()> {
+/// Gives the text of a tool that is a script.
+fn mend_if_script(builder: &Builder<'_>, path: &str, file: &Path) -> Result<Option<String>> {
+    let content = fs::read(file).doing("read", file)?;
+    if !content.starts_with(b"#!") && (!path.starts_with("scripts/") || content.contains(&0)) {
+        return Ok(None);
+    }
+    let mended = script::mended(path, &content, builder.python);
+    if mended != content || !disk::is_executable(file) {
+        disk::write(file, &mended, true)?;
+    }
+    Ok(Some(String::from_utf8_lossy(&mended).into_owned()))
+}
+
+fn links_grass(package: &Package, stage: &Path) -> bool {
+    let is_binary = |(name, _): &(String, _)| name.starts_with("bin/") || name.starts_with("lib/");
+    matches!(package.kind, Kind::Make | Kind::Classic | Kind::Prebuilt(_) | Kind::Cargo)
+        && disk::tree(stage).into_iter().filter(is_binary).any(|(_, file)| {
+            let content = fs::read(file).unwrap_or_default();
+            memchr::memmem::find(&content, b"\0libgrass_").is_some()
+                || memchr::memmem::find(&content, b"G__gisinit\0").is_some()
+        })
+}
+
+pub fn check_promises(package: &Package, stage: &Path) -> Result<()> {
+    let built: Vec<String> = staged_tools(package, stage).into_keys().collect();
     let absent = package.tools.iter().filter(|tool| !built.contains(tool));
     let absent: Vec<&str> = absent.map(String::as_str).collect();
     if absent.is_empty() {
-        return Ok(());
+        return match package.kind.compiles() && disk::tree(stage).is_empty() {
+            true => Err(Error::new("its build ran, and made no file to install")),
+            false => Ok(()),
+        };
     }
     let error =
         Error::new(format!("it promises {}, which the build did not make", absent.join(", ")));
@@ -108,24 +150,6 @@ fn check_promises(package: &Package, built: &[String]) -> Result<()> {
     } else {
         error.because(format!("the build made {}", built.join(", ")))
     })
-}
-
-fn describe(builder: &Builder<'_>, stage: &Path, tool: &Path) -> Result<Interface, String> {
-    let mut command = Command::new(tool);
-    session::enter(&mut command, builder.host, &[stage, builder.prefix]);
-    builder.project.enter(&mut command);
-    // Manuals are in English whatever the user's language, and whatever a tool writes where it
-    // stands goes away with the project.
-    command
-        .arg("--interface-description")
-        .env("LANGUAGE", "en")
-        .current_dir(builder.project.folder());
-    let output = process::capture(&mut command, PATIENCE).map_err(|error| error.to_string())?;
-    if !output.status.success() {
-        let said = process::last_lines(&output.stderr, 2).join(" ");
-        return Err(format!("it {}. {said}", process::ending(output.status)).trim_end().to_owned());
-    }
-    Interface::parse(&output.stdout)
 }
 
 fn link_alias(stage: &Path, tool: &Tool) -> Result<()> {

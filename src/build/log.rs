@@ -18,6 +18,8 @@ pub struct Log<'a> {
     file: File,
     reporter: &'a dyn Reporter,
     progress: Box<dyn Progress>,
+    /// What the last command said.
+    lines: Vec<String>,
 }
 
 impl<'a> Log<'a> {
@@ -28,7 +30,7 @@ impl<'a> Log<'a> {
         disk::make_parent(&path)?;
         let file = File::create(&path).doing("write", &path)?;
         let progress = builder.reporter.begin(&format!("{activity} {facts}"), None);
-        Ok(Self { path, file, reporter: builder.reporter, progress })
+        Ok(Self { path, file, reporter: builder.reporter, progress, lines: Vec::new() })
     }
 
     /// Runs `command`, called `what` in messages. `take` may claim lines that are data. If the
@@ -42,7 +44,7 @@ impl<'a> Log<'a> {
     ) -> Result<()> {
         let words = std::iter::once(command.get_program()).chain(command.get_args());
         let words: Vec<_> = words.map(|word| word.to_string_lossy().into_owned()).collect();
-        let mut lines = Vec::new();
+        self.lines.clear();
         // A log that cannot be written must not fail a build.
         let _ = writeln!(self.file, "$ {}", words.join(" "));
         let status = process::stream(command, |line| {
@@ -50,18 +52,23 @@ impl<'a> Log<'a> {
                 let _ = writeln!(self.file, "{line}");
                 self.reporter.detail(line);
                 self.progress.status(line.trim());
-                lines.push(line.to_owned());
+                self.lines.push(line.to_owned());
             }
         })?;
-        if status.success() {
-            return Ok(());
+        match status.success() {
+            true => Ok(()),
+            false => Err(self.failure(format!("{what} {}", process::ending(status)), explain)),
         }
-        let mut shown = explain(&lines);
+    }
+
+    /// An error with the lines of the last command that `explain` picks, or else its last lines.
+    pub fn failure(&self, message: String, explain: impl Fn(&[String]) -> Vec<String>) -> Error {
+        let mut shown = explain(&self.lines);
         if shown.is_empty() {
-            shown = process::last_lines(lines.join("\n").as_bytes(), MOST_SHOWN / 2);
+            shown = process::last_lines(self.lines.join("\n").as_bytes(), MOST_SHOWN / 2);
         }
-        Err(Error::new(format!("{what} {}", process::ending(status)))
+        Error::new(message)
             .because_all(shown.iter().take(MOST_SHOWN).map(|line| format!("  {line}")))
-            .hint(format!("the full log is {}", self.path.display())))
+            .hint(format!("the full log is {}", self.path.display()))
     }
 }

@@ -1,62 +1,33 @@
 //! Turns a package into staged files: a folder laid out like the prefix, outside it.
 
 pub mod cargo;
+mod classic;
+mod describe;
+mod diagnose;
 mod finish;
+mod flags;
 mod log;
+mod make;
+mod reuse;
+mod script;
+mod workplace;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-pub use finish::Built;
-use serde::{Deserialize, Serialize};
+pub use diagnose::with_package;
+pub use finish::{Built, kept_source};
+pub use flags::Flags;
 
 use crate::cache::Cache;
-use crate::disk;
-use crate::error::Result;
+use crate::error::{Doing, Result};
 use crate::host::Host;
+use crate::host::python::{self, Python};
 use crate::host::session::ScratchProject;
 use crate::package::{Facts, Kind, Package, kind};
 use crate::report::Reporter;
-
-/// GEM's build flags.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, clap::Args)]
-#[command(next_help_heading = "Build options")]
-#[serde(default)]
-pub struct Flags {
-    /// Install the package's folder of binaries NAME and build nothing
-    #[arg(short, long, value_name = "NAME")]
-    pub binary: Option<String>,
-    /// Options for the C compiler and linker
-    #[arg(short, long, value_name = "OPTIONS", allow_hyphen_values = true)]
-    pub options: Option<String>,
-    /// Do not run the configure script
-    #[arg(short, long)]
-    pub skip_config: bool,
-    /// Options for the configure script
-    #[arg(short = 'x', long, value_name = "OPTIONS", allow_hyphen_values = true)]
-    pub config_opts: Option<String>,
-    /// The command to run in place of configure
-    #[arg(short = 'C', long, value_name = "COMMAND")]
-    pub config_cmd: Option<String>,
-    /// The command to run in place of make
-    #[arg(short, long, value_name = "COMMAND")]
-    pub make_cmd: Option<String>,
-}
-
-impl Flags {
-    /// The given flags that no builder of these kinds uses.
-    pub fn unused(&self, kinds: &[&Kind]) -> Vec<&'static str> {
-        let compiles = kinds.contains(&&Kind::Cargo);
-        let flags = [
-            ("--options", self.options.is_some() && !compiles),
-            ("--skip-config", self.skip_config),
-            ("--config-opts", self.config_opts.is_some()),
-            ("--config-cmd", self.config_cmd.is_some()),
-            ("--make-cmd", self.make_cmd.is_some()),
-        ];
-        flags.into_iter().filter(|(_, unused)| *unused).map(|(flag, _)| flag).collect()
-    }
-}
+use crate::{disk, process};
 
 /// A library package that others may build on, and the folder of its crate.
 pub struct Library<'a> {
@@ -71,42 +42,88 @@ impl Library<'_> {
     }
 }
 
+/// All that the build of one package may use.
 pub struct Builder<'a> {
     pub cache: &'a Cache,
     pub reporter: &'a dyn Reporter,
     pub host: Option<&'a Host>,
+    pub python: &'a Python<'a>,
     pub prefix: &'a Path,
     pub project: &'a ScratchProject,
     pub flags: &'a Flags,
     pub libraries: &'a [Library<'a>],
+    /// Folders like a prefix that hold the headers and libraries of the packages it depends on.
+    pub neighbours: Vec<PathBuf>,
+    /// The checksums of those packages.
+    pub upstream: Vec<String>,
+    /// Shares the cores among all makes.
+    pub jobs: &'a jobserver::Client,
     pub offline: bool,
+    /// Build even if the cache has the result.
+    pub afresh: bool,
+    /// Accept a package of which only some tools build.
+    pub tolerant: bool,
 }
 
 impl Builder<'_> {
-    /// Names the programs that building `package` needs and this machine lacks.
-    pub fn missing(&self, package: &Package) -> Vec<String> {
+    fn programs(&self, package: &Package) -> Vec<String> {
         match package.kind {
-            Kind::Cargo => cargo::missing(package),
+            Kind::Make => make::programs(self, package),
+            Kind::Classic => classic::programs(self, package),
             _ => Vec::new(),
         }
     }
 
+    /// Names all that building `package` needs and this machine lacks.
+    pub fn missing(&self, package: &Package) -> Vec<String> {
+        if package.kind == Kind::Cargo {
+            return cargo::missing(package);
+        }
+        let absent =
+            self.programs(package).into_iter().filter(|name| process::find(name).is_none());
+        let absent = absent.map(|name| format!("{}, which is not on PATH", with_package(&name)));
+        let of_host = make::missing_in_host(self.host).filter(|_| package.kind == Kind::Make);
+        absent.chain(of_host).map(|what| format!("{} needs {what}", package.facts.name)).collect()
+    }
+
     /// Builds `package` into the empty folder `stage`.
     pub fn build(&self, package: &Package, stage: &Path) -> Result<Built> {
-        match &package.kind {
-            Kind::Cargo => cargo::build(self, package, stage)?,
-            Kind::Library => {
-                cargo::stage_library(package, &stage.join(Library::place(&package.facts)))?
+        let entry = package.kind.compiles().then(|| reuse::Entry::of(self, package));
+        match &entry {
+            Some(entry) if !self.afresh && entry.restore(stage)? => {
+                self.reporter
+                    .detail(&format!("Took the build of {} from the cache", package.facts));
+                finish::finish(self, package, stage)
             }
-            Kind::Prebuilt(folder) => {
-                for (place, file) in kind::prebuilt_layout(&package.files, folder) {
-                    let executable = kind::tool_at(&place).is_some() || disk::is_executable(file);
-                    disk::copy(file, &stage.join(place), executable)?;
-                }
+            _ => {
+                let is_whole = self.run(package, stage)?;
+                finish::check_promises(package, stage)?;
+                entry.filter(|_| is_whole).inspect(|entry| entry.keep(stage));
+                finish::finish(self, package, stage)
             }
-            Kind::Empty => {}
         }
-        finish::finish(self, package, stage)
+    }
+
+    /// Says whether all of the package was built.
+    fn run(&self, package: &Package, stage: &Path) -> Result<bool> {
+        let outcome = match &package.kind {
+            Kind::Cargo => cargo::build(self, package, stage),
+            Kind::Library => {
+                cargo::stage_library(package, &stage.join(Library::place(&package.facts)))
+            }
+            Kind::Script(layout) => script::build(self, package, layout, stage),
+            Kind::Make => return make::build(self, package, stage),
+            Kind::Classic => classic::build(self, package, stage),
+            Kind::Prebuilt(folder) => kind::prebuilt_layout(&package.files, folder)
+                .into_iter()
+                .try_for_each(|(place, file)| {
+                    let executable = kind::tool_at(&place).is_some() || disk::is_executable(file);
+                    disk::copy(file, &stage.join(place), executable)
+                }),
+            Kind::Python => stage_python(package, stage),
+            Kind::Empty => Ok(()),
+        };
+        outcome.map(|()| true)
     }
 
     /// Runs one of a package's tests, with its output in a log.
@@ -119,6 +136,15 @@ impl Builder<'_> {
         )
     }
 
+    fn make_command(&self, folder: &Path) -> Command {
+        let words = self.flags.make();
+        let mut command = Command::new(&words[0]);
+        command.args(&words[1..]).current_dir(folder);
+        // Failures are explained by the compiler's English words.
+        command.env("LC_ALL", "C").env_remove("MAKEFLAGS").env_remove("MFLAGS");
+        command
+    }
+
     /// Gives a build the variables that GEM gave it.
     fn export(&self, command: &mut Command, package: &Package, destination: &Path) {
         command
@@ -128,8 +154,32 @@ impl Builder<'_> {
             .env("GINSTALL_DST", destination);
         if let Some(host) = self.host {
             command
+                .env("GEM_GRASS_DIR", &host.gisbase)
                 .env("GINSTALL_INC", host.gisbase.join("include"))
                 .env("GINSTALL_LIB", host.gisbase.join("lib"));
         }
     }
+}
+
+/// A script finds modules in its own folder, so a link there reaches every tool with no setting.
+fn stage_python(package: &Package, stage: &Path) -> Result<()> {
+    let mut tops = BTreeSet::new();
+    for (name, file) in package.files.under(python::MODULES) {
+        disk::copy(file, &stage.join(python::MODULES).join(name), disk::is_executable(file))?;
+        // Distributions share a folder that has no `__init__.py`, so each links only its own part.
+        let is_own = |folder: &&str| {
+            folder.contains('.')
+                || package.files.has(&format!("{}/{folder}/__init__.py", python::MODULES))
+        };
+        tops.insert(
+            name.match_indices('/').map(|(at, _)| &name[..at]).find(is_own).unwrap_or(name),
+        );
+    }
+    for top in tops {
+        let link = stage.join("scripts").join(top);
+        disk::make_parent(&link)?;
+        let target = format!("{}{}/{top}", "../".repeat(top.split('/').count()), python::MODULES);
+        std::os::unix::fs::symlink(target, &link).doing("write", &link)?;
+    }
+    Ok(())
 }

@@ -1,8 +1,9 @@
 //! All printing. Data goes to standard output; progress, warnings and errors to standard error.
 
 use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anstyle::{AnsiColor, Style};
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
@@ -19,12 +20,28 @@ pub struct Console {
     quiet: bool,
     verbose: bool,
     dry_run: bool,
+    start: Instant,
+    speaks_on_standard_error: AtomicBool,
     bars: OnceLock<MultiProgress>,
     write_failure: Mutex<Option<io::Error>>,
 }
 
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// Rows in aligned columns. A column that is empty throughout is left out.
+pub fn table<const N: usize>(rows: &[[String; N]]) -> String {
+    let widths: [usize; N] =
+        std::array::from_fn(|at| rows.iter().map(|row| row[at].len()).max().unwrap_or(0));
+    let line = |row: &[String; N]| {
+        let mut line = String::new();
+        for (cell, width) in row.iter().zip(widths).take(N - 1).filter(|(_, width)| *width > 0) {
+            line.extend([cell, &" ".repeat(width + 2 - cell.chars().count())].map(String::as_str));
+        }
+        (line + &row[N - 1]).trim_end().to_owned()
+    };
+    rows.iter().map(line).collect::<Vec<_>>().join("\n")
 }
 
 /// A word as a shell must be given it.
@@ -40,6 +57,8 @@ impl Console {
             quiet,
             verbose,
             dry_run,
+            start: Instant::now(),
+            speaks_on_standard_error: AtomicBool::new(false),
             bars: OnceLock::new(),
             write_failure: Mutex::new(None),
         }
@@ -62,8 +81,25 @@ impl Console {
 
     /// A report of what was done.
     pub fn say(&self, text: &str) {
-        if !self.quiet {
+        if self.speaks_on_standard_error.load(Ordering::Relaxed) {
+            self.note(text);
+        } else if !self.quiet && !self.json {
             self.data(text);
+        }
+    }
+
+    /// Sends all later reports to standard error.
+    pub fn speaking_on_standard_error(&self) -> &Self {
+        self.speaks_on_standard_error.store(true, Ordering::Relaxed);
+        self
+    }
+
+    /// How long the command has taken, to end a sentence.
+    pub fn elapsed(&self) -> String {
+        if self.dry_run {
+            String::new()
+        } else {
+            format!(" in {:.2} s", self.start.elapsed().as_secs_f64())
         }
     }
 

@@ -1,15 +1,20 @@
 //! The command line: a file per command, which reads arguments, calls one operation and prints.
 
+mod cache;
 mod clean;
 mod console;
 mod env;
+mod g_gem;
 mod install;
 mod legacy;
 mod new;
+mod outcome;
 mod pack;
 mod query;
+mod rebuild;
 mod restore;
 mod run;
+mod search;
 mod test;
 mod uninstall;
 
@@ -25,7 +30,9 @@ use crate::ops::{Context, Mode};
 const EXAMPLES: &str = "\
 Examples:
   gem install Cogo                 a bundled package
-  gem install Terrain.tar.gz       an archive, a folder or a URL
+  gem search watershed             find addons in the official collection
+  gem install r.basin              one of them, with the addons that it calls
+  gem install Terrain.tar.gz       an archive, a folder, a script, a URL or a git URL
   gem run m.cogo -l input=traverse.txt
   gem new MyTool --lang rust && gem test MyTool
 
@@ -41,7 +48,7 @@ struct Arguments {
     options: Options,
 }
 
-#[derive(clap::Args)]
+#[derive(Default, clap::Args)]
 #[command(next_help_heading = "Options for every command")]
 struct Options {
     /// The addon folder [default: GRASS_ADDON_BASE, else GRASS's own]
@@ -79,8 +86,8 @@ struct Options {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Install packages from folders, archives, URLs or by name
-    Install(install::Arguments),
+    /// Install packages from folders, archives, URLs or git, or by name
+    Install(crate::ops::install::Request),
     /// Remove packages
     #[command(alias = "remove")]
     Uninstall(uninstall::Arguments),
@@ -92,6 +99,12 @@ enum Command {
     /// Show a package's licence
     #[command(alias = "licence")]
     License(query::One),
+    /// Find packages by name, description or keyword
+    Search(search::Arguments),
+    /// Rebuild the C addons that a GRASS upgrade made stale
+    Rebuild(rebuild::Arguments),
+    /// Show or prune the cache
+    Cache(cache::Arguments),
     /// Run an installed tool, even where GRASS has one of that name
     Run(run::Arguments),
     /// Print shell lines that put the prefix on PATH
@@ -111,6 +124,10 @@ enum Command {
 /// Runs `gem` with the process's arguments. The status is 0 if done, 1 if failed or refused,
 /// and 2 for wrong usage.
 pub fn main() -> ExitCode {
+    let called_as = PathBuf::from(std::env::args_os().next().unwrap_or_default());
+    if called_as.file_name().is_some_and(|name| name == "g.gem") {
+        return g_gem::main();
+    }
     let arguments = Arguments::parse_from(legacy::modernize(std::env::args_os().collect()));
     let console = Console::new(&arguments.options);
     let outcome = dispatch(&arguments, &console).and_then(|()| console.finish());
@@ -134,6 +151,9 @@ fn dispatch(Arguments { command, options }: &Arguments, console: &Console) -> Re
         Command::Query(arguments) => query::query(arguments, context, console),
         Command::Details(arguments) => query::details(arguments, context, console),
         Command::License(arguments) => query::license(arguments, context, console),
+        Command::Search(arguments) => search::run(arguments, context, console),
+        Command::Rebuild(arguments) => rebuild::run(arguments, context, console),
+        Command::Cache(arguments) => cache::run(arguments, context, console),
         Command::Run(arguments) => run::run(arguments, context, console),
         Command::Env(arguments) => env::run(arguments, context, console),
         Command::Restore => restore::run(context, console),

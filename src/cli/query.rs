@@ -1,16 +1,19 @@
 //! `gem query`, `gem details` and `gem license`.
 
-use super::console::{Console, count};
+use super::console::{Console, count, table};
 use crate::error::Result;
 use crate::ops::Context;
 use crate::ops::query::{self, Summary};
 use crate::report::Reporter;
+use crate::source::{Choice, Origin};
 
 #[derive(clap::Args)]
 pub struct Any {
     /// A package or tool, a folder, an archive or a URL [default: all that is installed]
     #[arg(value_name = "NAME or SPEC")]
     spec: Option<String>,
+    #[command(flatten)]
+    choice: Choice,
 }
 
 #[derive(clap::Args)]
@@ -18,34 +21,41 @@ pub struct One {
     /// A package or tool, a folder, an archive or a URL
     #[arg(value_name = "NAME or SPEC")]
     spec: String,
+    #[command(flatten)]
+    choice: Choice,
 }
 
 pub fn query(arguments: &Any, context: &Context<'_>, console: &Console) -> Result<()> {
     let Some(spec) = &arguments.spec else { return list(context, console) };
-    show(spec, context, console, |package| card(package, context.mode.verbose))
+    show(spec, &arguments.choice, context, console, |package| card(package, context.mode.verbose))
 }
 
 pub fn details(arguments: &One, context: &Context<'_>, console: &Console) -> Result<()> {
-    show(&arguments.spec, context, console, |package| match package.texts.info.as_str() {
-        "" => card(package, context.mode.verbose),
-        info => format!("{}\n\n{info}", card(package, context.mode.verbose)),
+    show(&arguments.spec, &arguments.choice, context, console, |package| {
+        match package.texts.info.as_str() {
+            "" => card(package, context.mode.verbose),
+            info => format!("{}\n\n{info}", card(package, context.mode.verbose)),
+        }
     })
 }
 
 pub fn license(arguments: &One, context: &Context<'_>, console: &Console) -> Result<()> {
-    show(&arguments.spec, context, console, |package| match package.texts.license.as_str() {
-        "" => format!("{} {} states no licence", package.name, package.version),
-        text => text.to_owned(),
+    show(&arguments.spec, &arguments.choice, context, console, |package| {
+        match package.texts.license.as_str() {
+            "" => format!("{} {} states no licence", package.name, package.version),
+            text => text.to_owned(),
+        }
     })
 }
 
 fn show(
     spec: &str,
+    choice: &Choice,
     context: &Context<'_>,
     console: &Console,
     text: impl Fn(&Summary) -> String,
 ) -> Result<()> {
-    let package = query::one(context, spec)?;
+    let package = query::one(context, spec, choice)?;
     if !console.json(&package)? {
         console.data(&text(&package));
     }
@@ -64,20 +74,26 @@ fn list(context: &Context<'_>, console: &Console) -> Result<()> {
         ));
         return Ok(());
     }
-    let names = packages.iter().map(|package| package.name.as_str().len()).max().unwrap_or(0);
-    let versions =
-        packages.iter().map(|package| package.version.to_string().len()).max().unwrap_or(0);
-    let row = |Summary { name, version, description, .. }: &Summary| {
-        format!("{name:names$}  {:versions$}  {description}", version.to_string())
-            .trim_end()
-            .to_owned()
+    let row = |package: &Summary| {
+        let (version, note) = match package.source {
+            Origin::GExtension => ("-".to_owned(), "(by g.extension) "),
+            Origin::OldGem { .. } => (package.version.to_string(), "(by GRASS 6's GEM) "),
+            _ => (package.version.to_string(), if package.stale { "(stale) " } else { "" }),
+        };
+        [package.name.to_string(), version, format!("{note}{}", package.description)]
     };
-    console.data(&packages.iter().map(row).collect::<Vec<_>>().join("\n"));
+    console.data(&table(&packages.iter().map(row).collect::<Vec<_>>()));
+    if packages.iter().any(|package| package.stale) {
+        console.note("Stale packages were built for another GRASS: `gem rebuild` mends them");
+    }
     Ok(())
 }
 
 fn card(package: &Summary, verbose: bool) -> String {
     let state = match (&package.installed_version, package.installed) {
+        (_, true) if package.stale => {
+            "installed, but stale: `gem rebuild` builds it for this GRASS".to_owned()
+        }
         (_, true) => "installed".to_owned(),
         (Some(other), false) if *other == package.version => {
             "installed with other content".to_owned()
@@ -96,6 +112,7 @@ fn card(package: &Summary, verbose: bool) -> String {
         ("source", package.source.to_string()),
         ("tools", package.commands.join(", ")),
         ("depends", joined(package.depends.iter().map(ToString::to_string).collect(), "\n")),
+        ("python", package.python.join(", ")),
         ("binaries", package.binaries.join(", ")),
         ("headers", package.texts.headers.clone()),
         ("libs", package.texts.libs.clone()),

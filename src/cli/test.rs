@@ -5,17 +5,20 @@ use crate::build::Flags;
 use crate::error::{Error, Result};
 use crate::ops::Context;
 use crate::ops::test::{Level, test};
+use crate::source::Choice;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// A folder, an archive, a URL or a name
     spec: String,
     #[command(flatten)]
+    choice: Choice,
+    #[command(flatten)]
     flags: Flags,
 }
 
 pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
-    let report = test(context, &arguments.spec, &arguments.flags)?;
+    let report = test(context, &arguments.spec, &arguments.choice, &arguments.flags)?;
     if !console.json(&report)? {
         for finding in &report.findings {
             let message = finding.message.replace('\n', &format!("\n{:20}", ""));

@@ -53,7 +53,7 @@ impl Lists<'_> {
         let taken: BTreeSet<&str> = ours.iter().map(|task| task.attribute("name")).collect();
         tasks.retain(|task| {
             let name = task.attribute("name").trim();
-            task.attribute(MARK.0) != MARK.1 && !taken.contains(name) && !retired.contains(name)
+            !is_marked(task) && !taken.contains(name) && !retired.contains(name)
         });
         tasks.extend(ours);
         if tasks.is_empty() {
@@ -80,6 +80,21 @@ impl Lists<'_> {
         ));
         Ok(salvage(path))
     }
+}
+
+pub fn is_marked(task: &Element) -> bool {
+    task.attribute(MARK.0) == MARK.1
+}
+
+/// Whether a list has `count` entries, all as gem wrote them. This is much faster than parsing.
+pub fn is_all_ours(list: &[u8], count: usize) -> bool {
+    let mark = format!(" {}=\"{}\">", MARK.0, MARK.1);
+    ["<task ", &mark].iter().all(|text| memchr::memmem::find_iter(list, text).count() == count)
+}
+
+/// All that can be read of a list.
+pub fn entries(path: &Path) -> Vec<Element> {
+    read(path).unwrap_or_else(|_| salvage(path))
 }
 
 fn read(path: &Path) -> Result<Vec<Element>, String> {

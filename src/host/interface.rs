@@ -1,5 +1,6 @@
 //! A tool's interface, as its `--interface-description` gives it.
 
+use crate::package::script::Block;
 use crate::package::text::one_line;
 use crate::xml::Element;
 
@@ -50,6 +51,42 @@ impl Interface {
                 .map(|f| Flag { name: f.attribute("name").into(), text: texts(f) })
                 .collect(),
         })
+    }
+
+    /// What a script's header tells with no g.parser at hand to fill in standard options.
+    pub fn of_header(header: &[Block]) -> Self {
+        let mut interface = Self::default();
+        for block in header {
+            let field = |key| one_line(block.get(key));
+            let text = [field("label"), field("description")].into_iter().filter(|t| !t.is_empty());
+            let is_yes = |key| block.get(key).eq_ignore_ascii_case("yes");
+            match block.kind.as_str() {
+                "module" => {
+                    (interface.label, interface.description) =
+                        (field("label"), field("description"));
+                    interface.keywords = block.keywords();
+                }
+                "flag" => interface.flags.push(Flag { name: field("key"), text: text.collect() }),
+                "option" => {
+                    let standard = block.standard.rsplit('_').next().unwrap_or("").to_lowercase();
+                    let first =
+                        |texts: [String; 2]| texts.into_iter().find(|text| !text.is_empty());
+                    let values = keywords(block.get("options")).into_iter();
+                    interface.parameters.push(Parameter {
+                        name: first([field("key"), standard]).unwrap_or_default(),
+                        placeholder: first([field("key_desc"), field("type")])
+                            .unwrap_or("name".into()),
+                        required: is_yes("required"),
+                        multiple: is_yes("multiple"),
+                        text: text.collect(),
+                        default: field("answer"),
+                        values: values.map(|value| (value, String::new())).collect(),
+                    });
+                }
+                _ => {}
+            }
+        }
+        interface
     }
 
     /// One line on what the tool does.

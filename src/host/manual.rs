@@ -1,6 +1,6 @@
 //! A tool's manual: its interface and its author's text, as an HTML page and a man page.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::fs;
 use std::path::PathBuf;
@@ -52,6 +52,22 @@ pub fn text_file<'a>(package: &'a Package, tool: &str) -> Option<&'a str> {
             .then(|| (is_gem_style, name.matches('/').count(), format))
     };
     package.files.names().filter_map(|name| Some((rank(name)?, name))).min().map(|(_, name)| name)
+}
+
+/// The pages that are about several of a package's tools, such as `i.sentinel.html`.
+pub fn topics<'a>(package: &'a Package, tools: &[String]) -> BTreeSet<&'a str> {
+    let stems = package.files.names().filter_map(|name| {
+        let file = files::split(name).1;
+        file.strip_suffix(".html").or_else(|| file.strip_suffix(".md"))
+    });
+    let is_topic = |stem: &&str| {
+        let is_over =
+            |tool: &String| tool.strip_prefix(*stem).is_some_and(|rest| rest.starts_with('.'));
+        stem.starts_with(package.facts.name.as_str())
+            && !tools.iter().any(|tool| tool == stem)
+            && (package.facts.name.is(stem) && !tools.is_empty() || tools.iter().any(is_over))
+    };
+    stems.filter(is_topic).collect()
 }
 
 impl Subject<'_> {
@@ -112,6 +128,9 @@ impl Subject<'_> {
     fn usage(&self) -> String {
         let Interface { keywords, parameters, flags, .. } = self.interface;
         let mut html = String::new();
+        if !self.siblings.iter().any(|tool| tool == self.tool) {
+            return html;
+        }
         if !keywords.is_empty() {
             let _ = writeln!(html, "<h2>KEYWORDS</h2>\n<p>{}</p>", escape(&keywords.join(", ")));
         }
@@ -180,7 +199,10 @@ impl Subject<'_> {
             );
         }
         let name = resolved(folder, &path.replace("%20", " "))?;
-        let file = self.package.files.get_any_case(&name)?;
+        // GRASS's own build puts all images in one folder, so pages name them from anywhere.
+        let anywhere =
+            || self.package.files.iter().find(|(other, _)| files::split(other).1 == path);
+        let file = self.package.files.get_any_case(&name).or_else(|| Some(anywhere()?.1))?;
         // Addons reuse image names, so each package has a folder of its own.
         let place = format!("{}/{name}", self.package.facts.name);
         attachments.insert(place.clone(), file.to_owned());

@@ -1,12 +1,14 @@
 //! The GRASS installation, and the views of the database that it reads. GISBASE is never written.
 
-mod addon_xml;
+pub mod addon_xml;
 mod index;
 pub mod interface;
 mod man;
 pub mod manual;
 mod menu_cache;
 mod menus;
+mod others;
+pub mod python;
 pub mod session;
 pub mod views;
 
@@ -91,6 +93,14 @@ impl Host {
                     .ok()?;
             Self::at(Path::new(String::from_utf8_lossy(&output.stdout).trim()))
         })
+    }
+
+    /// What must stay the same for a compiled addon to keep working.
+    pub fn build_id(&self) -> String {
+        match self.version.to_string() {
+            version if version == self.revision => version,
+            version => format!("{version} ({})", self.revision),
+        }
     }
 
     pub fn has_tool(&self, name: &str) -> bool {

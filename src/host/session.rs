@@ -34,7 +34,7 @@ pub fn enter(command: &mut Command, host: Option<&Host>, prefixes: &[&Path]) {
 
 /// An empty XY project. GRASS's tools will not even describe themselves outside one.
 pub struct ScratchProject {
-    gisrc: PathBuf,
+    pub gisrc: PathBuf,
 }
 
 impl ScratchProject {

@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use super::addon_xml::Lists;
-use super::{Host, index, menus};
-use crate::error::Result;
+use super::{Host, index, menus, others};
+use crate::disk;
+use crate::error::{Doing, Result};
 use crate::package::menu::Entry;
 use crate::report::Reporter;
-use crate::store::{Record, Retired, Views};
+use crate::store::{Others, Record, Retired, Views};
 
 pub struct HostViews<'a> {
     pub prefix: &'a Path,
@@ -20,6 +21,18 @@ impl HostViews<'_> {
     fn menu_host(&self) -> Option<&Host> {
         self.host
             .filter(|host| host.uses(self.prefix) && host.gisbase.join("gui/wxpython/xml").is_dir())
+    }
+
+    /// Keeps `bin/g.gem` leading to this program. A link that leads somewhere stays, since those
+    /// who share a prefix may not be able to run each other's gem.
+    fn link_g_gem(&self) -> Result<()> {
+        let link = self.prefix.join("bin/g.gem");
+        let Some(program) = std::env::current_exe().ok().filter(|_| !link.exists()) else {
+            return Ok(());
+        };
+        disk::make_parent(&link)?;
+        disk::remove(&link)?;
+        std::os::unix::fs::symlink(program, &link).doing("write", &link)
     }
 
     /// The labels that a package has directly under Xtns.
@@ -41,7 +54,12 @@ impl Views for HostViews<'_> {
             lists.write(installed, retired),
             index::write(self.prefix, installed),
             self.menu_host().map_or(Ok(()), |host| menus::write(host, installed)),
+            self.link_g_gem(),
         ];
         outcomes.into_iter().collect()
+    }
+
+    fn others(&self, installed: &[Record]) -> Others {
+        others::find(self.prefix, self.host, installed)
     }
 }

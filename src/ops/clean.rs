@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::Context;
-use crate::build::Flags;
 use crate::disk;
 use crate::error::{Error, Result};
 use crate::package::files::is_build_output;
+use crate::source::Choice;
 
 /// Gives the folders that were removed.
 pub fn clean(context: &Context<'_>, folder: &Path) -> Result<Vec<PathBuf>> {
@@ -17,7 +17,7 @@ pub fn clean(context: &Context<'_>, folder: &Path) -> Result<Vec<PathBuf>> {
     context.obtain_as_it_is(
         "clean",
         &Path::new(".").join(folder).to_string_lossy(),
-        &Flags::default(),
+        &Choice::default(),
     )?;
     let mut output = Vec::new();
     let mut walk = walkdir::WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter();

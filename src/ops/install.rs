@@ -1,154 +1,142 @@
-//! `install`: obtain, plan, build, apply.
+//! `install`: obtain, plan, execute.
 
-use semver::Version;
-use serde::Serialize;
-
-use super::Context;
-use super::staging::Staging;
+use super::execute::{Failed, Manner, Outcome, execute};
+use super::{Context, python};
 use crate::build::Flags;
 use crate::error::{Error, Result};
-use crate::package::{PackageName, Tool};
-use crate::plan::check::reasons;
-use crate::plan::install::{Plan, Step};
-use crate::store::{Change, Incoming, Kept, Record};
+use crate::package::{PackageName, kind};
+use crate::plan::Plan;
+use crate::plan::install::Planner;
+use crate::source::{self, Choice, Obtained, Sources};
+use crate::store::Record;
 
-pub struct Request<'a> {
-    pub specs: &'a [String],
-    pub flags: &'a Flags,
-    pub hooks: bool,
+#[derive(Debug, Clone, Default, clap::Args)]
+pub struct Request {
+    /// A folder, an archive, a script, a URL, a git URL, NAME or NAME@VERSION
+    #[arg(required = true, value_name = "SPEC")]
+    pub specs: Vec<String>,
+    #[command(flatten)]
+    pub choice: Choice,
+    /// Leave out the addons that the packages' scripts call
+    #[arg(long)]
+    pub no_deps: bool,
+    /// Install missing Python modules too, with pip, inside the prefix
+    #[arg(long)]
+    pub with_python_deps: bool,
+    #[command(flatten)]
+    pub manner: Manner,
+    #[command(flatten)]
+    pub flags: Flags,
 }
 
-#[derive(Default, Serialize)]
-pub struct Outcome {
-    pub installed: Vec<Installed>,
-    pub unchanged: Vec<Unchanged>,
-    pub kept: Vec<Kept>,
-}
-
-#[derive(Serialize)]
-pub struct Installed {
-    pub name: PackageName,
-    pub version: Version,
-    pub replaces: Option<Version>,
-    pub needed_by: Option<PackageName>,
-    pub commands: Vec<String>,
-    /// Its labels under Xtns.
-    pub menus: Vec<String>,
-    /// Its tools that GRASS's own hide.
-    #[serde(skip)]
-    pub hidden: Vec<Tool>,
-}
-
-#[derive(Serialize)]
-pub struct Unchanged {
-    pub name: PackageName,
-    pub version: Version,
-}
-
-pub fn install(context: &Context<'_>, request: &Request<'_>) -> Result<Outcome> {
+pub fn install(context: &Context<'_>, request: &Request) -> Result<Outcome> {
+    let Request { specs, flags, manner, .. } = request;
     let installed = context.installed()?;
-    let requests = request.specs.iter().map(|spec| context.obtain("install", spec, request.flags));
-    let plan = context.plan(&installed, requests.collect::<Result<_>>()?, context.mode.force)?;
-    let unchanged = plan
-        .unchanged
-        .iter()
-        .map(|f| Unchanged { name: f.name.clone(), version: f.version.clone() });
-    let mut outcome = Outcome { unchanged: unchanged.collect(), ..Outcome::default() };
-    if !plan.steps.is_empty() {
-        carry_out(context, request, &plan, &installed, &mut outcome)
-            .map_err(|error| error.within(failure(&plan)))?;
+    let sources = context.sources(&request.choice)?;
+    let (mut requests, mut failed) = (Vec::new(), Vec::new());
+    for (spec, obtained) in specs.iter().zip(sources.obtain_all(specs)) {
+        match obtained.and_then(|obtained| sound(with_binaries(obtained, flags)?)) {
+            Ok(obtained) => requests.push(obtained),
+            Err(error) => failed.push((source::shown(spec), error)),
+        }
     }
-    let now_wanted = installed.iter().filter(|record| {
-        !context.mode.dry_run
-            && !record.requested
-            && plan.unchanged.iter().any(|f| f.name == record.facts.name)
-    });
+    if !manner.keep_going {
+        refuse(&mut failed)?;
+    }
+    let lacking = match request.with_python_deps {
+        true => python::lacking(context, requests.iter().map(|found| &found.package.facts))?,
+        false => Vec::new(),
+    };
+    let planner = Planner {
+        reinstall: &|facts| {
+            context.mode.force || lacking.iter().any(|(name, _)| *name == facts.name)
+        },
+        calls: !request.no_deps,
+        ..context.planner(&installed, &sources, flags)
+    };
+    let mut plan = planner.plan(requests)?;
+    warn_of_unused(flags, &mut plan);
+    let mut failed: Vec<Failed> =
+        failed.into_iter().map(|(name, error)| Failed { name, error: error.with_hint() }).collect();
+    if request.with_python_deps && !context.mode.dry_run {
+        failed.extend(python::bring(context, &sources, &installed, &mut plan, manner.keep_going)?);
+    } else {
+        python::warn(context, &mut plan);
+    }
+    let mut outcome =
+        execute(context, plan, &installed, Manner { afresh: context.mode.force, ..*manner })?;
+    outcome.failed.splice(..0, failed);
+    let is_now_wanted = |record: &&Record| {
+        !record.requested && outcome.unchanged.iter().any(|other| other.name == record.facts.name)
+    };
+    let now_wanted = installed.iter().filter(|_| !context.mode.dry_run).filter(is_now_wanted);
     let now_wanted: Vec<&PackageName> = now_wanted.map(|record| &record.facts.name).collect();
     context.with_store(|store| store.mark_requested(&now_wanted))?;
     Ok(outcome)
 }
 
-fn failure(plan: &Plan) -> String {
-    let asked: Vec<String> = plan
-        .steps
-        .iter()
-        .filter(|step| step.needed_by.is_none())
-        .map(|step| step.facts().to_string())
-        .collect();
-    match asked.len() {
-        1..=3 => format!("cannot install {}", asked.join(", ")),
-        count => format!("cannot install {count} packages"),
+/// Fails with every spec that could not be obtained.
+fn refuse(failed: &mut Vec<(String, Error)>) -> Result<()> {
+    match failed.len() {
+        0 => Ok(()),
+        1 => failed
+            .drain(..)
+            .try_for_each(|(spec, error)| Err(error.within(format!("cannot install {spec}")))),
+        count => Err(Error::new(format!("cannot install {count} of the packages"))
+            .because_all(
+                failed.iter().map(|(spec, error)| format!("{spec}: {}", error.with_hint())),
+            )
+            .hint("--keep-going installs the others")),
     }
 }
 
-fn carry_out(
-    context: &Context<'_>,
-    request: &Request<'_>,
-    plan: &Plan,
-    installed: &[Record],
-    outcome: &mut Outcome,
-) -> Result<()> {
-    for overridden in check(context, plan, installed)? {
-        context.reporter.warn(&format!("{overridden}; going on because of --force"));
+pub(super) fn warn_of_unused(flags: &Flags, plan: &mut Plan) {
+    for flag in flags.given().into_iter().filter(|_| !plan.steps.is_empty()) {
+        if !plan.steps.iter().any(|step| step.flags.given().contains(&flag)) {
+            plan.warnings.push(format!("{flag} does not apply to this build, and is ignored"));
+        }
     }
-    let staging = Staging::new(context, plan, installed, request.flags)?;
-    staging.check_machine(&plan.steps)?;
-    if context.mode.dry_run {
-        outcome.installed = plan.steps.iter().map(|step| summary(context, step, None)).collect();
-        return Ok(());
-    }
-    context.with_store(|store| store.check_writable())?;
-    let build = |step: &Step| -> Result<Incoming> {
-        let staged = staging.build(step).map_err(|error| {
-            match plan.steps.iter().filter(|s| s.requested).count() {
-                1 if step.requested => error,
-                _ => error.within(format!("{} did not build", step.facts())),
-            }
-        })?;
-        staged.undescribed.iter().for_each(|why| context.reporter.warn(why));
-        Ok(staged.incoming)
-    };
-    let change = Change {
-        uninstall: Vec::new(),
-        install: plan.steps.iter().map(build).collect::<Result<_>>()?,
-        recheck: &|installed| check(context, plan, installed).map(drop),
-        force: context.mode.force,
-        hooks: request.hooks,
-        verbose: context.mode.verbose,
-    };
-    outcome.kept = context.with_store(|store| store.apply(&change))?;
-    let done = plan.steps.iter().zip(&change.install);
-    outcome.installed =
-        done.map(|(step, incoming)| summary(context, step, Some(&incoming.record))).collect();
-    Ok(())
 }
 
-/// Fails with all that stands against the plan, or gives what `--force` overrode.
-fn check(context: &Context<'_>, plan: &Plan, installed: &[Record]) -> Result<Vec<String>> {
-    let proposal = plan.proposal(installed, context.grass_version());
-    let (unmet, clashes) = (reasons(proposal.unmet()), reasons(proposal.clashes()));
-    let error = Error::new("the plan does not hold:");
-    if context.mode.force || unmet.is_empty() {
-        error.hint("uninstall the other package first").unless_empty(clashes)?;
-        return Ok(unmet);
+pub(super) fn with_binaries(mut obtained: Obtained, flags: &Flags) -> Result<Obtained> {
+    if let Some(name) = &flags.binary {
+        let folder = kind::named_binaries(&obtained.package.files, name)?;
+        obtained.package.choose_binaries(folder);
     }
-    Err(error
-        .because_all([unmet, clashes].concat())
-        .hint("name what is needed on the same command line; --force installs regardless"))
+    Ok(obtained)
 }
 
-fn summary(context: &Context<'_>, step: &Step, record: Option<&Record>) -> Installed {
-    let tools = record.map_or(&[][..], |record| &record.tools);
-    Installed {
-        name: step.facts().name.clone(),
-        version: step.facts().version.clone(),
-        replaces: step.replaces.clone(),
-        needed_by: step.needed_by.clone(),
-        commands: match record {
-            Some(_) => tools.iter().map(|tool| tool.name.clone()).collect(),
-            None => step.obtained.package.tools.clone(),
-        },
-        menus: record.map(|record| context.views().menu_labels(record)).unwrap_or_default(),
-        hidden: tools.iter().filter(|tool| tool.alias.is_some()).cloned().collect(),
+/// Refuses a package whose files have faults.
+pub(super) fn sound(obtained: Obtained) -> Result<Obtained> {
+    Error::new("its files have faults:").unless_empty(obtained.package.faults.clone())?;
+    Ok(obtained)
+}
+
+impl Context<'_> {
+    /// Gets the package that `spec` names, whatever faults its files have.
+    pub(super) fn obtain_as_it_is(
+        &self,
+        verb: &str,
+        spec: &str,
+        choice: &Choice,
+    ) -> Result<Obtained> {
+        let obtained = self.sources(choice).and_then(|sources| sources.obtain(spec));
+        obtained.map_err(|error| error.within(format!("cannot {verb} {}", source::shown(spec))))
+    }
+
+    pub(super) fn obtain(&self, verb: &str, spec: &str, choice: &Choice) -> Result<Obtained> {
+        sound(self.obtain_as_it_is(verb, spec, choice)?)
+            .map_err(|error| error.within(format!("cannot {verb} {}", source::shown(spec))))
+    }
+
+    /// A planner that installs every request anew, with all that it needs.
+    pub(super) fn planner<'p, 's>(
+        &'p self,
+        installed: &'p [Record],
+        sources: &'p Sources<'s>,
+        flags: &'p Flags,
+    ) -> Planner<'p, 's> {
+        let (prefix, host) = (&self.prefix, self.host.as_ref());
+        Planner { installed, prefix, host, sources, flags, reinstall: &|_| true, calls: true }
     }
 }

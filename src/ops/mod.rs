@@ -1,11 +1,17 @@
 //! The verbs, as functions. They return values and report through a trait; none prints.
 
+pub mod cache;
 pub mod clean;
+pub mod compatible;
+pub mod execute;
 pub mod install;
 pub mod new;
 pub mod pack;
+mod python;
 pub mod query;
+pub mod rebuild;
 pub mod run;
+pub mod search;
 mod staging;
 pub mod test;
 pub mod uninstall;
@@ -15,12 +21,12 @@ use std::path::{Path, PathBuf};
 use etcetera::BaseStrategy;
 use semver::Version;
 
-use crate::cache::{self, Cache};
+use crate::cache::{Cache, user_folders};
 use crate::error::{Doing, Result};
 use crate::host::views::HostViews;
 use crate::host::{self, Host};
 use crate::report::Reporter;
-use crate::source::Sources;
+use crate::source::{Choice, Sources};
 use crate::store::{Record, Store};
 
 /// The options that every command takes and that change what it does.
@@ -58,7 +64,7 @@ impl<'a> Context<'a> {
             .or_else(|| host.as_ref()?.addon_base());
         let prefix = match prefix {
             Some(prefix) => std::path::absolute(&prefix).doing("use the prefix", &prefix)?,
-            None => cache::user_folders()?.data_dir().join("grass-gem"),
+            None => user_folders()?.data_dir().join("grass-gem"),
         };
         Ok(Self {
             prefix: prefix.components().collect(),
@@ -74,8 +80,18 @@ impl<'a> Context<'a> {
         self.host.as_ref().map(|host| &host.version)
     }
 
-    fn sources(&self) -> Sources<'_> {
-        Sources { cache: &self.cache, reporter: self.reporter, offline: self.mode.offline }
+    fn is_stale(&self, record: &Record) -> bool {
+        record.built_for.is_some()
+            && record.is_stale(self.host.as_ref().map(Host::build_id).as_deref())
+    }
+
+    fn sources(&self, choice: &Choice) -> Result<Sources<'_>> {
+        self.offline_sources(choice).map(|sources| sources.going_online(!self.mode.offline))
+    }
+
+    fn offline_sources(&self, choice: &Choice) -> Result<Sources<'_>> {
+        let major = self.grass_version().map_or(8, |version| version.major);
+        Sources::new(&self.cache, self.reporter, major, choice)
     }
 
     fn views(&self) -> HostViews<'_> {

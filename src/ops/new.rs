@@ -8,12 +8,14 @@ use serde::Serialize;
 use super::Context;
 use crate::disk;
 use crate::error::{Doing, Error, Result};
-use crate::package::PackageName;
+use crate::package::{PackageName, name};
 use crate::source::embedded;
 
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Language {
     Rust,
+    Python,
+    C,
 }
 
 #[derive(Serialize)]
@@ -43,10 +45,12 @@ fn create(context: &Context<'_>, folder: &Path, language: Language) -> Result<Cr
     {
         return Err(Error::new("it exists and is not an empty folder").hint("choose another name"));
     }
-    let (skeleton, class) = match language {
-        Language::Rust => ("skeleton/rust", "r"),
+    let skeleton = match language {
+        Language::Rust => "skeleton/rust",
+        Language::Python => "skeleton/python",
+        Language::C => "skeleton/c",
     };
-    let tool = tool_name(name.as_str(), class);
+    let tool = tool_name(name.as_str());
     let values = [
         ("{{name}}", name.to_string()),
         ("{{tool}}", tool.clone()),
@@ -56,7 +60,9 @@ fn create(context: &Context<'_>, folder: &Path, language: Language) -> Result<Cr
     let fill = |text: &str| {
         values.iter().fold(text.to_owned(), |text, (key, value)| text.replace(key, value))
     };
-    let files: Vec<(String, String)> = embedded::under(skeleton)
+    let files: Vec<(String, String)> = embedded::under("skeleton/all")
+        .chain(embedded::under(skeleton))
+        .chain(embedded::under("skeleton/testsuite").filter(|_| language != Language::Rust))
         .map(|(path, bytes)| {
             let path = path.strip_suffix(".in").unwrap_or(path).replace("gitignore", ".gitignore");
             (fill(&path), fill(&String::from_utf8_lossy(bytes)))
@@ -66,7 +72,8 @@ fn create(context: &Context<'_>, folder: &Path, language: Language) -> Result<Cr
         let written = files.iter().try_for_each(|(path, text)| {
             disk::write(&folder.join(path), text, text.starts_with("#!"))
         });
-        let written = written.and_then(|()| lay_kit(folder));
+        let written = written
+            .and_then(|()| if language == Language::Rust { lay_kit(folder) } else { Ok(()) });
         if written.is_err() && !existed {
             let _ = disk::remove(folder);
         }
@@ -85,14 +92,13 @@ fn lay_kit(folder: &Path) -> Result<()> {
     embedded::extract("GrassKit", &folder.join(".gem/GrassKit"))
 }
 
-/// A name that is a tool's already stays; another goes into the skeleton's class of tools.
-fn tool_name(package: &str, class: &str) -> String {
+/// A name that is a tool's already stays; another becomes a raster tool's.
+fn tool_name(package: &str) -> String {
     let words: Vec<String> = package
         .split(['.', '-', '_', '+'])
         .filter(|word| !word.is_empty())
         .map(str::to_lowercase)
         .collect();
-    let classes = ["d", "db", "g", "i", "m", "ps", "r", "r3", "t", "v"];
-    let has_class = words.len() > 1 && classes.contains(&words[0].as_str());
-    if has_class { words.join(".") } else { format!("{class}.{}", words.join(".")) }
+    let dotted = words.join(".");
+    if name::is_tool_shaped(&dotted) { dotted } else { format!("r.{dotted}") }
 }

@@ -1,19 +1,18 @@
 //! `pack`: a package as a `.tar.gz` whose bytes depend on its files alone.
 
-use std::fs::{self, File, Permissions};
-use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::fs::{self, File};
+use std::io;
 use std::path::{Path, PathBuf};
 
-use flate2::{Compression, GzBuilder};
 use semver::Version;
 use serde::Serialize;
 
 use super::Context;
-use crate::build::Flags;
+use crate::archive::{self, Compressor};
 use crate::error::{Doing, Error, Result};
-use crate::package::{Files, PackageName};
-use crate::{disk, hash};
+use crate::hash;
+use crate::package::PackageName;
+use crate::source::Choice;
 
 #[derive(Serialize)]
 pub struct Packed {
@@ -26,7 +25,7 @@ pub struct Packed {
 }
 
 pub fn pack(context: &Context<'_>, spec: &str, output: Option<&Path>) -> Result<Packed> {
-    let obtained = context.obtain("pack", spec, &Flags::default())?;
+    let obtained = context.obtain("pack", spec, &Choice::default())?;
     let (facts, mut files) = (&obtained.package.facts, obtained.package.files.clone());
     let output = output
         .map_or_else(|| format!("{}-{}.tar.gz", facts.name, facts.version).into(), Path::to_owned);
@@ -42,8 +41,7 @@ pub fn pack(context: &Context<'_>, spec: &str, output: Option<&Path>) -> Result<
     let mut sha256 = None;
     if !context.mode.dry_run {
         refuse_to_lose(&output, context.mode.force)?;
-        disk::make_parent(&output)?;
-        write(&files, facts.name.as_str(), &output).doing("write", &output)?;
+        archive::write(&files.entries(facts.name.as_str()), Compressor::Gzip, &output)?;
         sha256 = Some(hash::content(&output).doing("read", &output)?);
     }
     let files = files.names().map(str::to_owned).collect();
@@ -59,27 +57,4 @@ fn refuse_to_lose(output: &Path, force: bool) -> Result<()> {
     }
     Err(Error::new(format!("{} exists and is not an archive", output.display()))
         .hint("--force overwrites it"))
-}
-
-fn write(files: &Files, top: &str, output: &Path) -> io::Result<()> {
-    let folder =
-        output.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-    let scratch =
-        tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
-    let mut tar = tar::Builder::new(
-        GzBuilder::new().write(io::BufWriter::new(scratch.as_file()), Compression::best()),
-    );
-    for (name, path) in files.iter() {
-        let file = File::open(path)?;
-        let mut header = tar::Header::new_gnu();
-        header.set_size(file.metadata()?.len());
-        header.set_mode(if disk::is_executable(path) { 0o755 } else { 0o644 });
-        header.set_uid(0);
-        header.set_gid(0);
-        // The first day of 2000: some tools take a time of zero for a missing one.
-        header.set_mtime(946_684_800);
-        tar.append_data(&mut header, Path::new(top).join(name), file)?;
-    }
-    tar.into_inner()?.finish()?.flush()?;
-    scratch.persist(output).map(drop).map_err(|error| error.error)
 }

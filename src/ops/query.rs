@@ -4,10 +4,9 @@ use semver::Version;
 use serde::Serialize;
 
 use super::Context;
-use crate::build::Flags;
 use crate::error::Result;
 use crate::package::{Dependency, Facts, PackageName, Texts, kind};
-use crate::source::{Obtained, Origin, Spec};
+use crate::source::{Choice, Obtained, Origin, Spec};
 use crate::store::{PrefixPath, Record, record};
 use crate::suggest;
 
@@ -21,6 +20,10 @@ pub struct Summary {
     /// The version in the prefix, which for a folder or archive may be another one.
     pub installed_version: Option<Version>,
     pub requested: bool,
+    /// It was built for another GRASS, and will not start until it is rebuilt.
+    pub stale: bool,
+    /// What pip would be asked for, to give it the Python modules that it needs.
+    pub python: Vec<String>,
     pub depends: Vec<Dependency>,
     pub commands: Vec<String>,
     pub files: Vec<PrefixPath>,
@@ -35,7 +38,7 @@ pub struct Summary {
 
 impl Summary {
     fn new(facts: Facts, source: Origin, builder: String, commands: Vec<String>) -> Self {
-        let Facts { name, version, description, depends, checksum, texts, .. } = facts;
+        let Facts { name, version, description, depends, checksum, texts, python, .. } = facts;
         Self {
             name,
             version,
@@ -43,6 +46,12 @@ impl Summary {
             installed: false,
             installed_version: None,
             requested: false,
+            stale: false,
+            python: python
+                .into_iter()
+                .map(|module| module.requirement)
+                .filter(|text| !text.is_empty())
+                .collect(),
             depends,
             commands,
             files: Vec::new(),
@@ -54,10 +63,12 @@ impl Summary {
         }
     }
 
-    fn of_installed(record: Record) -> Self {
+    fn of_installed(context: &Context<'_>, record: Record) -> Self {
+        let stale = context.is_stale(&record);
         let commands = record.tools.into_iter().map(|tool| tool.name).collect();
         Self {
             installed: true,
+            stale,
             installed_version: Some(record.facts.version.clone()),
             requested: record.requested,
             files: record.files.into_keys().collect(),
@@ -67,17 +78,21 @@ impl Summary {
 }
 
 pub fn list(context: &Context<'_>) -> Result<Vec<Summary>> {
-    Ok(context.installed()?.into_iter().map(Summary::of_installed).collect())
+    Ok(context
+        .installed()?
+        .into_iter()
+        .map(|record| Summary::of_installed(context, record))
+        .collect())
 }
 
 /// The installed package of this name, else the one that `spec` would install.
-pub fn one(context: &Context<'_>, spec: &str) -> Result<Summary> {
+pub fn one(context: &Context<'_>, spec: &str, choice: &Choice) -> Result<Summary> {
     let installed = context.installed()?;
-    if let Some(record) = record::find(&installed, spec) {
-        return Ok(Summary::of_installed(record.clone()));
+    if let Some(record) = record::find(&installed, spec).filter(|_| choice.from.is_none()) {
+        return Ok(Summary::of_installed(context, record.clone()));
     }
     let Obtained { package, origin, .. } =
-        context.obtain("query", spec, &Flags::default()).map_err(|error| {
+        context.obtain("query", spec, choice).map_err(|error| {
             match (Spec::parse(spec), suggest::nearest(spec, record::names(&installed))) {
                 (Spec::Name { .. }, Some(near)) => error.hint(format!("did you mean {near}?")),
                 _ => error,
@@ -87,7 +102,7 @@ pub fn one(context: &Context<'_>, spec: &str) -> Result<Summary> {
     let binaries = kind::binary_folders(&package.files);
     Ok(match present {
         Some(record) if record.facts.checksum == package.facts.checksum => {
-            Summary { binaries, ..Summary::of_installed(record) }
+            Summary { binaries, ..Summary::of_installed(context, record) }
         }
         other => Summary {
             binaries,

@@ -1,20 +1,31 @@
 //! Builds the packages of a plan in a scratch folder, for an install, a test or a pack.
 
+use std::collections::{HashMap, HashSet};
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use tempfile::TempDir;
 
 use super::Context;
-use crate::build::{Builder, Flags, Library};
-use crate::error::{Error, Result};
+use crate::build::{Builder, Library};
+use crate::error::{Doing, Error, Fault, Result};
+use crate::host::Host;
+use crate::host::python::Python;
 use crate::host::session::ScratchProject;
-use crate::package::{Kind, kind};
-use crate::plan::install::{Plan, Planner, Step};
-use crate::source::{self, Obtained};
+use crate::package::{Facts, Kind, PackageName};
+use crate::parallel;
+use crate::plan::{Plan, Step};
+use crate::source::Obtained;
 use crate::store::{Incoming, PostHook, Record};
 
 pub struct Staging<'a> {
     context: &'a Context<'a>,
-    flags: &'a Flags,
+    /// Every package that will be installed, and the folder like a prefix that has its files.
+    present: HashMap<&'a PackageName, (&'a Facts, PathBuf)>,
     libraries: Vec<Library<'a>>,
+    python: Python<'a>,
+    jobs: jobserver::Client,
+    pub afresh: bool,
     pub project: ScratchProject,
     pub scratch: TempDir,
 }
@@ -25,97 +36,124 @@ pub struct Staged {
     pub undescribed: Vec<String>,
 }
 
-impl Context<'_> {
-    /// Gets the package that `spec` names, to be built as `flags` say.
-    pub(super) fn obtain(&self, verb: &str, spec: &str, flags: &Flags) -> Result<Obtained> {
-        let obtained = self.obtain_as_it_is(verb, spec, flags)?;
-        Error::new(format!("cannot {verb} {}", source::shown(spec)))
-            .unless_empty(obtained.package.faults.clone())?;
-        Ok(obtained)
-    }
-
-    /// The same, whatever faults its files have.
-    pub(super) fn obtain_as_it_is(
-        &self,
-        verb: &str,
-        spec: &str,
-        flags: &Flags,
-    ) -> Result<Obtained> {
-        let obtained = self.sources().obtain(spec).and_then(|mut obtained| {
-            if let Some(name) = &flags.binary {
-                let folder = kind::named_binaries(&obtained.package.files, name)?;
-                obtained.package.choose_binaries(folder);
-            }
-            Ok(obtained)
-        });
-        obtained.map_err(|error| error.within(format!("cannot {verb} {}", source::shown(spec))))
-    }
-
-    pub(super) fn plan(
-        &self,
-        installed: &[Record],
-        requests: Vec<Obtained>,
-        reinstall: bool,
-    ) -> Result<Plan> {
-        let available = |name: &crate::package::PackageName| self.sources().named(name.as_str());
-        Planner { installed, prefix: &self.prefix, available: &available, reinstall }.plan(requests)
-    }
-}
-
 impl<'a> Staging<'a> {
-    pub fn new(
-        context: &'a Context<'a>,
-        plan: &'a Plan,
-        installed: &'a [Record],
-        flags: &'a Flags,
-    ) -> Result<Self> {
+    pub fn new(context: &'a Context<'a>, plan: &'a Plan, installed: &'a [Record]) -> Result<Self> {
+        let scratch = context.cache.scratch()?;
         let packages = || plan.steps.iter().map(|step| &step.obtained.package);
-        for flag in flags.unused(&packages().map(|package| &package.kind).collect::<Vec<_>>()) {
-            context.reporter.warn(&format!("{flag} does not apply to this build, and is ignored"));
-        }
         let planned = packages()
             .filter(|package| package.kind == Kind::Library)
             .map(|package| Library { facts: &package.facts, folder: package.root.clone() });
-        let present = installed
-            .iter()
-            .filter(|record| record.builder == Kind::Library.builder())
-            .map(|record| Library {
-                facts: &record.facts,
-                folder: context.prefix.join(Library::place(&record.facts)),
-            });
-        let scratch = context.cache.scratch()?;
-        let project = ScratchProject::create(&scratch.path().join("project"))?;
-        Ok(Self { context, flags, libraries: planned.chain(present).collect(), project, scratch })
+        let in_prefix = installed.iter().filter(|record| record.builder == Kind::Library.builder());
+        let in_prefix = in_prefix.map(|record| Library {
+            facts: &record.facts,
+            folder: context.prefix.join(Library::place(&record.facts)),
+        });
+        let old = installed.iter().map(|record| (&record.facts, context.prefix.clone()));
+        let stages = scratch.path().join("stage");
+        let new =
+            packages().map(|package| (&package.facts, stages.join(package.facts.name.as_str())));
+        Ok(Self {
+            context,
+            present: old.chain(new).map(|(facts, folder)| (&facts.name, (facts, folder))).collect(),
+            libraries: planned.chain(in_prefix).collect(),
+            python: Python::of(context.host.as_ref()),
+            jobs: jobserver::Client::new(parallel::cores()).doing("share", "the cores")?,
+            afresh: false,
+            project: ScratchProject::create(&scratch.path().join("project"))?,
+            scratch,
+        })
     }
 
-    pub fn builder(&self) -> Builder<'_> {
+    pub fn builder<'s>(&'s self, step: &'s Step) -> Builder<'s> {
+        let declared = step.facts().depends.iter().filter(|need| !need.inferred);
+        let needed: Vec<_> = declared.filter_map(|need| self.present.get(&need.name)).collect();
         Builder {
             cache: &self.context.cache,
             reporter: self.context.reporter,
             host: self.context.host.as_ref(),
+            python: &self.python,
             prefix: &self.context.prefix,
             project: &self.project,
-            flags: self.flags,
+            flags: &step.flags,
             libraries: &self.libraries,
+            neighbours: needed.iter().map(|(_, folder)| folder.clone()).collect(),
+            upstream: needed.iter().map(|(facts, _)| facts.checksum.clone()).collect(),
+            jobs: &self.jobs,
             offline: self.context.mode.offline,
+            afresh: self.afresh,
+            tolerant: self.context.mode.force,
         }
     }
 
     /// Names all that the builds need and this machine lacks, before any of them starts.
     pub fn check_machine(&self, steps: &[Step]) -> Result<()> {
-        let missing = steps.iter().flat_map(|step| self.builder().missing(&step.obtained.package));
-        Error::new("this machine cannot build it:").unless_empty(missing.collect())
+        let faults = steps.iter().flat_map(|step| {
+            let missing = self.builder(step).missing(&step.obtained.package);
+            missing.into_iter().map(|reason| Fault::new(step.name(), reason))
+        });
+        Error::new("this machine cannot build it:").unless_faultless(faults.collect())
+    }
+
+    /// Builds on all cores, each package after those that it declares. A package gets no result
+    /// if one of those failed, or if any did and `keep_going` is off.
+    pub fn build_all(
+        &self,
+        steps: &[Step],
+        keep_going: bool,
+    ) -> Vec<(PackageName, Result<Staged>)> {
+        let (mut results, mut waiting) = (Vec::new(), steps.iter().collect::<Vec<_>>());
+        let (mut failed, stopped) = (HashSet::new(), AtomicBool::new(false));
+        let needs_any = |step: &Step, names: &HashSet<PackageName>| {
+            step.facts().depends.iter().any(|need| !need.inferred && names.contains(&need.name))
+        };
+        while !waiting.is_empty() {
+            let unbuilt = waiting.iter().map(|step| step.name().clone()).collect();
+            let (mut later, mut ready): (Vec<&Step>, Vec<&Step>) =
+                waiting.iter().partition(|step| needs_any(step, &unbuilt));
+            if ready.is_empty() {
+                ready.push(later.remove(0));
+            }
+            let built = parallel::map(&ready, parallel::cores(), |step| {
+                let is_skipped = stopped.load(Ordering::Relaxed) || needs_any(step, &failed);
+                let result = (!is_skipped).then(|| self.build(step))?;
+                stopped.fetch_or(result.is_err() && !keep_going, Ordering::Relaxed);
+                Some(result)
+            });
+            for (step, result) in ready.into_iter().zip(built) {
+                if !matches!(result, Some(Ok(_))) {
+                    failed.insert(step.name().clone());
+                }
+                results.extend(result.map(|result| (step.name().clone(), result)));
+            }
+            waiting = later;
+        }
+        results
     }
 
     pub fn build(&self, step: &Step) -> Result<Staged> {
         let Obtained { package, origin, .. } = &step.obtained;
         let folder = self.scratch.path().join("stage").join(package.facts.name.as_str());
-        let built = self.builder().build(package, &folder)?;
+        // The core that a make starts on; it takes more as they fall free.
+        let core = package.kind.compiles().then(|| self.jobs.acquire());
+        let built = self.builder(step).build(package, &folder)?;
+        drop(core);
+        let mut facts = package.facts.clone();
+        match built.tools.as_slice() {
+            [only] if facts.description.is_empty() => {
+                facts.description.clone_from(&only.description)
+            }
+            all @ [_, ..] if facts.description.is_empty() => {
+                facts.description = format!("A set of {} tools", all.len())
+            }
+            _ => {}
+        }
         let record = Record {
-            facts: package.facts.clone(),
+            facts,
             origin: origin.clone(),
             builder: package.kind.builder().to_owned(),
             requested: step.requested,
+            flags: step.flags.clone(),
+            built_for: self.context.host.as_ref().filter(|_| built.links_grass).map(Host::build_id),
             tools: built.tools,
             files: built.files,
         };

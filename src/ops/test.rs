@@ -9,15 +9,19 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use super::Context;
+use super::install::{warn_of_unused, with_binaries};
 use super::staging::Staging;
+use super::{Context, python};
 use crate::build::{self, Flags};
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::host::python::Python;
 use crate::host::views::HostViews;
 use crate::host::{manual, session};
+use crate::package::files::split;
 use crate::package::{Kind, Package, menu};
 use crate::plan::check::reasons;
-use crate::plan::install::Plan;
+use crate::plan::{Plan, Step};
+use crate::source::Choice;
 use crate::store::{Change, Incoming, Record, Store, record};
 use crate::{disk, process};
 
@@ -58,27 +62,26 @@ impl Report {
     }
 
     fn attempt<T>(&mut self, check: &'static str, result: Result<T>) -> Option<T> {
-        let fail = |error: Error| {
-            let hint = error.hint.as_ref().map(|hint| format!("\n{hint}")).unwrap_or_default();
-            self.add(check, Level::Error, format!("{error}{hint}"));
-        };
-        result.map_err(fail).ok()
+        result.map_err(|error| self.add(check, Level::Error, error.with_hint())).ok()
     }
 }
 
-pub fn test(context: &Context<'_>, spec: &str, flags: &Flags) -> Result<Report> {
-    let obtained = context.obtain_as_it_is("test", spec, flags)?;
+pub fn test(context: &Context<'_>, spec: &str, choice: &Choice, flags: &Flags) -> Result<Report> {
+    let obtained = with_binaries(context.obtain_as_it_is("test", spec, choice)?, flags)?;
     let package = obtained.package.clone();
     let mut report =
         Report { package: package.facts.to_string(), passed: true, findings: Vec::new() };
     check_metadata(&package, &mut report);
     let installed = context.installed()?;
-    let plan = context.plan(&installed, vec![obtained], true)?;
-    let mut unmet = plan.proposal(&installed, context.grass_version()).unmet();
-    unmet.retain(|fault| !fault.is_of_installed);
+    let sources = context.sources(choice)?;
+    let mut plan = context.planner(&installed, &sources, flags).plan(vec![obtained])?;
+    warn_of_unused(flags, &mut plan);
+    python::warn(context, &mut plan);
+    let unmet = plan.proposal(&installed, context.grass_version()).unmet();
     report.judge("depends", reasons(unmet), "all are met");
+    plan.warnings.iter().for_each(|warning| report.add("depends", Level::Warning, warning));
 
-    let staging = Staging::new(context, &plan, &installed, flags)?;
+    let staging = Staging::new(context, &plan, &installed)?;
     let prefix = staging.scratch.path().join("prefix");
     let records = if context.mode.dry_run {
         None
@@ -98,12 +101,12 @@ pub fn test(context: &Context<'_>, spec: &str, flags: &Flags) -> Result<Report> 
     let unknown =
         unknown.map(|program| format!("a menu entry runs {program}, and there is no such command"));
     report.judge("menu", unknown.collect(), "every entry names a real command");
-    if records.is_some() {
+    if let Some(step) = records.and(plan.steps.iter().find(|step| step.needed_by.is_none())) {
         let prepare = |command: &mut Command| {
             session::enter(command, context.host.as_ref(), &[&prefix, &context.prefix]);
             staging.project.enter(command);
         };
-        run_tests(&staging, &package, &prepare, &mut report);
+        run_tests(context, &staging, step, &prepare, &mut report);
     }
     Ok(report)
 }
@@ -182,7 +185,7 @@ fn install(
     let store = Store { prefix, views: &views, reporter: context.reporter };
     let change = Change {
         uninstall: Vec::new(),
-        install,
+        install: install.iter().collect(),
         recheck: &|_| Ok(()),
         force: false,
         hooks: false,
@@ -195,33 +198,59 @@ fn install(
 }
 
 fn run_tests(
+    context: &Context<'_>,
     staging: &Staging<'_>,
-    package: &Package,
+    step: &Step,
     prepare: &dyn Fn(&mut Command),
     report: &mut Report,
 ) {
-    let mut ran = false;
+    let (package, builder, mut ran) = (&step.obtained.package, staging.builder(step), false);
     if matches!(package.kind, Kind::Cargo | Kind::Library) {
-        let passed =
-            report.attempt("tests", build::cargo::test(&staging.builder(), package, prepare));
+        let passed = report.attempt("tests", build::cargo::test(&builder, package, prepare));
         ran = passed != Some(0);
         if let Some(passed @ 1..) = passed {
             report.add("tests", Level::Ok, format!("cargo test: {passed} passed"));
         }
     }
-    if package.files.get("tests/run").is_some_and(disk::is_executable) {
+    let folder = staging.scratch.path().join("tests");
+    let is_suite = |file: &&str| {
+        let (folder, name) = split(file);
+        folder.ends_with("testsuite/")
+            && (name.ends_with(".py") || name.ends_with(".sh"))
+            && !name.starts_with('_')
+    };
+    let own = package.files.names().filter(|file| {
+        *file == "tests/run" && package.files.get(file).is_some_and(disk::is_executable)
+    });
+    let files: Vec<&str> = own.chain(package.files.names().filter(is_suite)).collect();
+    if !files.is_empty() && report.attempt("tests", package.files.copy_to(&folder)).is_some() {
         ran = true;
-        let folder = staging.scratch.path().join("tests");
-        let outcome = package.files.copy_to(&folder).and_then(|()| {
-            let mut command = Command::new(folder.join("tests/run"));
-            prepare(command.current_dir(&folder));
-            staging.builder().run_test(package, "tests/run", command)
-        });
-        if report.attempt("tests", outcome).is_some() {
-            report.add("tests", Level::Ok, "tests/run passed");
+        for file in files {
+            // As under GRASS's own runner, a suite's file runs in its folder, beside its data.
+            let (mut command, place) = match file.rsplit_once('.') {
+                Some((_, "py")) => {
+                    (Python::of(context.host.as_ref()).command(&context.prefix), split(file).0)
+                }
+                Some(_) => (shell_that_stops_at_errors(), split(file).0),
+                None => (Command::new(folder.join(file)), ""),
+            };
+            prepare(
+                command
+                    .args((!place.is_empty()).then(|| folder.join(file)))
+                    .current_dir(folder.join(place)),
+            );
+            if report.attempt("tests", builder.run_test(package, file, command)).is_some() {
+                report.add("tests", Level::Ok, format!("{file} passed"));
+            }
         }
     }
     if !ran {
         report.add("tests", Level::Warning, "it has no tests");
     }
+}
+
+fn shell_that_stops_at_errors() -> Command {
+    let mut shell = Command::new("sh");
+    shell.arg("-e");
+    shell
 }

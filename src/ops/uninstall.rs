@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::package::PackageName;
 use crate::plan::check::{Proposal, reasons};
 use crate::plan::uninstall::plan;
+use crate::source::Origin;
 use crate::store::{Change, Kept, PrefixPath, Record};
 
 #[derive(Serialize)]
@@ -26,10 +27,19 @@ pub struct Removed {
 pub fn uninstall(context: &Context<'_>, names: &[String], hooks: bool) -> Result<Outcome> {
     let installed = context.installed()?;
     let leaving = plan(&installed, names)?;
+    if let Some(record) =
+        leaving.iter().find(|record| matches!(record.origin, Origin::OldGem { .. }))
+    {
+        return Err(Error::new(format!("cannot uninstall {}", record.facts.name))
+            .because(format!("it was installed by {}, which gem only reads", record.origin))
+            .hint("installing a package of that name takes its place"));
+    }
     let names: Vec<PackageName> = leaving.iter().map(|record| record.facts.name.clone()).collect();
     let kept = remove(context, &installed, &names, hooks).map_err(|error| {
         let names: Vec<&str> = names.iter().map(PackageName::as_str).collect();
-        error.within(format!("cannot uninstall {}", names.join(", ")))
+        let what =
+            if names.len() > 3 { format!("{} packages", names.len()) } else { names.join(", ") };
+        error.within(format!("cannot uninstall {what}"))
     })?;
     let removed = leaving.iter().map(|record| Removed {
         name: record.facts.name.clone(),
@@ -50,9 +60,8 @@ fn remove(
     names: &[PackageName],
     hooks: bool,
 ) -> Result<Vec<Kept>> {
-    let broken = |installed: &[Record]| {
-        reasons(Proposal { installed, adding: Vec::new(), removing: names, grass: None }.unmet())
-    };
+    let broken =
+        |installed: &[Record]| reasons(Proposal::new(installed, Vec::new(), names, None).broken());
     let check = |installed: &[Record]| match context.mode.force {
         true => Ok(()),
         false => Error::new("it is needed:")

@@ -11,6 +11,19 @@ use super::{PackageName, Requirement};
 pub struct Dependency {
     pub name: PackageName,
     pub version: Requirement,
+    /// Found in the package's scripts, and not declared.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub inferred: bool,
+}
+
+impl Dependency {
+    pub fn declared(name: PackageName, version: Requirement) -> Self {
+        Self { name, version, inferred: false }
+    }
+
+    pub fn inferred(name: PackageName) -> Self {
+        Self { name, version: Requirement::any(), inferred: true }
+    }
 }
 
 impl fmt::Display for Dependency {
@@ -27,7 +40,7 @@ pub fn parse(text: &str, faults: &mut Vec<String>) -> Vec<Dependency> {
         let (name, rest) = line.split_at(name_ends.unwrap_or(line.len()));
         let rest = rest.trim().trim_matches([',', ';']);
         let dependency = PackageName::parse(name)
-            .and_then(|name| Ok(Dependency { name, version: Requirement::parse(rest)? }));
+            .and_then(|name| Ok(Dependency::declared(name, Requirement::parse(rest)?)));
         match dependency {
             Ok(dependency) => depends.push(dependency),
             Err(fault) => faults.push(format!("depends, line {number}: {fault}")),

@@ -134,6 +134,19 @@ impl Files {
         Ok(hash::parts(parts))
     }
 
+    /// The entries of an archive that holds these files in the folder `top`, with no link.
+    pub fn entries(&self, top: &str) -> Vec<(String, PathBuf)> {
+        let real = |path: &Path| fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        self.iter().map(|(name, path)| (format!("{top}/{name}"), real(path))).collect()
+    }
+
+    /// A file's text, if it has any. For files that are looked into, and need not be text.
+    pub fn text(&self, name: &str) -> Option<String> {
+        const LARGEST: u64 = 4 << 20;
+        let path = self.get(name).filter(|path| path.metadata().is_ok_and(|m| m.len() <= LARGEST));
+        grass_kit::text::read(path?).ok()
+    }
+
     pub fn copy_to(&self, folder: &Path) -> Result<()> {
         fs::create_dir_all(folder).doing("create", folder)?;
         self.iter().try_for_each(|(name, path)| {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::env::consts::{ARCH, OS};
 
 use super::Files;
+use super::script::Layout;
 use crate::error::{Error, Result};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -13,6 +14,14 @@ pub enum Kind {
     Library,
     /// Binaries in the named folder.
     Prebuilt(String),
+    /// Scripts, which need no build.
+    Script(Layout),
+    /// A Makefile for GRASS's make system.
+    Make,
+    /// GEM's `src/`, with its own configure script and Makefile.
+    Classic,
+    /// A Python distribution that pip unpacked.
+    Python,
     /// Only GEM's files: a set of dependencies, or a menu.
     Empty,
 }
@@ -24,8 +33,16 @@ impl Kind {
             Self::Cargo => "cargo",
             Self::Library => "library",
             Self::Prebuilt(_) => "prebuilt",
+            Self::Script(_) => "script",
+            Self::Make => "make",
+            Self::Classic => "classic",
+            Self::Python => "pip",
             Self::Empty => "none",
         }
+    }
+
+    pub fn compiles(&self) -> bool {
+        matches!(self, Self::Cargo | Self::Make | Self::Classic)
     }
 }
 

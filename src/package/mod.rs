@@ -1,12 +1,18 @@
 //! What a package is: its files, and the facts that they state. Nothing here runs any of them.
 
+mod about;
+mod classify;
 mod depends;
 pub mod files;
 pub mod kind;
+pub mod makefile;
 pub mod manifest;
 pub mod menu;
 pub mod name;
+pub mod needs;
+mod python;
 mod read;
+pub mod script;
 mod tcl;
 pub mod text;
 mod tool;
@@ -15,13 +21,14 @@ pub mod version;
 use std::fmt;
 use std::path::PathBuf;
 
+pub use about::about;
 pub use depends::Dependency;
 pub use files::Files;
 pub use kind::Kind;
 pub use name::PackageName;
 use semver::Version;
 use serde::{Deserialize, Serialize};
-pub use tool::Tool;
+pub use tool::{About, Tool};
 pub use version::Requirement;
 
 #[derive(Debug, Clone)]
@@ -32,6 +39,8 @@ pub struct Package {
     pub kind: Kind,
     /// The tools that it promises. A build may yield more.
     pub tools: Vec<String>,
+    /// The tools that its scripts name, of which some may be other addons'.
+    pub calls: Vec<needs::Call>,
     pub post_hook: Option<String>,
     /// What is wrong with its files. Only `gem test` goes on with a package that has any.
     pub faults: Vec<String>,
@@ -45,6 +54,8 @@ pub struct Facts {
     pub checksum: String,
     pub description: String,
     pub depends: Vec<Dependency>,
+    /// The Python modules that its scripts need and that it does not bring.
+    pub python: Vec<needs::Module>,
     pub texts: Texts,
     pub menu: Vec<menu::Entry>,
     pub uninstall_hook: Option<String>,
@@ -60,6 +71,23 @@ pub struct Texts {
     pub license: String,
     pub headers: String,
     pub libs: String,
+}
+
+impl Facts {
+    /// A package of which nothing else is known.
+    pub fn named(name: PackageName, version: Version) -> Self {
+        Self {
+            name,
+            version,
+            checksum: String::new(),
+            description: String::new(),
+            depends: Vec::new(),
+            python: Vec::new(),
+            texts: Texts::default(),
+            menu: Vec::new(),
+            uninstall_hook: None,
+        }
+    }
 }
 
 impl fmt::Display for Facts {

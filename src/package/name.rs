@@ -15,6 +15,13 @@ pub fn is_legal(name: &str) -> bool {
         && name.chars().all(|c| c.is_ascii_alphanumeric() || "._-+".contains(c))
 }
 
+/// Whether `name` starts with one of GRASS's classes of tools, as `r.slope` does.
+pub fn is_tool_shaped(name: &str) -> bool {
+    const CLASSES: [&str; 12] = ["d", "db", "g", "hd", "i", "m", "ps", "r", "r3", "t", "v", "wx"];
+    let (class, rest) = name.split_once('.').unwrap_or_default();
+    CLASSES.contains(&class) && is_legal(rest) && !rest.ends_with('.')
+}
+
 impl PackageName {
     pub fn parse(text: &str) -> Result<Self, String> {
         if is_legal(text) {
@@ -52,6 +59,12 @@ impl TryFrom<String> for PackageName {
 impl PartialEq for PackageName {
     fn eq(&self, other: &Self) -> bool {
         self.is(&other.0)
+    }
+}
+
+impl std::hash::Hash for PackageName {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.0.to_ascii_lowercase().hash(state);
     }
 }
 

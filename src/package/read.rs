@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::classify::{classify, from_source, implied_name};
 use super::manifest::Manifest;
 use super::text::{self, fact_lines};
 use super::{Dependency, Facts, Files, Kind, Package, PackageName, Requirement, Texts};
-use super::{depends, kind, menu, name, version};
+use super::{about, depends, kind, menu, name, needs, version};
 use crate::error::{Error, Result};
 
 const LARGEST_FACT_FILE: u64 = 1 << 20;
@@ -26,9 +27,12 @@ impl Package {
         let field = |key| manifest.as_ref().and_then(|manifest| manifest.field(key));
         let checksum = files.checksum()?;
 
-        let name = reader.single("name", |text| PackageName::parse(text));
-        let name =
-            name.or_else(|| reader.keep(PackageName::parse(field("name").unwrap_or(folder_name))));
+        let (kind, found) = classify(&files, manifest.as_ref())?;
+
+        let name = reader.single("name", PackageName::parse).or_else(|| {
+            let implied = implied_name(&files, &kind, &found, folder_name);
+            reader.keep(PackageName::parse(field("name").unwrap_or(&implied)))
+        });
         let version = reader.single("version", version::parse);
         let version = version.or_else(|| reader.keep(version::parse(field("version")?)));
         let depends = reader.text("depends").unwrap_or_default();
@@ -37,7 +41,7 @@ impl Package {
             && !depends.iter().any(|d| d.name.is("GrassKit"))
         {
             let kit = PackageName::parse("GrassKit").map_err(Error::new)?;
-            depends.push(Dependency { name: kit, version: Requirement::any() });
+            depends.push(Dependency::declared(kit, Requirement::any()));
         }
         let description = reader.html("description").or(field("description").map(str::to_owned));
         let texts = Texts {
@@ -64,22 +68,32 @@ impl Package {
         }
 
         let faults = reader.faults;
-        let (kind, found) = classify(&files, manifest.as_ref(), !faults.is_empty())?;
         let Some(name) = name else {
             return Err(Error::new("its files have faults:").because_all(faults));
         };
         let tools: BTreeSet<String> = listed.into_iter().chain(found).collect();
+        let description = description.or_else(|| described_by_source(&files, &name, &tools));
+        let needs = needs::find(&files, &kind);
         let facts = Facts {
             name,
             version: version.unwrap_or_else(|| version::from_checksum(&checksum)),
             checksum,
             description: text::one_line(&description.unwrap_or_default()),
             depends,
+            python: needs.modules,
             texts,
             menu,
             uninstall_hook,
         };
-        Ok(Self { facts, root, files, kind, tools: tools.into_iter().collect(), post_hook, faults })
+        let (tools, calls) = (tools.into_iter().collect(), needs.calls);
+        Ok(Self { facts, root, files, kind, tools, calls, post_hook, faults })
+    }
+
+    /// Builds from source, whatever binaries there are. Says whether there is any.
+    pub fn choose_source(&mut self) -> bool {
+        let manifest = self.files.text("Cargo.toml").and_then(|text| Manifest::parse(&text).ok());
+        let found = from_source(&self.files, manifest.as_ref());
+        found.map(|(kind, _)| self.kind = kind).is_some()
     }
 
     /// Takes the binaries in `folder` in place of whatever the files call for.
@@ -94,33 +108,22 @@ impl Package {
     }
 }
 
-/// The builder that the files call for, and the tools that it will yield.
-fn classify(
+/// The description in the source of the package's one tool.
+fn described_by_source(
     files: &Files,
-    manifest: Option<&Manifest>,
-    faulty: bool,
-) -> Result<(Kind, Vec<String>)> {
-    let prebuilt = |folder: String| {
-        let tools = kind::prebuilt_tools(files, &folder);
-        Ok((Kind::Prebuilt(folder), tools))
-    };
-    if let Some(folder) = kind::exact_binaries(files) {
-        return prebuilt(folder);
-    }
-    if let Some(manifest) = manifest {
-        let tools = manifest.tools(files);
-        let is_library = tools.is_empty() && !manifest.has_members();
-        return Ok((if is_library { Kind::Library } else { Kind::Cargo }, tools));
-    }
-    let in_gem_format = ["id", "name"].iter().any(|file| files.get_any_case(file).is_some());
-    match kind::likely_binaries(files) {
-        Some(folder) if in_gem_format || !folder.is_empty() => prebuilt(folder),
-        _ if in_gem_format || faulty && files.has("Cargo.toml") => Ok((Kind::Empty, Vec::new())),
-        _ => Err(Error::new(
-            "it is not a GRASS addon: it has no `name` or `id` file and nothing to build",
-        )
-        .hint("`gem new` makes a package to start from")),
-    }
+    package: &PackageName,
+    tools: &BTreeSet<String>,
+) -> Option<String> {
+    let only = tools.first().filter(|_| tools.len() == 1).map_or(package.as_str(), String::as_str);
+    let sources = [
+        format!("{only}.py"),
+        format!("{only}.sh"),
+        only.into(),
+        "main.c".into(),
+        "main.cpp".into(),
+    ];
+    let about = sources.iter().find_map(|file| about::about(file, &files.text(file)?));
+    about.map(|about| about.description)
 }
 
 impl Reader<'_> {

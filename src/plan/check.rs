@@ -4,58 +4,73 @@ use std::collections::HashMap;
 
 use semver::Version;
 
+use crate::error::Fault;
 use crate::package::{Dependency, Facts, Package, PackageName};
 use crate::store::Record;
 
 pub struct Proposal<'a> {
-    pub installed: &'a [Record],
-    pub adding: Vec<&'a Package>,
-    pub removing: &'a [PackageName],
-    pub grass: Option<&'a Version>,
+    adding: Vec<&'a Package>,
+    added: HashMap<&'a PackageName, &'a Facts>,
+    staying: HashMap<&'a PackageName, &'a Record>,
+    installed: &'a [Record],
+    removing: &'a [PackageName],
+    grass: Option<&'a Version>,
 }
 
-/// Something that stands against a change.
-pub struct Fault {
-    pub reason: String,
-    /// The need is that of a package which is installed and stays.
-    pub is_of_installed: bool,
-}
-
-impl Proposal<'_> {
-    fn added(&self, name: &PackageName) -> Option<&Facts> {
-        self.adding.iter().map(|package| &package.facts).find(|facts| facts.name == *name)
+impl<'a> Proposal<'a> {
+    pub fn new(
+        installed: &'a [Record],
+        adding: Vec<&'a Package>,
+        removing: &'a [PackageName],
+        grass: Option<&'a Version>,
+    ) -> Self {
+        let added: HashMap<_, _> = adding.iter().map(|new| (&new.facts.name, &new.facts)).collect();
+        let mut staying: HashMap<_, _> =
+            installed.iter().map(|old| (&old.facts.name, old)).collect();
+        for name in added.keys().copied().chain(removing) {
+            staying.remove(name);
+        }
+        Self { adding, added, staying, installed, removing, grass }
     }
 
     fn staying(&self) -> impl Iterator<Item = &Record> {
-        self.installed.iter().filter(|record| {
-            self.added(&record.facts.name).is_none() && !self.removing.contains(&record.facts.name)
-        })
+        self.installed.iter().filter(|record| self.staying.contains_key(&record.facts.name))
     }
 
-    /// Needs of the new packages, and needs of the others that this change would break.
+    /// The needs of the new packages that are not met.
     pub fn unmet(&self) -> Vec<Fault> {
         let mut faults = Vec::new();
         for facts in self.adding.iter().map(|package| &package.facts) {
-            for need in &facts.depends {
-                if let Some(found) = self.instead_of(need) {
-                    let reason = format!("{} needs {need}, {found}", facts.name);
-                    faults.push(Fault { reason, is_of_installed: false });
-                }
+            for need in facts.depends.iter().filter(|need| !need.inferred) {
+                let reason = |found| format!("{} needs {need}, {found}", facts.name);
+                faults.extend(
+                    self.instead_of(need).map(|found| Fault::new(&facts.name, reason(found))),
+                );
             }
         }
+        faults
+    }
+
+    /// The needs of the other packages that this change would break.
+    pub fn broken(&self) -> Vec<Fault> {
+        let mut faults = Vec::new();
         for dependant in self.staying().map(|record| &record.facts) {
             for need in &dependant.depends {
-                let reason = match self.added(&need.name) {
+                let reason = match self.added.get(&need.name) {
                     Some(new) if !need.version.allows(&new.version) => {
                         format!("the installed {dependant} needs {need}, not {}", new.version)
                     }
-                    None if self.removing.contains(&need.name) => match self.removing {
-                        [_] => format!("{} needs it", dependant.name),
-                        _ => format!("{} needs {}", dependant.name, need.name),
-                    },
+                    None if !self.staying.contains_key(&need.name)
+                        && self.removing.contains(&need.name) =>
+                    {
+                        match self.removing {
+                            [_] => format!("{} needs it", dependant.name),
+                            _ => format!("{} needs {}", dependant.name, need.name),
+                        }
+                    }
                     _ => continue,
                 };
-                faults.push(Fault { reason, is_of_installed: true });
+                faults.push(Fault::new(&need.name, reason));
             }
         }
         faults
@@ -71,13 +86,12 @@ impl Proposal<'_> {
                 None => Some("and no GRASS was found".to_owned()),
             };
         }
-        if let Some(Facts { version, .. }) = self.added(&need.name) {
+        if let Some(Facts { version, .. }) = self.added.get(&need.name) {
             return unless_allowed(version, format!("and {version} would be installed"));
         }
-        match self.installed.iter().find(|record| record.facts.name == need.name) {
-            Some(Record { facts: Facts { version, .. }, .. }) => {
-                unless_allowed(version, format!("and {version} is installed"))
-            }
+        match self.staying.get(&need.name) {
+            Some(record) if record.satisfies(&need.version) => None,
+            Some(record) => Some(format!("and {} is installed", record.facts.version)),
             None => Some("which is not installed".to_owned()),
         }
     }
@@ -96,7 +110,7 @@ impl Proposal<'_> {
                 if owner != name {
                     let reason =
                         format!("the tool {tool} belongs to {owner}, and {name} has it too");
-                    faults.push(Fault { reason, is_of_installed: false });
+                    faults.push(Fault::new(name, reason));
                 }
             }
         }

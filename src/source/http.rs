@@ -23,8 +23,17 @@ pub fn public(url: &str) -> String {
     url.into()
 }
 
+/// What another program said about `url`, fit to be shown.
+pub fn without_secrets(text: &str, url: &str) -> String {
+    let Ok(parsed) = Url::parse(url) else { return text.to_owned() };
+    let user = Some(parsed.username()).filter(|_| parsed.scheme() != "ssh");
+    let secrets = [parsed.password().or(user), parsed.query()].into_iter().flatten();
+    let secrets = secrets.filter(|secret| !secret.is_empty());
+    secrets.fold(text.replace(url, &public(url)), |text, secret| text.replace(secret, "***"))
+}
+
 /// How long a server may stay silent.
-fn patience() -> Result<Duration> {
+pub fn patience() -> Result<Duration> {
     let Ok(text) = std::env::var("GRASS_GEM_TIMEOUT") else { return Ok(Duration::from_secs(30)) };
     let seconds = text.trim().parse::<u32>().ok().filter(|seconds| *seconds > 0);
     seconds.map(|seconds| Duration::from_secs(seconds.into())).ok_or_else(|| {

@@ -30,7 +30,7 @@ pub struct PostHook {
 pub struct Change<'a> {
     pub uninstall: Vec<PackageName>,
     /// In order of dependency. Each replaces the installed package of its name.
-    pub install: Vec<Incoming>,
+    pub install: Vec<&'a Incoming>,
     /// Checks the plan again under the lock, since another gem may have been faster.
     pub recheck: &'a dyn Fn(&[Record]) -> Result<()>,
     pub force: bool,
@@ -62,8 +62,8 @@ impl Store<'_> {
 
     fn apply_locked(&self, change: &Change<'_>) -> Result<Vec<Kept>> {
         let database = Database::create(&self.database_path())?;
-        self.settle(&database)?;
-        let outcome = self.move_files(&database, change);
+        let installed = self.settled(&database)?;
+        let outcome = self.move_files(&database, &installed, change);
         match (outcome, self.settle(&database)) {
             (Ok(kept), Err(error)) => {
                 self.reporter.warn(&format!("{error}\n  the next gem command will tidy up"));
@@ -76,9 +76,13 @@ impl Store<'_> {
         }
     }
 
-    fn move_files(&self, database: &Database, change: &Change<'_>) -> Result<Vec<Kept>> {
-        let installed = database.records()?;
-        (change.recheck)(&installed)?;
+    fn move_files(
+        &self,
+        database: &Database,
+        installed: &[Record],
+        change: &Change<'_>,
+    ) -> Result<Vec<Kept>> {
+        (change.recheck)(installed)?;
         let arriving: Vec<&Record> =
             change.install.iter().map(|incoming| &incoming.record).collect();
         let names = change.uninstall.iter().chain(arriving.iter().map(|record| &record.facts.name));
@@ -108,7 +112,9 @@ impl Store<'_> {
         }
         mover.move_in()?;
         if change.hooks {
-            change.install.iter().try_for_each(|incoming| hooks.post(incoming))?;
+            change.install.iter().try_for_each(|incoming| {
+                hooks.post(incoming).map_err(|error| error.blame(&incoming.record.facts.name))
+            })?;
         }
         database.commit(&removed, &arriving)?;
         Ok(survey.kept)

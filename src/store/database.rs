@@ -147,7 +147,8 @@ impl Database {
 fn insert(tx: &Transaction<'_>, record: &Record) -> rusqlite::Result<()> {
     let facts = &record.facts;
     let sql = "INSERT INTO packages (name, version, checksum, description, builder, requested, \
-               source, depends, tools, menu, texts, uninstall_hook) VALUES (?,?,?,?,?,?,?,?,?,?,?,?)";
+               source, depends, tools, menu, texts, uninstall_hook, python, flags, built_for) \
+               VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)";
     tx.prepare_cached(sql)?.execute(params![
         facts.name.as_str(),
         facts.version.to_string(),
@@ -161,6 +162,9 @@ fn insert(tx: &Transaction<'_>, record: &Record) -> rusqlite::Result<()> {
         json(&facts.menu)?,
         json(&facts.texts)?,
         facts.uninstall_hook,
+        json(&facts.python)?,
+        json(&record.flags)?,
+        record.built_for,
     ])?;
     let mut file = tx.prepare_cached("INSERT INTO files VALUES (?, ?, ?)")?;
     for (path, hash) in &record.files {
@@ -177,6 +181,7 @@ fn record(row: &Row<'_>) -> rusqlite::Result<Record> {
             checksum: row.get("checksum")?,
             description: row.get("description")?,
             depends: from_json(row, "depends")?,
+            python: from_json(row, "python")?,
             texts: from_json(row, "texts")?,
             menu: from_json(row, "menu")?,
             uninstall_hook: row.get("uninstall_hook")?,
@@ -184,6 +189,8 @@ fn record(row: &Row<'_>) -> rusqlite::Result<Record> {
         origin: from_json(row, "source")?,
         builder: row.get("builder")?,
         requested: row.get("requested")?,
+        flags: from_json(row, "flags")?,
+        built_for: row.get("built_for")?,
         tools: from_json(row, "tools")?,
         files: Default::default(),
     })

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::PrefixPath;
 use crate::error::{Doing, Result};
+use crate::package::files;
 use crate::{disk, parallel};
 
 /// Syncs wait for the disk and not for a core, and a file system commits many at once.
@@ -24,6 +25,8 @@ pub struct Intent {
     pub incoming: Vec<PrefixPath>,
     /// Folders that the change creates.
     pub new_folders: BTreeSet<String>,
+    /// Folders of the packages that leave, which go too if they end up empty.
+    pub old_folders: BTreeSet<String>,
     /// Packages and tools that leave, for the views to drop.
     pub retired: Retired,
 }
@@ -113,11 +116,21 @@ impl Mover<'_> {
         self.sync()
     }
 
-    /// Removes the folders that the outgoing files left empty.
+    /// Removes what Python compiled from the outgoing files, and the folders that are left empty.
     pub fn prune(&self) {
-        let folders: BTreeSet<&str> =
-            self.intent.outgoing.iter().flat_map(PrefixPath::folders).collect();
-        for folder in folders.into_iter().rev() {
+        let scripts =
+            self.intent.outgoing.iter().filter_map(|path| path.as_str().strip_suffix(".py"));
+        let scripts: BTreeSet<(&str, &str)> = scripts.map(files::split).collect();
+        for folder in scripts.iter().map(|(folder, _)| *folder).collect::<BTreeSet<_>>() {
+            let compiled = self.prefix.join(folder).join("__pycache__");
+            for (name, file) in disk::tree(&compiled) {
+                if scripts.contains(&(folder, name.split('.').next().unwrap_or(""))) {
+                    let _ = fs::remove_file(file);
+                }
+            }
+            let _ = fs::remove_dir(compiled);
+        }
+        for folder in self.intent.old_folders.iter().rev() {
             let _ = fs::remove_dir(self.prefix.join(folder));
         }
     }

@@ -27,6 +27,15 @@ use crate::report::Reporter;
 /// What is derived from the database, and written after each change under the same lock.
 pub trait Views {
     fn write(&self, installed: &[Record], retired: &Retired) -> Result<()>;
+    /// What the views tell of other package managers' work.
+    fn others(&self, installed: &[Record]) -> Others;
+}
+
+#[derive(Default)]
+pub struct Others {
+    pub installed: Vec<Record>,
+    /// Packages of ours that are gone.
+    pub removed: Vec<PackageName>,
 }
 
 pub struct Store<'a> {
@@ -44,20 +53,50 @@ impl Store<'_> {
         self.state("extensions.db")
     }
 
-    /// The last committed state. Reading creates nothing and waits for nobody.
+    /// The last committed state, with what other managers installed. Reading creates nothing and
+    /// waits for nobody.
     pub fn installed(&self) -> Result<Vec<Record>> {
-        let Some(database) = Database::open(&self.database_path())? else { return Ok(Vec::new()) };
-        if database.pending()?.is_some() || self.state("work").exists() {
-            match Lock::attempt(&self.state("lock")) {
-                Ok(Some(_lock)) => self.settle(&database)?,
-                Ok(None) => {}
-                Err(_) => self.reporter.warn(
-                    "a change to this prefix is unfinished, and you may not write there; \
-                     this is the last complete state",
-                ),
+        let Some(database) = Database::open(&self.database_path())? else {
+            return Ok(with_others(Vec::new(), self.views.others(&[])));
+        };
+        let records = database.records()?;
+        let others = self.views.others(&records);
+        let is_unfinished = database.pending()?.is_some() || self.state("work").exists();
+        if !is_unfinished && others.removed.is_empty() {
+            return Ok(with_others(records, others));
+        }
+        match Lock::attempt(&self.state("lock")) {
+            Ok(Some(_lock)) => self.settled(&database),
+            Err(_) if !is_unfinished => Ok(with_others(records, others)),
+            // While files are on the move, their absence means nothing.
+            busy => {
+                if busy.is_err() {
+                    self.reporter.warn(
+                        "a change to this prefix is unfinished, and you may not write there; \
+                         this is the last complete state",
+                    );
+                }
+                Ok(with_others(records, Others { removed: Vec::new(), ..others }))
             }
         }
-        database.records()
+    }
+
+    /// Settles the journal, forgets what g.extension removed, and gives all that is installed.
+    /// The caller has the lock.
+    fn settled(&self, database: &Database) -> Result<Vec<Record>> {
+        self.settle(database)?;
+        let records = database.records()?;
+        let others = self.views.others(&records);
+        if !others.removed.is_empty() {
+            let gone: Vec<&Record> = records
+                .iter()
+                .filter(|record| others.removed.contains(&record.facts.name))
+                .collect();
+            database.begin(&survey::survey(self.prefix, &[], &gone, &[], false)?.intent)?;
+            database.commit(&others.removed.iter().collect::<Vec<_>>(), &[])?;
+            self.settle(database)?;
+        }
+        Ok(with_others(records, others))
     }
 
     /// Writes the views again.
@@ -66,7 +105,7 @@ impl Store<'_> {
             return self.views.write(&[], &Retired::default()).map(|()| Vec::new());
         };
         let _lock = self.lock()?;
-        self.settle(&database)?;
+        self.settled(&database)?;
         let installed = database.records()?;
         self.views.write(&installed, &Retired::default())?;
         Ok(installed)
@@ -121,4 +160,13 @@ impl Store<'_> {
         }
         disk::remove(&self.state("work"))
     }
+}
+
+fn with_others(mut records: Vec<Record>, others: Others) -> Vec<Record> {
+    records.retain(|record| !others.removed.contains(&record.facts.name));
+    if !others.installed.is_empty() {
+        records.extend(others.installed);
+        records.sort_by_cached_key(|record| record.facts.name.as_str().to_ascii_lowercase());
+    }
+    records
 }

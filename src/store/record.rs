@@ -6,7 +6,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::package::{Facts, Tool};
+use crate::build::Flags;
+use crate::package::{Facts, Requirement, Tool};
 use crate::source::Origin;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -16,12 +17,39 @@ pub struct Record {
     pub builder: String,
     /// Asked for by name, as opposed to brought along by another package.
     pub requested: bool,
+    pub flags: Flags,
+    /// The build of GRASS that its binaries link to, if they do.
+    pub built_for: Option<String>,
     pub tools: Vec<Tool>,
-    /// Every installed file and its SHA-256.
+    /// Every installed file and its SHA-256, which is empty if another manager installed it.
     pub files: BTreeMap<PrefixPath, String>,
 }
 
 impl Record {
+    /// Something that another package manager installed.
+    pub fn foreign(facts: Facts, origin: Origin) -> Self {
+        Self {
+            facts,
+            builder: if origin == Origin::GExtension { "g.extension" } else { "GEM" }.to_owned(),
+            origin,
+            requested: true,
+            flags: Flags::default(),
+            built_for: None,
+            tools: Vec::new(),
+            files: BTreeMap::new(),
+        }
+    }
+
+    /// g.extension knows no versions, so what it installed is given the benefit of the doubt.
+    pub fn satisfies(&self, wanted: &Requirement) -> bool {
+        self.origin == Origin::GExtension || wanted.allows(&self.facts.version)
+    }
+
+    /// Whether its binaries were built for another GRASS than the one with this `build_id`.
+    pub fn is_stale(&self, build_id: Option<&str>) -> bool {
+        self.built_for.as_deref().zip(build_id).is_some_and(|(then, now)| then != now)
+    }
+
     pub fn tool(&self, name: &str) -> Option<&Tool> {
         self.tools.iter().find(|tool| tool.names().any(|known| known.eq_ignore_ascii_case(name)))
     }

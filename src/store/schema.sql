@@ -9,6 +9,9 @@ CREATE TABLE packages (
     requested      INTEGER NOT NULL,
     source         TEXT NOT NULL, -- JSON
     depends        TEXT NOT NULL, -- JSON
+    python         TEXT NOT NULL, -- JSON
+    flags          TEXT NOT NULL, -- JSON
+    built_for      TEXT,
     tools          TEXT NOT NULL, -- JSON
     menu           TEXT NOT NULL, -- JSON
     texts          TEXT NOT NULL, -- JSON

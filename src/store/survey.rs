@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::journal::Intent;
 use super::{Incoming, PrefixPath, Record};
-use crate::error::{Error, Result};
+use crate::error::{Error, Fault, Result};
 use crate::package::PackageName;
 use crate::{disk, hash};
 
@@ -30,7 +30,7 @@ pub fn survey(
     prefix: &Path,
     staying: &[&Record],
     leaving: &[&Record],
-    arriving: &[Incoming],
+    arriving: &[&Incoming],
     force: bool,
 ) -> Result<Survey> {
     let mut survey = Survey::default();
@@ -41,6 +41,7 @@ pub fn survey(
         let tools = record.tools.iter().flat_map(|tool| tool.names().map(str::to_owned));
         survey.intent.retired.tools.extend(tools);
         for (path, recorded) in &record.files {
+            survey.intent.old_folders.extend(path.folders().map(str::to_owned));
             survey.retire(prefix, path, recorded, new.get(path).copied())?;
         }
     }
@@ -50,13 +51,18 @@ pub fn survey(
     let owned: BTreeSet<&PrefixPath> =
         staying.iter().flat_map(|record| record.files.keys()).collect();
     for incoming in arriving {
+        let name = &incoming.record.facts.name;
         for path in incoming.record.files.keys().filter(|path| !owned.contains(path)) {
             match obstacle(prefix, path, &cleared) {
                 Some(Obstacle::File) if force => survey.intent.outgoing.push(path.clone()),
                 Some(Obstacle::File) => {
-                    unowned.push(format!("{path} exists, and no package owns it"))
+                    unowned.push(Fault::new(name, format!("{path} exists, and no package owns it")))
                 }
-                Some(Obstacle::Other(why)) if !clashes.contains(&why) => clashes.push(why),
+                Some(Obstacle::Other(why))
+                    if clashes.last().is_none_or(|last| last.reason != why) =>
+                {
+                    clashes.push(Fault::new(name, why))
+                }
                 _ => {}
             }
             survey.add(path.clone(), incoming.folder.join(path));
@@ -66,7 +72,7 @@ pub fn survey(
     if !unowned.is_empty() {
         error = error.hint("--force overwrites the files that no package owns");
     }
-    error.unless_empty([clashes, unowned].concat())?;
+    error.unless_faultless([clashes, unowned].concat())?;
     let folders: BTreeSet<&str> =
         survey.intent.incoming.iter().flat_map(PrefixPath::folders).collect();
     survey.intent.new_folders = folders
@@ -94,7 +100,8 @@ impl Survey {
         let file = prefix.join(path);
         let Ok(meta) = fs::symlink_metadata(&file) else { return Ok(()) };
         let now = hash::entry(&file).ok();
-        if now.as_deref() == Some(recorded) || next.is_some() && now.as_ref() == next {
+        let is_unchanged = now.as_deref().is_some_and(|now| now == recorded || recorded.is_empty());
+        if is_unchanged || next.is_some() && now.as_ref() == next {
             self.intent.outgoing.push(path.clone());
         } else if next.is_none() || meta.is_dir() {
             self.kept.push(Kept { path: path.clone(), renamed: None });
@@ -112,7 +119,7 @@ impl Survey {
 }
 
 /// Files and tools that two packages would share. Not even `--force` allows that.
-fn ownership_clashes(staying: &[&Record], arriving: &[Incoming]) -> Vec<String> {
+fn ownership_clashes(staying: &[&Record], arriving: &[&Incoming]) -> Vec<Fault> {
     let mut files: BTreeMap<&PrefixPath, &PackageName> = BTreeMap::new();
     let mut tools: BTreeMap<&str, &PackageName> = BTreeMap::new();
     let mut clashes = Vec::new();
@@ -121,7 +128,10 @@ fn ownership_clashes(staying: &[&Record], arriving: &[Incoming]) -> Vec<String> 
         let name = &record.facts.name;
         let mut clash = |what: &dyn std::fmt::Display, owner: Option<&PackageName>| {
             if let Some(owner) = owner.filter(|_| is_new) {
-                clashes.push(format!("{what} belongs to {owner}, and {name} has it too"));
+                clashes.push(Fault::new(
+                    name,
+                    format!("{what} belongs to {owner}, and {name} has it too"),
+                ));
             }
         };
         for tool in &record.tools {

@@ -65,3 +65,21 @@ fn clean_removes_build_output_and_only_inside_a_package() {
     world.refuses("new Tool", "is not an empty folder");
     world.refuses("new 'My Tool'", "is not a package name");
 }
+
+#[test]
+fn new_python_and_c_packages_pass_their_testsuite_and_a_wrong_result_fails_it() {
+    let world = World::new();
+    for (language, source, right) in
+        [("python", "r.python.py", "max(0.0"), ("c", "main.c", "level ? 0")]
+    {
+        world.gem(&format!("new {language} --lang {language}")).succeeds();
+        let run = world
+            .gem(&format!("test {language}"))
+            .succeeds()
+            .prints("testsuite/test_depth.py passed");
+        assert!(!run.stdout.contains("warning"), "{run:?}");
+        let source = format!("{language}/{source}");
+        world.write(&source, world.read(&source).replace(right, &right.replacen('0', "1", 1)));
+        world.refuses(&format!("test {language}"), "has 1 fault").prints("AssertionError");
+    }
+}

@@ -25,7 +25,49 @@ pub fn shell_tool(description: &str, says: &str) -> String {
     )
 }
 
+pub fn makefile(program: &str, settings: &str, rules: &str, target: &str) -> String {
+    format!(
+        "MODULE_TOPDIR = ../..\nPGM = {program}\n{settings}\ninclude $(MODULE_TOPDIR)/include/Make/{rules}.make\ndefault: {target}\n"
+    )
+}
+
+pub fn python_tool(description: &str, body: &str) -> String {
+    format!(
+        "#!/usr/bin/env python\n# %module\n# % description: {description}\n# % keyword: hydrology\n# %end\n\
+         # %option G_OPT_R_INPUT\n# % required: no\n# %end\nimport grass.script as gs\ngs.parser()\n{body}\n"
+    )
+}
+
+pub fn c_tool(body: &str) -> String {
+    format!(
+        "#include <stdio.h>\n#include <grass/gis.h>\nint answer(void);\nint main(int argc, char **argv) {{\n\
+         G_gisinit(argv[0]);\nstruct GModule *module = G_define_module();\n\
+         module->description = \"Counts 1–2 cells\";\nG_add_keyword(\"statistics\");\n\
+         if (G_parser(argc, argv)) return 1;\n{body}\nreturn 0;\n}}\n"
+    )
+}
+
 impl Package {
+    /// An addon as the official collection has them. `folder` ends in its name.
+    pub fn python(folder: &str, body: &str) -> Self {
+        let name = folder.rsplit('/').next().unwrap();
+        Self::empty(folder)
+            .file("Makefile", makefile(name, "", "Script", "script"))
+            .file(&format!("{name}.py"), python_tool(&format!("The script {name}"), body))
+            .file(&format!("{name}.html"), "<h2>DESCRIPTION</h2>\nWritten by hand.")
+    }
+
+    pub fn c(folder: &str, body: &str) -> Self {
+        let name = folder.rsplit('/').next().unwrap();
+        Self::empty(folder)
+            .file(
+                "Makefile",
+                makefile(name, "LIBES = $(GISLIB)\nDEPENDENCIES = $(GISDEP)", "Module", "cmd"),
+            )
+            .file("main.c", c_tool(body))
+            .file(&format!("{name}.html"), "<h2>DESCRIPTION</h2>\nWritten by hand.")
+    }
+
     pub fn empty(folder: &str) -> Self {
         Self { folder: folder.to_owned(), files: BTreeMap::new() }
     }

@@ -17,7 +17,7 @@ fn cogo_goes_from_archive_to_uninstall_with_grass_and_without() {
         let world = World::with_cargo();
         world.write("traverse.txt", "P1 N 90:00:00 E 10\n");
         world.gem(&format!("pack {CHECKOUT}/registry/Cogo --output Cogo.tar.gz")).succeeds();
-        world.gem(&format!("install Cogo.tar.gz {grass}")).succeeds().says("Building Cogo");
+        world.gem(&format!("install Cogo.tar.gz {grass}")).succeeds().prints("Installed Cogo");
         world.gem(&format!("query {grass}")).prints("Cogo").prints("GrassKit");
         world
             .gem(&format!("{grass} run m.cogo -l input=traverse.txt"))
@@ -44,6 +44,7 @@ fn grass_lists_the_tool_and_python_runs_it() {
 fn a_new_package_passes_its_test_and_reuses_compiled_dependencies() {
     let world = World::with_cargo();
     world.sh("$GEM new First; $GEM install First; $GEM new MyTool --lang rust").succeeds();
+    world.write("MyTool/uncached", world.path("").to_str().unwrap());
     let compiled = world.gem("install MyTool --verbose").succeeds().stderr;
     assert_eq!(compiled.matches("Compiling").count(), 1, "{compiled}");
     let run = world.gem("test MyTool").succeeds().prints("cargo test: ");

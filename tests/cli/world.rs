@@ -27,6 +27,7 @@ impl World {
             ("HOME", home.path().to_str().unwrap()),
             ("PATH", "/usr/bin:/bin"),
             ("LANG", "C.UTF-8"),
+            ("GIT_CONFIG_PARAMETERS", "'user.name=Test' 'user.email=test@localhost'"),
         ];
         let env = env.map(|(name, value)| (name.to_owned(), value.to_owned())).into();
         Self { home, env }.env("GRASS_GEM_OFFICIAL", "")
@@ -50,6 +51,17 @@ impl World {
     pub fn env(mut self, name: &str, value: &str) -> Self {
         self.env.insert(name.to_owned(), value.to_owned());
         self
+    }
+
+    /// With only these programs on PATH.
+    pub fn with_only(self, programs: &[&str]) -> Self {
+        self.sh(&format!(
+            "mkdir only; for p in {}; do ln -s /usr/bin/$p only/; done",
+            programs.join(" ")
+        ))
+        .succeeds();
+        let path = self.path("only");
+        self.env("PATH", path.to_str().unwrap())
     }
 
     pub fn path(&self, relative: &str) -> PathBuf {
@@ -140,6 +152,7 @@ impl World {
         let state = |entry: walkdir::DirEntry| {
             let content = match entry.file_name().to_str() {
                 Some("extensions.db") => self.gem("query --json").stdout,
+                Some("g.gem") => String::new(),
                 _ => String::from_utf8_lossy(&fs::read(entry.path()).unwrap_or_default())
                     .into_owned(),
             };
@@ -169,7 +182,7 @@ impl World {
         let files = entries.filter(|entry| !entry.file_type().is_dir());
         let names =
             files.map(|file| file.path().strip_prefix(&root).unwrap().display().to_string());
-        names.filter(|name| !name.starts_with("etc/gem/")).collect()
+        names.filter(|name| !name.starts_with("etc/gem/") && name != "bin/g.gem").collect()
     }
 }
 

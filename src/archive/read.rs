@@ -1,27 +1,20 @@
 //! Unpacks tar (plain, gzip, bzip2, zstd) and zip, known by content.
-//!
-//! Entries are written here and not by the archive crates, so that one set of rules holds for
-//! every format. Links are made last: no file can be written through one.
 
 use std::fs::{self, File};
 use std::io::{self, BufReader, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 
-use crate::disk;
-use crate::error::{Doing, Error, Result, plain};
-use crate::package::files::{MOST_FILES, is_litter};
+use super::target::{MOST_BYTES, Target, damaged, refused};
+use crate::error::{Doing, Error, Result};
+use crate::package::files::is_litter;
 use crate::package::kind::names_a_platform;
 
-const MOST_BYTES: u64 = 2 << 30;
-const DEEPEST: usize = 64;
-
-/// Unpacks `archive` into the empty folder `into` and gives the package's top folder.
-pub fn unpack(archive: &Path, into: &Path) -> Result<PathBuf> {
+/// Unpacks `archive` into the empty folder `into`.
+pub fn unpack(archive: &Path, into: &Path) -> Result<()> {
     let mut file = BufReader::new(File::open(archive).doing("read", archive)?);
     let head = read_head(&mut file)?;
     file.rewind().doing("read", archive)?;
-    fs::create_dir_all(into).doing("create", into)?;
-    let mut target = Target { root: into, links: Vec::new(), entries: 0, bytes: 0 };
+    let mut target = Target::new(into)?;
     match head.as_slice() {
         [b'P', b'K', 3 | 5, ..] => target.zip(file)?,
         [0x1f, 0x8b, ..] => target.tar(flate2::bufread::GzDecoder::new(file))?,
@@ -31,19 +24,13 @@ pub fn unpack(archive: &Path, into: &Path) -> Result<PathBuf> {
         }
         _ => target.tar(file)?,
     }
-    target.make_links()?;
-    top_folder(into)
+    target.finish()
 }
 
 fn read_head(reader: &mut impl Read) -> Result<Vec<u8>> {
     let mut head = Vec::new();
     reader.take(512).read_to_end(&mut head).map_err(damaged)?;
     Ok(head)
-}
-
-fn damaged(cause: io::Error) -> Error {
-    Error::new(format!("the archive is truncated or damaged ({})", plain(&cause)))
-        .hint("download or copy it again")
 }
 
 fn foreign(head: &[u8]) -> Error {
@@ -59,7 +46,7 @@ fn foreign(head: &[u8]) -> Error {
 }
 
 /// Steps into the one folder that most archives wrap their files in.
-fn top_folder(root: &Path) -> Result<PathBuf> {
+pub fn top_folder(root: &Path) -> Result<PathBuf> {
     let entries = fs::read_dir(root).doing("read", root)?.flatten();
     let entries: Vec<_> =
         entries.filter(|e| !is_litter(&e.file_name().to_string_lossy())).collect();
@@ -87,13 +74,6 @@ impl<R: Read> Read for Watched<R> {
         self.ended |= count == 0 && !buffer.is_empty();
         Ok(count)
     }
-}
-
-struct Target<'a> {
-    root: &'a Path,
-    links: Vec<(PathBuf, String)>,
-    entries: usize,
-    bytes: u64,
 }
 
 impl Target<'_> {
@@ -156,64 +136,6 @@ impl Target<'_> {
         }
         Ok(())
     }
-
-    /// Checks an entry's name and gives its path from the root.
-    fn place(&mut self, name: &str) -> Result<PathBuf> {
-        self.entries += 1;
-        let parts: Vec<&str> = name.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
-        if self.entries > MOST_FILES {
-            Err(Error::new(format!("the archive has more than {MOST_FILES} entries")))
-        } else if name.starts_with('/') || parts.contains(&"..") {
-            Err(refused(name, "would land outside the package's folder"))
-        } else if parts.len() > DEEPEST {
-            Err(refused(name, &format!("is nested more than {DEEPEST} deep")))
-        } else {
-            Ok(parts.iter().collect())
-        }
-    }
-
-    fn file(&mut self, name: &str, content: &mut impl Read, executable: bool) -> Result<()> {
-        let path = self.root.join(self.place(name)?);
-        if disk::occupied(&path) {
-            return Err(refused(name, "is in the archive twice"));
-        }
-        disk::make_parent(&path)?;
-        let mut file = File::create_new(&path).doing("write", &path)?;
-        let mut buffer = [0; 32 * 1024];
-        loop {
-            let count = content.read(&mut buffer).map_err(damaged)?;
-            self.bytes += count as u64;
-            if count == 0 {
-                return disk::set_executable(&path, executable);
-            } else if self.bytes > MOST_BYTES {
-                return Err(Error::new("the archive unpacks to more than 2 GiB"));
-            }
-            io::Write::write_all(&mut file, &buffer[..count]).doing("write", &path)?;
-        }
-    }
-
-    fn link(&mut self, name: &str, target: String) -> Result<()> {
-        let path = self.place(name)?;
-        let climbs = target.split('/').take_while(|part| *part == "..").count();
-        let climbs_later = target.split('/').skip(climbs).any(|part| part == "..");
-        if target.starts_with('/') || climbs_later || climbs >= path.components().count() {
-            return Err(refused(name, "is a link that leads out of the package"));
-        }
-        self.links.push((path, target));
-        Ok(())
-    }
-
-    fn make_links(&self) -> Result<()> {
-        // All folders first: a link whose name is also a folder's then fails as a duplicate.
-        self.links.iter().try_for_each(|(path, _)| disk::make_parent(&self.root.join(path)))?;
-        for (path, target) in &self.links {
-            if disk::occupied(&self.root.join(path)) {
-                return Err(refused(&path.to_string_lossy(), "is in the archive twice"));
-            }
-            std::os::unix::fs::symlink(target, self.root.join(path)).doing("write", path)?;
-        }
-        Ok(())
-    }
 }
 
 /// Old tar files have no magic word, so go by the header's checksum.
@@ -231,8 +153,4 @@ fn decode_name(bytes: &[u8]) -> String {
     let legacy =
         || grass_kit::text::decode(bytes).unwrap_or_else(|_| String::from_utf8_lossy(bytes));
     str::from_utf8(bytes).map_or_else(|_| legacy().into_owned(), str::to_owned)
-}
-
-fn refused(name: &str, why: &str) -> Error {
-    Error::new(format!("the archive's entry {name:?} {why}"))
 }

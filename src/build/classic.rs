@@ -1,0 +1,84 @@
+//! The classic builder: configure, make and make install in a copy of `src/`, as GEM ran them.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use super::log::Log;
+use super::workplace::Workplace;
+use super::{Builder, diagnose, flags};
+use crate::disk;
+use crate::error::Result;
+use crate::package::Package;
+
+pub fn programs(builder: &Builder<'_>, package: &Package) -> Vec<String> {
+    let has_c = package.files.names().any(|file| file.starts_with("src/") && file.ends_with(".c"));
+    let is_chosen = builder.flags.make_cmd.is_some() || std::env::var_os("CC").is_some();
+    let make = builder.flags.make().into_iter().take(1).filter(|make| !make.starts_with("./"));
+    make.chain((has_c && !is_chosen).then(|| "cc".to_owned())).collect()
+}
+
+pub fn build(builder: &Builder<'_>, package: &Package, stage: &Path) -> Result<()> {
+    let place = Workplace::with_copy(builder, package)?;
+    let folder = place.source.join("src");
+    let (facts, texts) = (&package.facts, &package.facts.texts);
+    let depends: Vec<String> = facts.depends.iter().map(ToString::to_string).collect();
+    // GEM handed the texts over as files.
+    let texts = [
+        ("GEM_EXT_DESCR", &facts.description),
+        ("GEM_EXT_INFO", &texts.info),
+        ("GEM_EXT_DEPS", &depends.join("\n")),
+        ("GEM_EXT_BUGS", &texts.bugs),
+        ("GEM_EXT_AUTHORS", &texts.authors),
+    ];
+    for (variable, text) in texts {
+        disk::write(&place.root.join(variable), format!("{text}\n"), false)?;
+    }
+    let grass = builder.host.map(|host| place.plain_path(&host.gisbase, "grass")).transpose()?;
+    let mut log = Log::start(builder, "Building", facts)?;
+    let mut run = |what: &str, mut command: Command| {
+        builder.export(&mut command, package, &place.output);
+        command.envs(texts.map(|(variable, _)| (variable, place.root.join(variable))));
+        if let Some(grass) = &grass {
+            command
+                .env("GINSTALL_INC", grass.join("include"))
+                .env("GINSTALL_LIB", grass.join("lib"));
+        }
+        log.run(what, command, |_| false, diagnose::explain)?;
+        // GRASS 6's make system lists here the tools that failed, and exits 0.
+        let failed = fs::read_to_string(folder.join("error.log")).unwrap_or_default();
+        match failed.lines().any(|line| line.starts_with('/')) {
+            true => Err(log.failure(format!("{what} failed for some tools"), diagnose::explain)),
+            false => Ok(()),
+        }
+    };
+    if let Some(command) = configure(builder, &folder) {
+        run("configure", command)?;
+    }
+    run("make", builder.make_command(&folder))?;
+    let mut install = builder.make_command(&folder);
+    install.arg("install");
+    run("make install", install)?;
+    // Every such package would bring its own index and style sheet.
+    let is_shared =
+        |path: &str| ["docs/html/index.html", "docs/html/grassdocs.css"].contains(&path);
+    place.collect(&place.output, stage, |path| !is_shared(path))
+}
+
+fn configure(builder: &Builder<'_>, folder: &Path) -> Option<Command> {
+    let flags = builder.flags;
+    let mut words = flags::words(flags.config_cmd.as_deref().unwrap_or("configure"));
+    let is_script = folder.join(words.first()?).is_file();
+    if flags.skip_config || flags.config_cmd.is_none() && !is_script {
+        return None;
+    }
+    if is_script && !disk::is_executable(&folder.join(&words[0])) {
+        words.insert(0, "sh".into());
+    } else if is_script {
+        words[0] = folder.join(&words[0]).to_string_lossy().into_owned();
+    }
+    let mut command = Command::new(&words[0]);
+    let options = flags::words(flags.config_opts.as_deref().unwrap_or(""));
+    command.args(&words[1..]).args(options).current_dir(folder);
+    Some(command)
+}

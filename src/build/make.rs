@@ -1,0 +1,180 @@
+//! The make builder: runs GRASS's make system on a copy of the source, with all output sent to a
+//! folder laid out like a prefix.
+//!
+//! That system goes on after a failure in a subfolder and exits 0, leaving only a line in a file.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use super::log::Log;
+use super::workplace::Workplace;
+use super::{Builder, diagnose};
+use crate::disk;
+use crate::error::{Doing, Error, Result};
+use crate::host::Host;
+use crate::package::files::split;
+use crate::package::{Package, makefile};
+
+/// Each kind of source, the variable that names its compiler, and that variable's usual value.
+const COMPILERS: [(&str, &str, &str); 4] =
+    [(".c", "CC", "gcc"), (".cpp", "CXX", "g++"), (".l", "LEX", "flex"), (".y", "YACC", "bison")];
+
+pub fn platform(host: Option<&Host>) -> String {
+    let path = host.map(|host| host.gisbase.join("include/Make/Platform.make"));
+    path.and_then(|path| fs::read_to_string(path).ok()).unwrap_or_default()
+}
+
+/// The programs that the build will run, as far as the package's files tell.
+pub fn programs(builder: &Builder<'_>, package: &Package) -> Vec<String> {
+    let platform = platform(builder.host);
+    let overrides = builder.flags.option_words().join("\n");
+    let used = COMPILERS.iter().filter(|(ending, ..)| {
+        package
+            .files
+            .names()
+            .any(|file| file.ends_with(ending) && !crate::package::script::is_auxiliary(file))
+    });
+    let compilers = used.map(|(_, variable, usual)| {
+        let value =
+            makefile::value(&overrides, variable).or_else(|| makefile::value(&platform, variable));
+        value.as_deref().and_then(|value| value.split(' ').next()).unwrap_or(usual).to_owned()
+    });
+    builder.flags.make().into_iter().take(1).chain(compilers).collect()
+}
+
+/// What the host lacks for any build with make.
+pub fn missing_in_host(host: Option<&Host>) -> Option<String> {
+    let Some(host) = host else {
+        return Some(
+            "GRASS, and none was found (Debian package grass-dev; --grass names one)".into(),
+        );
+    };
+    (!host.gisbase.join("include/Make/Module.make").is_file()).then(|| {
+        let gisbase = host.gisbase.display();
+        format!("GRASS's development files, which {gisbase} lacks (Debian package grass-dev)")
+    })
+}
+
+/// Says whether the build is whole. It is not only if `--force` let some of its tools fail.
+pub fn build(builder: &Builder<'_>, package: &Package, stage: &Path) -> Result<bool> {
+    let host = builder.host.ok_or_else(|| Error::new("it needs GRASS, and none was found"))?;
+    let place = Workplace::with_copy(builder, package)?;
+    let variables = variables(builder, host, &place)?;
+    let make = |words: &[&str]| {
+        let mut command = builder.make_command(&place.source);
+        command.args(&variables).args(words);
+        builder.export(&mut command, package, &place.output);
+        command
+    };
+    let mut log = Log::start(builder, "Building", &package.facts)?;
+    let mut parallel = make(&[]);
+    builder.jobs.configure_make(&mut parallel);
+    // Makefiles rarely say that their library comes before their tools: then only order works.
+    let failed = match run(&mut log, parallel, &place) {
+        Ok(failed) if failed.is_empty() => failed,
+        _ => run(&mut log, make(&[]), &place)?,
+    };
+    if !failed.is_empty() {
+        let error = log.failure(format!("make failed in {}", failed.join(", ")), diagnose::explain);
+        if !builder.tolerant {
+            return Err(error.because("--force installs the rest of the package"));
+        }
+        builder.reporter.warn(&format!(
+            "{} is incomplete: {}",
+            package.facts.name,
+            error.with_hint()
+        ));
+    }
+    let makefiles = package.files.names().filter(|file| makefile::NAMES.contains(&split(file).1));
+    let makefiles: Vec<String> = makefiles.filter_map(|file| package.files.text(file)).collect();
+    if makefiles.iter().any(|text| makefile::has_install_rule(text)) {
+        // Install rules copy the manuals that were not made, so empty ones stand in.
+        for program in makefiles.iter().filter_map(|text| makefile::program(text)) {
+            for page in [format!("html/{program}.html"), format!("man/man1/{program}.1")] {
+                disk::write(&place.output.join("docs").join(page), "", false)?;
+            }
+        }
+        let installed = place.prefix_like("installed")?;
+        let mut install = make(&[&format!("INST_DIR={}", installed.display()), "install"]);
+        install.args((!failed.is_empty()).then_some("--ignore-errors"));
+        run(&mut log, install, &place)?;
+        place.collect(&installed, stage, |path| !path.starts_with("docs/"))?;
+    }
+    place.collect(&place.output, stage, |path| !path.starts_with("docs/"))?;
+    Ok(failed.is_empty())
+}
+
+/// Gives the subfolders that failed. One that made its tool first does not count: some have a
+/// last rule that has never worked.
+fn run(log: &mut Log<'_>, command: Command, place: &Workplace<'_>) -> Result<Vec<String>> {
+    let list = place.root.join("error.log");
+    disk::remove(&list)?;
+    log.run("make", command, |_| false, diagnose::explain)?;
+    let made_its_tool = |folder: &&str| {
+        let text = fs::read_to_string(Path::new(folder).join("Makefile")).unwrap_or_default();
+        let tool =
+            makefile::promised_tool(&text).filter(|_| makefile::value(&text, "ETCFILES").is_none());
+        tool.is_some_and(|tool| {
+            ["bin", "scripts"].iter().any(|at| place.output.join(at).join(&tool).is_file())
+        })
+    };
+    let list = fs::read_to_string(&list).unwrap_or_default();
+    let failed = list.lines().filter(|folder| !made_its_tool(folder));
+    Ok(failed.map(|folder| split(folder.trim_end_matches('/')).1.to_owned()).collect())
+}
+
+fn variables(builder: &Builder<'_>, host: &Host, place: &Workplace<'_>) -> Result<Vec<String>> {
+    let grass = place.plain_path(&host.gisbase, "grass")?;
+    let (root, output, grass) = (place.root.display(), place.output.display(), grass.display());
+    let (overrides, options): (Vec<String>, Vec<String>) = builder
+        .flags
+        .option_words()
+        .into_iter()
+        .partition(|word| makefile::assignment(word).is_some());
+
+    // Flags go through files that the compiler reads, so that neither make nor a shell sees them.
+    let flag_file = |name: &str, words: &[String]| {
+        let quoted =
+            |word: &String| format!("\"{}\"\n", word.replace('\\', "\\\\").replace('"', "\\\""));
+        let path = place.root.join(name);
+        fs::write(&path, words.iter().map(quoted).collect::<String>()).doing("write", &path)?;
+        Ok::<_, Error>(format!("@{}", path.display()))
+    };
+    let bases = || builder.neighbours.iter().map(|base| base.display());
+    let mut compile = vec![format!("-ffile-prefix-map={root}=.")];
+    compile.extend(bases().map(|base| format!("-I{base}/include")));
+    // A GRASS session does not search the prefix's lib/, so each binary must know the way.
+    let beside = if cfg!(target_os = "macos") { "@loader_path" } else { "$ORIGIN" };
+    let mut search = vec![format!("-L{output}/lib"), format!("-L{grass}/lib")];
+    search.extend(bases().map(|base| format!("-L{base}/lib")));
+    for folder in [format!("{}/lib", host.gisbase.display()), format!("{beside}/../lib")] {
+        search.extend(["-Xlinker".into(), "-rpath".into(), "-Xlinker".into(), folder]);
+    }
+    if cfg!(target_os = "linux") {
+        search.push(format!("-Wl,-rpath-link,{output}/lib:{grass}/lib"));
+    }
+    let (compile, search) = (flag_file("compile", &compile)?, flag_file("search", &search)?);
+    let options = flag_file("options", &options)?;
+    let mathematics = makefile::value(&platform(Some(host)), "MATHLIB").unwrap_or_default();
+
+    let mut variables = vec![
+        format!("MODULE_TOPDIR={grass}"),
+        format!("GISBASE={grass}"),
+        format!("RUN_GISBASE={grass}"),
+        format!("RUN_GISRC={}", place.gisrc()?.display()),
+        format!("GRASS_HOME={root}"),
+        format!("STRINGDIR={root}"),
+        format!("ARCH_DISTDIR={output}"),
+        format!("ARCH_BINDIR={root}/launcher"),
+        format!("INST_DIR={output}"),
+        format!("INC=-I{output}/include -I{grass}/include {compile} {options}"),
+        format!("LD_SEARCH_FLAGS={search}"),
+        // It ends every line that links.
+        format!("MATHLIB={mathematics} {search} {options}"),
+        // This skips the manuals, for which make would run the tools and mkhtml.py call GitHub.
+        "CROSS_COMPILING=1".to_owned(),
+    ];
+    variables.extend(overrides);
+    Ok(variables)
+}

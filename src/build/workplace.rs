@@ -1,0 +1,124 @@
+//! A scratch folder for make, with a copy of the source. Its path has no character that make or a
+//! shell would trip over, whatever the user's folders are called.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use memchr::memmem;
+use tempfile::TempDir;
+
+use super::{Builder, script};
+use crate::disk;
+use crate::error::{Doing, Error, Result};
+use crate::host::session::ScratchProject;
+use crate::package::files::split;
+use crate::package::{Package, makefile};
+
+pub struct Workplace<'a> {
+    pub root: PathBuf,
+    pub source: PathBuf,
+    /// Laid out like a prefix.
+    pub output: PathBuf,
+    prefix: &'a Path,
+    _scratch: TempDir,
+}
+
+fn is_plain(path: &Path) -> bool {
+    let is_safe = |c: char| c.is_ascii_alphanumeric() || "/._-+".contains(c);
+    path.to_str().is_some_and(|text| text.chars().all(is_safe))
+}
+
+impl<'a> Workplace<'a> {
+    pub fn with_copy(builder: &Builder<'a>, package: &Package) -> Result<Self> {
+        // make works with real paths.
+        let real =
+            |folder: &TempDir| fs::canonicalize(folder.path()).ok().filter(|path| is_plain(path));
+        let elsewhere = [std::env::temp_dir(), "/tmp".into(), "/var/tmp".into()].into_iter();
+        let elsewhere = elsewhere.filter_map(|parent| TempDir::with_prefix_in("gem", parent).ok());
+        let mut folders = std::iter::once(builder.cache.scratch()?).chain(elsewhere);
+        let (root, scratch) =
+            folders.find_map(|folder| Some((real(&folder)?, folder))).ok_or_else(|| {
+                Error::new("make needs a scratch folder with no space in its path")
+                    .hint("set TMPDIR")
+            })?;
+        let source = root.join("source").join(package.facts.name.as_str());
+        let output = root.join("output");
+        let place = Self { root, source, output, prefix: builder.prefix, _scratch: scratch };
+        place.prefix_like("output")?;
+        package.files.copy_to(&place.source)?;
+        for (name, file) in package.files.iter() {
+            let last = split(name).1;
+            if makefile::NAMES.contains(&last) || ["configure", "Makefile.in"].contains(&last) {
+                let text = script::with_unix_line_ends(&fs::read(file).doing("read", file)?);
+                disk::write(&place.source.join(name), text, disk::is_executable(file))?;
+            }
+        }
+        Ok(place)
+    }
+
+    /// Makes a folder with the subfolders that install rules take for granted.
+    pub fn prefix_like(&self, name: &str) -> Result<PathBuf> {
+        const FOLDERS: [&str; 8] = [
+            "bin",
+            "scripts",
+            "etc",
+            "lib",
+            "include/grass",
+            "docs/html",
+            "docs/man/man1",
+            "man/man1",
+        ];
+        for folder in FOLDERS.map(|folder| self.root.join(name).join(folder)) {
+            fs::create_dir_all(&folder).doing("create", &folder)?;
+        }
+        Ok(self.root.join(name))
+    }
+
+    /// `path`, or a link to it if make could not handle it.
+    pub fn plain_path(&self, path: &Path, link: &str) -> Result<PathBuf> {
+        if is_plain(path) {
+            return Ok(path.to_owned());
+        }
+        let link = self.root.join(link);
+        std::os::unix::fs::symlink(path, &link).doing("write", &link).map(|()| link)
+    }
+
+    pub fn gisrc(&self) -> Result<PathBuf> {
+        Ok(ScratchProject::create(&self.root.join("project"))?.gisrc)
+    }
+
+    /// Copies the `wanted` files of a folder like a prefix. Where a text names that
+    /// folder, it is made to name the real prefix.
+    pub fn collect(
+        &self,
+        folder: &Path,
+        stage: &Path,
+        wanted: impl Fn(&str) -> bool,
+    ) -> Result<()> {
+        for (name, path) in disk::tree(folder) {
+            if !wanted(&name) || name.contains("__pycache__/") {
+                continue;
+            }
+            let to =
+                stage.join(if name.starts_with("man/") { format!("docs/{name}") } else { name });
+            disk::remove(&to)?;
+            if let Some(target) =
+                fs::read_link(&path).ok().filter(|to| to.parent() == Some("".as_ref()))
+            {
+                disk::make_parent(&to)?;
+                std::os::unix::fs::symlink(target, &to).doing("write", &to)?;
+                continue;
+            }
+            let mut content = fs::read(&path).doing("read", &path)?;
+            if memmem::find(&content, folder.as_os_str().as_encoded_bytes()).is_some()
+                && let Some(text) =
+                    str::from_utf8(&content).ok().filter(|text| !text.contains('\0'))
+            {
+                content =
+                    text.replace(&*folder.to_string_lossy(), &self.prefix.to_string_lossy()).into();
+            }
+            disk::write(&to, content, disk::is_executable(&path))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,209 @@
+//! `g.gem`: this program with g.extension's parameters and flags.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use grass_kit::message::{self, Verbosity};
+use grass_kit::{Args, Opt, Rule, Tool};
+
+use super::console::Console;
+use super::{Options, outcome};
+use crate::error::{Error, Result};
+use crate::ops::install::{Request, install};
+use crate::ops::{Context, Mode, compatible, search, uninstall};
+use crate::source::Choice;
+use crate::source::catalogue::{Catalogue, Entry};
+
+pub fn main() -> ExitCode {
+    Tool::new("Installs, lists and removes addons, with g.extension's parameters")
+        .keywords(["general", "installation", "extensions", "addons", "download"])
+        .option(
+            Opt::text("extension", "Addon to install or remove; with -t, a toolbox")
+                .placeholder("name"),
+        )
+        .option(
+            Opt::text("operation", "What to do").choices(["add", "remove"]).default_value("add"),
+        )
+        .option(
+            Opt::text("url", "Folder, archive, URL or git repository to take it from")
+                .placeholder("url"),
+        )
+        .option(
+            Opt::text("prefix", "Addon folder").placeholder("path").default_value(DEFAULT_PREFIX),
+        )
+        .option(Opt::text("proxy", "Proxies, as http=ADDRESS,https=ADDRESS").multiple())
+        .option(Opt::text("branch", "Branch, tag or commit of a git repository"))
+        .flag('l', "List the official addons")
+        .flag('c', "List the official addons with their descriptions")
+        .flag('g', "List as key=value lines")
+        .flag('a', "List the installed tools")
+        .flag('s', "Install into GRASS itself (refused: use prefix=)")
+        .flag('d', "Only fetch the source")
+        .flag('i', "Only build")
+        .flag('f', "Really remove, and do not just list the files")
+        .flag('t', "Work on toolboxes")
+        .flag('o', "The url is a fork of the official collection")
+        .flag('j', "Refresh the cached list of official addons")
+        .rule(Rule::required(["extension", "-l", "-c", "-g", "-a", "-j"]))
+        .rule(Rule::exclusive(["extension", "-l", "-c", "-g"]))
+        .rule(Rule::exclusive(["extension", "-l", "-c", "-a"]))
+        .rule(Rule::requires("-o", ["url"]))
+        .rule(Rule::requires("branch", ["url"]))
+        .run(|args| run(args).map_err(|error| error.with_hint().into()))
+}
+
+const DEFAULT_PREFIX: &str = "$GRASS_ADDON_BASE";
+
+fn run(args: &Args) -> Result<()> {
+    let text = |key| args.optional::<String>(key).ok().flatten().filter(|text| !text.is_empty());
+    if args.flag('s') {
+        return Err(Error::new("gem never writes into GRASS itself")
+            .hint("To share addons, give prefix= a common folder and set GRASS_ADDON_BASE to it"));
+    }
+    for setting in args.list::<String>("proxy").unwrap_or_default() {
+        let (scheme, address) = setting
+            .split_once('=')
+            .filter(|(s, _)| ["http", "https", "ftp"].contains(s))
+            .ok_or_else(|| Error::new("proxy= takes http=ADDRESS, https=ADDRESS or both"))?;
+        // SAFETY: no other thread has been started yet.
+        unsafe { std::env::set_var(format!("{scheme}_proxy"), address) };
+    }
+    let verbose = message::verbosity() >= Verbosity::Verbose;
+    let quiet = message::verbosity() < Verbosity::Normal;
+    let console = Console::new(&Options { quiet, verbose, ..Options::default() });
+    let prefix = text("prefix").filter(|prefix| prefix != DEFAULT_PREFIX).map(PathBuf::from);
+    let is_removal = text("operation").as_deref() == Some("remove");
+    // g.extension removes whatever is named, and only shows what it would without -f.
+    let mode =
+        Mode { verbose, force: is_removal, dry_run: is_removal && !args.flag('f'), offline: false };
+    let context = &Context::new(prefix.as_deref(), None, mode, &console)?;
+    let url = text("url").map(|url| with_scheme(&url));
+    let choice =
+        Choice { from: Some(url.clone().unwrap_or("official".into())), reference: text("branch") };
+
+    match text("extension") {
+        _ if args.flag('j') => search::catalogue(context, &choice, true).map(drop)?,
+        _ if args.flag('a') => list_installed(args, context, &console)?,
+        None => list_available(args, &search::catalogue(context, &choice, false)?, &console),
+        Some(name) => {
+            let names = if args.flag('t') {
+                compatible::toolbox(context, &choice, &name)?
+            } else {
+                vec![name]
+            };
+            if is_removal {
+                remove(context, &names, &console)?;
+            } else {
+                let request = compatible::request(context, names, url.as_deref(), choice);
+                add(args, context, &request, &console)?;
+            }
+        }
+    }
+    console.finish()
+}
+
+/// g.extension knows the big hosts without `https://`.
+fn with_scheme(url: &str) -> String {
+    let is_known =
+        ["github.com/", "gitlab.com/", "bitbucket.org/"].iter().any(|host| url.starts_with(host));
+    if is_known && !std::path::Path::new(url).exists() {
+        format!("https://{url}")
+    } else {
+        url.to_owned()
+    }
+}
+
+fn add(args: &Args, context: &Context<'_>, request: &Request, console: &Console) -> Result<()> {
+    if !args.flag('d') && !args.flag('i') {
+        // As with g.extension, standard output stays empty.
+        let console = console.speaking_on_standard_error();
+        return outcome::report(&install(context, request)?, "Installed", "", console);
+    }
+    for folder in compatible::prepare(context, request, !args.flag('d'))? {
+        let what = if args.flag('d') { "source" } else { "build" };
+        message::important(format!("The {what} is in {}", folder.display()));
+    }
+    Ok(())
+}
+
+fn remove(context: &Context<'_>, names: &[String], console: &Console) -> Result<()> {
+    let done = uninstall::uninstall(context, names, true)?;
+    console.kept(&done.kept);
+    for package in &done.removed {
+        if context.mode.dry_run {
+            message::info("Files to be removed:");
+            package
+                .files
+                .iter()
+                .for_each(|file| message::info(context.prefix.join(file).display()));
+            message::warning(format!(
+                "Extension <{}> not removed: add -f to remove it",
+                package.name
+            ));
+        } else {
+            message::info(format!("Extension <{}> successfully uninstalled.", package.name));
+        }
+    }
+    Ok(())
+}
+
+fn list_installed(args: &Args, context: &Context<'_>, console: &Console) -> Result<()> {
+    let (one, many) = if args.flag('t') { ("toolbox", "toolboxes") } else { ("module", "modules") };
+    let mut lines = Vec::new();
+    if args.flag('t') {
+        lines = compatible::installed_toolboxes(context)?;
+    }
+    for tool in compatible::listed_tools(context)?.into_iter().filter(|_| !args.flag('t')) {
+        lines.push(match args.flag('g') {
+            true => format!("{}\nexecutables={}", as_pairs(&tool), tool.commands.join(",")),
+            false => tool.name,
+        });
+    }
+    if lines.is_empty() {
+        message::important(format!("No extension ({one}) installed"));
+    } else {
+        message::info(format!("List of installed extensions ({many}):"));
+        console.data(&lines.join("\n"));
+    }
+    Ok(())
+}
+
+fn as_pairs(entry: &Entry) -> String {
+    format!(
+        "name={}\ndescription={}\nkeywords={}",
+        entry.name,
+        entry.description,
+        entry.keywords.join(",")
+    )
+}
+
+fn list_available(args: &Args, catalogue: &Catalogue, console: &Console) {
+    let mut entries: Vec<&Entry> = catalogue.entries.iter().collect();
+    entries.sort_by_key(|entry| &entry.name);
+    let print = |entry: &Entry, mark: &str| match (args.flag('g'), args.flag('c')) {
+        (true, _) => console.data(&as_pairs(entry)),
+        (_, true) => console.data(&format!("{mark}{} - {}", entry.name, entry.description)),
+        _ => console.data(&entry.name),
+    };
+    if !args.flag('t') {
+        message::info("List of available extensions (modules):");
+        return entries.into_iter().for_each(|entry| print(entry, ""));
+    }
+    message::info("List of available extensions (toolboxes):");
+    let mut toolboxes: Vec<_> = catalogue.toolboxes.iter().collect();
+    toolboxes.sort_by_key(|toolbox| &toolbox.code);
+    for toolbox in toolboxes {
+        console.data(&match args.flag('g') {
+            true => format!("toolbox_name={}\ntoolbox_code={}", toolbox.name, toolbox.code),
+            false => format!("{} ({})", toolbox.name, toolbox.code),
+        });
+        if args.flag('l') {
+            toolbox.addons.iter().for_each(|name| console.data(&format!("* {name}")));
+        } else {
+            entries
+                .iter()
+                .filter(|entry| toolbox.addons.contains(&entry.name))
+                .for_each(|entry| print(entry, "*"));
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! `gem search`.
+
+use super::console::{Console, table};
+use crate::error::Result;
+use crate::ops::Context;
+use crate::ops::search::{Found, search};
+use crate::report::Reporter;
+use crate::source::Choice;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Words that must all be in the name, description, keywords or tools [default: list all]
+    #[arg(value_name = "WORD")]
+    words: Vec<String>,
+    #[command(flatten)]
+    choice: Choice,
+}
+
+pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+    let found = search(context, &arguments.words, &arguments.choice)?;
+    if console.json(&found)? {
+        return Ok(());
+    }
+    let row = |found: &Found| {
+        let state = match (found.installed, found.shadowed) {
+            (_, true) => format!("(needs --from {}) ", found.place),
+            (true, _) => "(installed) ".to_owned(),
+            _ => String::new(),
+        };
+        let place = if arguments.choice.from.is_some() { "" } else { &found.place };
+        let version = found.version.clone().unwrap_or_default();
+        [found.name.clone(), version, place.to_owned(), format!("{state}{}", found.description)]
+    };
+    match found.as_slice() {
+        [] => console.note(&format!("No package matches {}", arguments.words.join(" "))),
+        _ => console.data(&table(&found.iter().map(row).collect::<Vec<_>>())),
+    }
+    Ok(())
+}

@@ -1,0 +1,39 @@
+//! Finds what a tool says of itself in its source, for when it is not built.
+
+use super::text::one_line;
+use super::{About, script};
+
+pub fn about(file: &str, text: &str) -> Option<About> {
+    let about = if file.ends_with(".c") || file.ends_with(".cpp") {
+        let first = |field| assigned(text, field).filter(|text| !text.is_empty());
+        let keywords = text.split("G_add_keyword").skip(1).map(literals_in_statement).collect();
+        About { description: first("label").or_else(|| first("description"))?, keywords }
+    } else {
+        let module = script::header(text).into_iter().find(|block| block.kind == "module")?;
+        let texts = [module.get("label"), module.get("description")];
+        let description = texts.into_iter().find(|text| !text.is_empty()).unwrap_or("");
+        About { description: description.to_owned(), keywords: module.keywords() }
+    };
+    Some(About { description: one_line(&about.description), ..about })
+}
+
+/// The text that C code gives to a field of the variable that holds its `G_define_module()`.
+fn assigned(code: &str, field: &str) -> Option<String> {
+    let (before, after) = code.split_once("G_define_module")?;
+    let variable = before.trim_end_matches([' ', '=']).rsplit([' ', '\t', '\n', '*']).next()?;
+    Some(literals_in_statement(after.split_once(&format!("{variable}->{field}"))?.1))
+}
+
+fn literals_in_statement(code: &str) -> String {
+    let (mut text, mut in_literal, mut chars) = (String::new(), false, code.chars());
+    while let Some(c) = chars.next() {
+        match (c, in_literal) {
+            ('"', _) => in_literal = !in_literal,
+            (';', false) => break,
+            ('\\', true) => text.extend(chars.next().map(|c| if c == '"' { c } else { ' ' })),
+            (_, true) => text.push(c),
+            _ => {}
+        }
+    }
+    text
+}

@@ -1,0 +1,70 @@
+//! Judges from a package's files which builder it needs, and which tools that will yield.
+
+use super::makefile::{self, Plain};
+use super::manifest::Manifest;
+use super::script::Layout;
+use super::{Files, Kind, kind, name};
+use crate::error::{Error, Result};
+
+pub fn classify(files: &Files, manifest: Option<&Manifest>) -> Result<(Kind, Vec<String>)> {
+    let prebuilt = |folder: String| {
+        let tools = kind::prebuilt_tools(files, &folder);
+        Ok((Kind::Prebuilt(folder), tools))
+    };
+    if let Some(folder) = kind::exact_binaries(files) {
+        return prebuilt(folder);
+    }
+    if let Some(found) = from_source(files, manifest) {
+        return Ok(found);
+    }
+    let in_gem_format = ["id", "name"].iter().any(|file| files.get_any_case(file).is_some());
+    if let Some(folder) = kind::likely_binaries(files).filter(|f| in_gem_format || !f.is_empty()) {
+        return prebuilt(folder);
+    }
+    match Layout::of_loose_scripts(files) {
+        Some(layout) => Ok(scripts(layout)),
+        None if in_gem_format || files.has("Cargo.toml") => Ok((Kind::Empty, Vec::new())),
+        None => Err(Error::new(
+            "it is not a GRASS addon: it has no `name` or `id` file, no Makefile for GRASS, \
+             and no script with a parser header",
+        )
+        .hint("`gem new` makes a package to start from")),
+    }
+}
+
+fn scripts(layout: Layout) -> (Kind, Vec<String>) {
+    let tools = layout.scripts.iter().map(|(tool, _)| tool.clone()).collect();
+    (Kind::Script(layout), tools)
+}
+
+/// The builder that a build file calls for, whatever binaries there are.
+pub fn from_source(files: &Files, manifest: Option<&Manifest>) -> Option<(Kind, Vec<String>)> {
+    if let Some(manifest) = manifest {
+        let tools = manifest.tools(files);
+        let is_library = tools.is_empty() && !manifest.has_members();
+        return Some((if is_library { Kind::Library } else { Kind::Cargo }, tools));
+    }
+    if let Some(text) = makefile::top(files).filter(|text| makefile::is_for_grass(text)) {
+        let plain = Plain::recognise(&text).and_then(|plain| Layout::of_makefile(&plain, files));
+        return Some(plain.map_or_else(
+            || (Kind::Make, makefile::promised_tool(&text).into_iter().collect()),
+            scripts,
+        ));
+    }
+    let in_gem_format = ["id", "name"].iter().any(|file| files.get_any_case(file).is_some());
+    let has_build = files.has("src/configure") || files.has("src/Makefile");
+    (in_gem_format && has_build).then_some((Kind::Classic, Vec::new()))
+}
+
+/// The name of a package that states none. A folder's name comes last, since a download's is
+/// often `r.tool-main`.
+pub fn implied_name(files: &Files, kind: &Kind, tools: &[String], folder: &str) -> String {
+    let program = makefile::top(files).and_then(|text| makefile::program(&text));
+    match (kind, tools) {
+        // GUI addons are known by their folder, and hold tools named g.gui.*.
+        _ if folder.starts_with("wx.") && name::is_legal(folder) => folder.to_owned(),
+        (Kind::Script(_) | Kind::Make, _) if program.is_some() => program.unwrap_or_default(),
+        (Kind::Script(_), [only]) => only.clone(),
+        _ => folder.to_owned(),
+    }
+}

@@ -1,0 +1,129 @@
+//! Reads Makefiles for GRASS's make system as far as that is possible without make.
+
+use super::{Files, name};
+
+pub const NAMES: [&str; 3] = ["GNUmakefile", "makefile", "Makefile"];
+
+/// A Makefile that does nothing but install one script and its library.
+#[derive(Debug, PartialEq)]
+pub struct Plain {
+    pub program: String,
+    /// `py` or `sh`.
+    pub extension: &'static str,
+    /// The files for `etc/`, without their extension.
+    pub library: Vec<String>,
+}
+
+/// The text of the Makefile at the top of a package.
+pub fn top(files: &Files) -> Option<String> {
+    NAMES.iter().find_map(|name| files.text(name))
+}
+
+/// Lines without comments, with continued ones joined. A recipe keeps its leading tab.
+pub fn lines(text: &str) -> Vec<String> {
+    let joined = text.replace("\\\n", " ");
+    let lines = joined.lines().map(|line| line.split('#').next().unwrap_or("").trim_end());
+    lines.filter(|line| !line.is_empty()).map(str::to_owned).collect()
+}
+
+/// The name, operator and value of `NAME = value`, `NAME := value` and their kin.
+pub fn assignment(line: &str) -> Option<(&str, &str, &str)> {
+    let (left, value) = line.split_once('=')?;
+    let name = left.trim_end_matches([':', '+', '?']);
+    let is_name = |c: char| c.is_ascii_alphanumeric() || c == '_';
+    (!name.trim().is_empty() && name.trim().chars().all(is_name))
+        .then(|| (name.trim(), &left[name.len()..], value.trim()))
+}
+
+/// The value that is last given to `variable`, as it is written.
+pub fn value(text: &str, variable: &str) -> Option<String> {
+    let lines = lines(text);
+    let mut assignments = lines.iter().rev().filter_map(|line| assignment(line));
+    assignments.find(|(name, ..)| *name == variable).map(|(.., value)| value.to_owned())
+}
+
+pub fn program(text: &str) -> Option<String> {
+    value(text, "PGM").filter(|program| name::is_legal(program))
+}
+
+pub fn is_for_grass(text: &str) -> bool {
+    text.contains("/include/Make/")
+}
+
+/// The tool that a Makefile for a single tool builds.
+pub fn promised_tool(text: &str) -> Option<String> {
+    let builds_one = |line: &String| {
+        included(line).is_some_and(|rules| ["Module", "Script", "ShScript"].contains(&rules))
+    };
+    program(text).filter(|_| lines(text).iter().any(builds_one))
+}
+
+pub fn has_install_rule(text: &str) -> bool {
+    let is_rule = |line: &str| line.split(':').next().is_some_and(|left| left.trim() == "install");
+    text.lines().any(is_rule)
+}
+
+/// Which of GRASS's rule files a line includes.
+fn included(line: &str) -> Option<&str> {
+    let path = line.trim_start().strip_prefix("include")?.trim();
+    let top = ["$(MODULE_TOPDIR)", "${MODULE_TOPDIR}"];
+    let path = top.iter().find_map(|top| path.strip_prefix(top))?;
+    path.strip_prefix("/include/Make/")?.strip_suffix(".make")
+}
+
+impl Plain {
+    /// Gives nothing unless every line is understood.
+    pub fn recognise(text: &str) -> Option<Self> {
+        let (mut program, mut extension, mut library) = (None, None, Vec::new());
+        let mut has_default = false;
+        for line in lines(text) {
+            // GRASS's rules read the variables when they are included, so later ones differ.
+            let in_time = extension.is_none();
+            if line.starts_with('\t') {
+                return None;
+            }
+            match (assignment(&line), included(&line)) {
+                (Some(("MODULE_TOPDIR", ..)), _) => {}
+                (Some(("PGM", "" | ":", value)), _) if in_time && name::is_legal(value) => {
+                    program = Some(value.to_owned());
+                }
+                (Some(("ETCFILES", operator @ ("" | ":" | "+"), value)), _) if in_time => {
+                    if operator != "+" {
+                        library.clear();
+                    }
+                    library.extend(value.split_whitespace().map(str::to_owned));
+                }
+                (None, Some("Script")) if in_time => extension = Some("py"),
+                (None, Some("ShScript")) if in_time => extension = Some("sh"),
+                (None, Some("Python")) => {}
+                _ if line.split_whitespace().collect::<String>() == "default:script" => {
+                    has_default = true;
+                }
+                _ => return None,
+            }
+        }
+        let is_literal = |word: &String| name::is_legal(word.trim_start_matches('_'));
+        (has_default && library.iter().all(is_literal)).then_some(Self {
+            program: program?,
+            extension: extension?,
+            library,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PLAIN: &str = "MODULE_TOPDIR = ../..\nPGM=r.a # the tool\nETCFILES = one \\\n\t__init__\n\
+                         include $(MODULE_TOPDIR)/include/Make/Script.make\n\ndefault: script\n";
+
+    #[test]
+    fn a_makefile_is_plain_only_if_every_line_is() {
+        assert_eq!(Plain::recognise(PLAIN).unwrap().library, ["one", "__init__"]);
+        for more in ["\tcp a b", "ETCFILES = late", "default: more", "X = 1", "include other.mk"] {
+            assert_eq!(Plain::recognise(&format!("{PLAIN}{more}")), None, "{more}");
+        }
+        assert_eq!(Plain::recognise(&PLAIN.replace("one", "$(wildcard *)")), None);
+    }
+}

@@ -1,0 +1,58 @@
+//! Where a package came from, as the database and lock files record it.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+pub enum Origin {
+    Folder {
+        path: String,
+    },
+    /// An archive, or a single script.
+    Archive {
+        path: String,
+    },
+    Url {
+        url: String,
+    },
+    Git {
+        url: String,
+        /// What was asked for; the remote's default branch if absent.
+        #[serde(rename = "ref", default, skip_serializing_if = "Option::is_none")]
+        reference: Option<String>,
+        commit: String,
+        /// The package's folder in the repository.
+        #[serde(default, skip_serializing_if = "String::is_empty")]
+        path: String,
+    },
+    Bundled,
+    Pip {
+        requirement: String,
+    },
+    #[serde(rename = "g.extension")]
+    GExtension,
+    /// A line in the database of GRASS 6's GEM.
+    #[serde(rename = "gem1")]
+    OldGem {
+        path: String,
+    },
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Folder { path } | Self::Archive { path } => f.write_str(path),
+            Self::Url { url } => f.write_str(url),
+            Self::Git { url, commit, path, .. } if path.is_empty() => {
+                write!(f, "{url} at {commit}")
+            }
+            Self::Git { url, commit, path, .. } => write!(f, "{url} at {commit}, in {path}"),
+            Self::Bundled => f.write_str("bundled"),
+            Self::Pip { requirement } => write!(f, "pip, as {requirement}"),
+            Self::GExtension => f.write_str("g.extension"),
+            Self::OldGem { path } => write!(f, "GRASS 6's GEM, by {path}"),
+        }
+    }
+}

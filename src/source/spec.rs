@@ -1,0 +1,50 @@
+//! What the user typed to name a package.
+
+use std::path::Path;
+
+use super::http;
+use crate::package::name;
+
+pub enum Spec<'a> {
+    Git(&'a str),
+    /// An archive or a script, or a git repository whose address does not give it away.
+    Url(&'a str),
+    Path(&'a Path),
+    Name {
+        name: &'a str,
+        version: Option<&'a str>,
+    },
+}
+
+impl<'a> Spec<'a> {
+    /// A bare word is a path only if something of that name is here.
+    pub fn parse(text: &'a str) -> Self {
+        let (name, version) = text.split_once('@').map_or((text, None), |(n, v)| (n, Some(v)));
+        let scheme = text.split_once("://").map(|(scheme, _)| scheme.to_ascii_lowercase());
+        let is_git = |scheme: &str| ["git", "ssh"].contains(&scheme) || scheme.starts_with("git+");
+        match scheme {
+            Some(scheme) if is_git(&scheme) || text.trim_end_matches('/').ends_with(".git") => {
+                Self::Git(text.strip_prefix("git+").unwrap_or(text))
+            }
+            Some(_) => Self::Url(text),
+            None if Path::new(text).exists() => Self::Path(Path::new(text)),
+            // ssh's short form, user@host:path.
+            None if version.is_some_and(|rest| rest.contains(':')) => Self::Git(text),
+            None if !name::is_legal(name) || stem(text) != text => Self::Path(Path::new(text)),
+            None => Self::Name { name, version },
+        }
+    }
+}
+
+/// A spec as it may be shown.
+pub fn shown(spec: &str) -> String {
+    if spec.contains("://") { http::public(spec) } else { spec.to_owned() }
+}
+
+/// A file's name without its archive ending.
+pub fn stem(file: &str) -> &str {
+    let endings = [".tar.gz", ".tgz", ".tar.bz2", ".tbz2", ".tar.zst", ".tar", ".zip"];
+    let lower = file.to_ascii_lowercase();
+    let ending = endings.iter().find(|ending| lower.ends_with(*ending));
+    &file[..file.len() - ending.map_or(0, |ending| ending.len())]
+}

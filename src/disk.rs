@@ -98,6 +98,15 @@ pub fn publish(path: &Path, content: &[u8]) -> Result<()> {
     write().doing("write", path)
 }
 
+/// Puts a folder's list of names on the disk.
+pub fn sync_folder(folder: &Path) -> Result<()> {
+    match File::open(folder).and_then(|folder| folder.sync_all()) {
+        // Some network file systems cannot sync a folder.
+        Err(cause) if cause.kind() == io::ErrorKind::InvalidInput => Ok(()),
+        other => other.doing("write", folder),
+    }
+}
+
 /// Removes a file or a whole folder. Its absence is no error.
 pub fn remove(path: &Path) -> Result<()> {
     match fs::symlink_metadata(path) {

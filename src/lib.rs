@@ -5,6 +5,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `source` | Gets a package's files from wherever they are. |
+//! | `registry` | The format of a registry: its index, keys and pages. |
 //! | `package` | Reads what those files say. It runs nothing. |
 //! | `plan` | Turns a request and the installed set into a plan, a plain value. |
 //! | `build` | Turns a package into staged files, outside the prefix. |
@@ -22,12 +23,15 @@ mod disk;
 mod error;
 mod hash;
 mod host;
+mod limits;
 mod ops;
 mod package;
 mod parallel;
 mod plan;
 mod process;
+mod registry;
 mod report;
+mod settings_file;
 mod source;
 mod store;
 mod suggest;

@@ -17,9 +17,15 @@ pub fn map<T: Sync, R: Send>(items: &[T], threads: usize, work: impl Fn(&T) -> R
         }
     };
     let mut results: Vec<(usize, R)> = thread::scope(|scope| {
-        let workers: Vec<_> = (0..threads.min(items.len())).map(|_| scope.spawn(drain)).collect();
+        // A thread that cannot be started only means fewer hands.
+        let spawn = |_| thread::Builder::new().spawn_scoped(scope, drain).ok();
+        let workers: Vec<_> = (1..threads.min(items.len())).filter_map(spawn).collect();
+        let own = drain();
         let joined = workers.into_iter().map(|worker| worker.join());
-        joined.flat_map(|done| done.unwrap_or_else(|p| std::panic::resume_unwind(p))).collect()
+        joined
+            .flat_map(|done| done.unwrap_or_else(|p| std::panic::resume_unwind(p)))
+            .chain(own)
+            .collect()
     });
     results.sort_by_key(|(index, _)| *index);
     results.into_iter().map(|(_, result)| result).collect()

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 
-use super::target::{MOST_BYTES, Target, damaged, refused};
+use super::target::{Target, damaged, refused};
 use crate::error::{Doing, Error, Result};
 use crate::package::files::is_litter;
 use crate::package::kind::names_a_platform;
@@ -110,7 +110,7 @@ impl Target<'_> {
             return Err(damaged(io::Error::other("it has no end marker")));
         }
         // A compressor checks its checksum only at the very end.
-        io::copy(&mut rest.take(MOST_BYTES), &mut io::sink()).map(drop).map_err(damaged)
+        io::copy(&mut rest.take(self.most_bytes), &mut io::sink()).map(drop).map_err(damaged)
     }
 
     fn zip(&mut self, reader: impl Read + Seek) -> Result<()> {

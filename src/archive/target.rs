@@ -9,30 +9,38 @@ use std::path::{Path, PathBuf};
 
 use crate::disk;
 use crate::error::{Doing, Error, Result, plain};
-use crate::package::files::MOST_FILES;
+use crate::limits;
 
-pub const MOST_BYTES: u64 = 2 << 30;
 const DEEPEST: usize = 64;
 
 pub struct Target<'a> {
     pub root: &'a Path,
     links: Vec<(PathBuf, String)>,
-    entries: usize,
+    entries: u64,
     bytes: u64,
+    most_entries: u64,
+    pub most_bytes: u64,
 }
 
 impl<'a> Target<'a> {
     pub fn new(root: &'a Path) -> Result<Self> {
         fs::create_dir_all(root).doing("create", root)?;
-        Ok(Self { root, links: Vec::new(), entries: 0, bytes: 0 })
+        Ok(Self {
+            root,
+            links: Vec::new(),
+            entries: 0,
+            bytes: 0,
+            most_entries: limits::most_entries()?,
+            most_bytes: limits::most_bytes()?,
+        })
     }
 
     /// Checks an entry's name and gives its path from the root.
     pub fn place(&mut self, name: &str) -> Result<PathBuf> {
         self.entries += 1;
         let parts: Vec<&str> = name.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
-        if self.entries > MOST_FILES {
-            Err(Error::new(format!("the archive has more than {MOST_FILES} entries")))
+        if self.entries > self.most_entries {
+            Err(limits::too_many(self.most_entries))
         } else if name.starts_with('/') || parts.contains(&"..") {
             Err(refused(name, "would land outside the package's folder"))
         } else if parts.len() > DEEPEST {
@@ -55,8 +63,8 @@ impl<'a> Target<'a> {
             self.bytes += count as u64;
             if count == 0 {
                 return disk::set_executable(&path, executable);
-            } else if self.bytes > MOST_BYTES {
-                return Err(Error::new("the archive unpacks to more than 2 GiB"));
+            } else if self.bytes > self.most_bytes {
+                return Err(limits::too_large(self.most_bytes));
             }
             io::Write::write_all(&mut file, &buffer[..count]).doing("write", &path)?;
         }

@@ -7,22 +7,22 @@ use std::time::Duration;
 use super::Builder;
 use crate::host::interface::Interface;
 use crate::host::session;
-use crate::package::{Kind, script};
-use crate::process;
+use crate::package::{Kind, Package, script};
+use crate::{disk, hash, process};
 
 const PATIENCE: Duration = Duration::from_secs(20);
 
 /// `text` is the tool's own, if it is a script.
 pub fn describe(
     builder: &Builder<'_>,
-    kind: &Kind,
+    package: &Package,
     stage: &Path,
     tool: &Path,
     text: Option<&str>,
 ) -> Result<Interface, String> {
     let header = text.map(script::header).unwrap_or_default();
     let mut command = match builder.host {
-        _ if header.is_empty() && text.is_some() && !matches!(kind, Kind::Prebuilt(_)) => {
+        _ if header.is_empty() && text.is_some() && !matches!(package.kind, Kind::Prebuilt(_)) => {
             return Err("it has no parser header".to_owned());
         }
         _ if header.is_empty() => Command::new(tool),
@@ -33,6 +33,21 @@ pub fn describe(
             parser
         }
     };
+    // Starting a tool that links to GRASS takes longer than all the rest of a cached install.
+    let remembered = hash::content(tool)
+        .ok()
+        .filter(|_| text.is_none() && package.kind.compiles())
+        .map(|content| {
+            let name = tool.file_name().unwrap_or_default().to_string_lossy();
+            let key =
+                hash::parts([content, package.facts.checksum.clone(), builder.upstream.concat()]);
+            builder.cache.path(format!("builds/{name}-{}.xml", &key[..24]))
+        });
+    let known =
+        remembered.as_ref().filter(|_| !builder.afresh).and_then(|file| std::fs::read(file).ok());
+    if let Some(Ok(interface)) = known.map(|xml| Interface::parse(&xml)) {
+        return Ok(interface);
+    }
     let bases = builder.neighbours.iter().map(AsRef::as_ref);
     let bases: Vec<&Path> = [stage].into_iter().chain(bases).chain([builder.prefix]).collect();
     session::enter(&mut command, builder.host, &bases);
@@ -48,5 +63,7 @@ pub fn describe(
         let said = process::last_lines(&output.stderr, 2).join(" ");
         return Err(format!("it {}. {said}", process::ending(output.status)).trim_end().to_owned());
     }
-    Interface::parse(&output.stdout)
+    let interface = Interface::parse(&output.stdout)?;
+    remembered.inspect(|file| drop(disk::publish(file, &output.stdout)));
+    Ok(interface)
 }

@@ -48,7 +48,7 @@ pub fn finish(builder: &Builder<'_>, package: &Package, stage: &Path) -> Result<
     for (name, path) in found {
         let file = stage.join(&path);
         let text = mend_if_script(builder, &path, &file)?;
-        let interface = describe(builder, &package.kind, stage, &file, text.as_deref());
+        let interface = describe(builder, package, stage, &file, text.as_deref());
         let interface = interface.unwrap_or_else(|why| {
             undescribed.push(format!("{name} does not describe its interface: {why}"));
             Interface::default()

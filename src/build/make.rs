@@ -153,6 +153,8 @@ fn variables(builder: &Builder<'_>, host: &Host, place: &Workplace<'_>) -> Resul
     }
     if cfg!(target_os = "linux") {
         search.push(format!("-Wl,-rpath-link,{output}/lib:{grass}/lib"));
+        // Otherwise ld checks GDAL and the hundred libraries behind it, which is most of the build.
+        search.push("-Wl,--allow-shlib-undefined".to_owned());
     }
     let (compile, search) = (flag_file("compile", &compile)?, flag_file("search", &search)?);
     let options = flag_file("options", &options)?;

@@ -1,5 +1,6 @@
 //! All printing. Data goes to standard output; progress, warnings and errors to standard error.
 
+use std::collections::HashSet;
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock};
@@ -21,6 +22,8 @@ pub struct Console {
     verbose: bool,
     dry_run: bool,
     start: Instant,
+    /// With no progress bar, each kind of work gets one line.
+    announced: Mutex<HashSet<String>>,
     speaks_on_standard_error: AtomicBool,
     bars: OnceLock<MultiProgress>,
     write_failure: Mutex<Option<io::Error>>,
@@ -58,6 +61,7 @@ impl Console {
             verbose,
             dry_run,
             start: Instant::now(),
+            announced: Mutex::default(),
             speaks_on_standard_error: AtomicBool::new(false),
             bars: OnceLock::new(),
             write_failure: Mutex::new(None),
@@ -169,7 +173,9 @@ impl Reporter for Console {
 
     fn begin(&self, title: &str, total_bytes: Option<u64>) -> Box<dyn Progress> {
         if self.quiet || self.verbose || !io::stderr().is_terminal() {
-            self.note(title);
+            if self.announced.lock().is_ok_and(|mut titles| titles.insert(title.to_owned())) {
+                self.note(title);
+            }
             return Box::new(Bar(ProgressBar::hidden()));
         }
         let template = match total_bytes {

@@ -5,18 +5,23 @@ mod clean;
 mod console;
 mod env;
 mod g_gem;
+mod history;
 mod install;
 mod legacy;
+mod lock;
 mod new;
 mod outcome;
 mod pack;
 mod query;
 mod rebuild;
+mod registry;
 mod restore;
 mod run;
 mod search;
 mod test;
+mod tree;
 mod uninstall;
+mod upgrade;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -101,6 +106,26 @@ enum Command {
     License(query::One),
     /// Find packages by name, description or keyword
     Search(search::Arguments),
+    /// Move packages to the newest versions that fit
+    #[command(alias = "update")]
+    Upgrade(upgrade::Arguments),
+    /// Hold packages at their versions
+    Pin(history::Names),
+    /// Let pinned packages move again
+    Unpin(history::Names),
+    /// Remove the dependencies that nothing needs any more
+    Autoremove(uninstall::Autoremove),
+    /// List past changes
+    History(history::Arguments),
+    /// Undo the last change
+    Rollback,
+    /// Write the exact installed set to a file
+    Lock(lock::Lock),
+    /// Make the prefix equal to a lock file
+    Sync(lock::Sync),
+    /// Add, remove, list and update registries
+    #[command(subcommand)]
+    Registry(registry::Action),
     /// Rebuild the C addons that a GRASS upgrade made stale
     Rebuild(rebuild::Arguments),
     /// Show or prune the cache
@@ -117,6 +142,10 @@ enum Command {
     Test(test::Arguments),
     /// Make a reproducible .tar.gz of a package
     Pack(pack::Arguments),
+    /// Add packages to a static registry and sign it
+    Publish(crate::ops::publish::Request),
+    /// Make a minisign key pair for `gem publish`
+    Keygen(registry::Keygen),
     /// Remove build output from a package's folder
     Clean(clean::Arguments),
 }
@@ -154,6 +183,17 @@ fn dispatch(Arguments { command, options }: &Arguments, console: &Console) -> Re
         Command::Search(arguments) => search::run(arguments, context, console),
         Command::Rebuild(arguments) => rebuild::run(arguments, context, console),
         Command::Cache(arguments) => cache::run(arguments, context, console),
+        Command::Upgrade(arguments) => upgrade::run(arguments, context, console),
+        Command::Pin(arguments) => history::pin(arguments, true, context, console),
+        Command::Unpin(arguments) => history::pin(arguments, false, context, console),
+        Command::Autoremove(arguments) => uninstall::autoremove(arguments, context, console),
+        Command::History(arguments) => history::list(arguments, context, console),
+        Command::Rollback => history::rollback(context, console),
+        Command::Lock(arguments) => lock::lock(arguments, context, console),
+        Command::Sync(arguments) => lock::sync(arguments, context, console),
+        Command::Registry(action) => registry::run(action, context, console),
+        Command::Publish(request) => registry::publish(request, context, console),
+        Command::Keygen(arguments) => registry::keygen(arguments, context, console),
         Command::Run(arguments) => run::run(arguments, context, console),
         Command::Env(arguments) => env::run(arguments, context, console),
         Command::Restore => restore::run(context, console),

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::console::{Console, count, quoted};
+use crate::build::Flags;
 use crate::error::Result;
 use crate::ops::Context;
 use crate::ops::pack::pack;
@@ -14,10 +15,22 @@ pub struct Arguments {
     /// The archive to write [default: NAME-VERSION.tar.gz]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Build it, and add this platform's binaries
+    #[arg(long)]
+    prebuilt: bool,
+    /// Options for the C compiler and linker
+    #[arg(long, value_name = "OPTIONS", allow_hyphen_values = true, requires = "prebuilt")]
+    options: Option<String>,
 }
 
 pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
-    let packed = pack(context, &arguments.spec, arguments.output.as_deref())?;
+    let flags = Flags { options: arguments.options.clone(), ..Flags::default() };
+    let packed = pack(
+        context,
+        &arguments.spec,
+        arguments.output.as_deref(),
+        arguments.prebuilt.then_some(&flags),
+    )?;
     if console.json(&packed)? {
         return Ok(());
     }

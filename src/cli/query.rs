@@ -2,8 +2,8 @@
 
 use super::console::{Console, count, table};
 use crate::error::Result;
-use crate::ops::Context;
 use crate::ops::query::{self, Summary};
+use crate::ops::{Context, upgrade};
 use crate::report::Reporter;
 use crate::source::{Choice, Origin};
 
@@ -12,6 +12,21 @@ pub struct Any {
     /// A package or tool, a folder, an archive or a URL [default: all that is installed]
     #[arg(value_name = "NAME or SPEC")]
     spec: Option<String>,
+    /// List the packages for which their source has something newer
+    #[arg(long, group = "view")]
+    outdated: bool,
+    /// Show what needs what
+    #[arg(long, group = "view")]
+    tree: bool,
+    /// Name the package that owns a file or a tool
+    #[arg(
+        long,
+        alias = "owns",
+        value_name = "FILE or TOOL",
+        group = "view",
+        conflicts_with = "spec"
+    )]
+    owner: Option<String>,
     #[command(flatten)]
     choice: Choice,
 }
@@ -26,6 +41,17 @@ pub struct One {
 }
 
 pub fn query(arguments: &Any, context: &Context<'_>, console: &Console) -> Result<()> {
+    if let Some(what) = &arguments.owner {
+        let package = query::owner(context, what)?;
+        if !console.json(&package)? {
+            console.data(&format!("{what} belongs to {} {}", package.name, package.version));
+        }
+        return Ok(());
+    } else if arguments.outdated {
+        return outdated(arguments.spec.as_slice(), context, console);
+    } else if arguments.tree {
+        return super::tree::show(arguments.spec.as_deref(), context, console);
+    }
     let Some(spec) = &arguments.spec else { return list(context, console) };
     show(spec, &arguments.choice, context, console, |package| card(package, context.mode.verbose))
 }
@@ -62,6 +88,24 @@ fn show(
     Ok(())
 }
 
+fn outdated(names: &[String], context: &Context<'_>, console: &Console) -> Result<()> {
+    let all = upgrade::outdated(context, names)?;
+    let row = |package: &upgrade::Outdated| {
+        let note = if package.pinned { " (pinned)" } else { "" };
+        [
+            package.name.to_string(),
+            package.version.to_string(),
+            format!("-> {}{note}", package.newest),
+        ]
+    };
+    match all.as_slice() {
+        _ if console.json(&all)? => {}
+        [] => console.note("Everything is up to date"),
+        _ => console.data(&table(&all.iter().map(row).collect::<Vec<_>>())),
+    }
+    Ok(())
+}
+
 fn list(context: &Context<'_>, console: &Console) -> Result<()> {
     let packages = query::list(context)?;
     if console.json(&packages)? {
@@ -78,6 +122,7 @@ fn list(context: &Context<'_>, console: &Console) -> Result<()> {
         let (version, note) = match package.source {
             Origin::GExtension => ("-".to_owned(), "(by g.extension) "),
             Origin::OldGem { .. } => (package.version.to_string(), "(by GRASS 6's GEM) "),
+            _ if package.pinned && !package.stale => (package.version.to_string(), "(pinned) "),
             _ => (package.version.to_string(), if package.stale { "(stale) " } else { "" }),
         };
         [package.name.to_string(), version, format!("{note}{}", package.description)]
@@ -94,6 +139,7 @@ fn card(package: &Summary, verbose: bool) -> String {
         (_, true) if package.stale => {
             "installed, but stale: `gem rebuild` builds it for this GRASS".to_owned()
         }
+        (_, true) if package.pinned => "installed and pinned".to_owned(),
         (_, true) => "installed".to_owned(),
         (Some(other), false) if *other == package.version => {
             "installed with other content".to_owned()

@@ -3,7 +3,7 @@
 use super::console::{Console, count};
 use crate::error::Result;
 use crate::ops::Context;
-use crate::ops::uninstall::uninstall;
+use crate::ops::uninstall::{self, Outcome};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -15,10 +15,28 @@ pub struct Arguments {
     no_hooks: bool,
 }
 
+#[derive(clap::Args)]
+pub struct Autoremove {
+    /// Do not run the packages' `uninstall` scripts
+    #[arg(long)]
+    no_hooks: bool,
+}
+
 pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
-    let outcome = uninstall(context, &arguments.names, !arguments.no_hooks)?;
+    report(&uninstall::uninstall(context, &arguments.names, !arguments.no_hooks)?, context, console)
+}
+
+pub fn autoremove(arguments: &Autoremove, context: &Context<'_>, console: &Console) -> Result<()> {
+    let outcome = uninstall::autoremove(context, !arguments.no_hooks)?;
+    if outcome.removed.is_empty() {
+        console.say("Every package is needed or was asked for");
+    }
+    report(&outcome, context, console)
+}
+
+fn report(outcome: &Outcome, context: &Context<'_>, console: &Console) -> Result<()> {
     console.kept(&outcome.kept);
-    if console.json(&outcome)? {
+    if console.json(outcome)? {
         return Ok(());
     }
     for package in &outcome.removed {
@@ -32,6 +50,10 @@ pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> R
         if context.mode.verbose {
             package.files.iter().for_each(|path| console.say(&format!("  {path}")));
         }
+    }
+    if !outcome.unneeded.is_empty() {
+        let names: Vec<&str> = outcome.unneeded.iter().map(|name| name.as_str()).collect();
+        console.say(&format!("Nothing needs {} any more\nTry: gem autoremove", names.join(", ")));
     }
     Ok(())
 }

@@ -242,7 +242,7 @@ fn definitions(title: &str, rows: Vec<(String, Vec<String>)>) -> String {
 }
 
 /// Authors' files are mostly fragments, but some are whole pages.
-fn body_of(html: &str) -> &str {
+pub fn body_of(html: &str) -> &str {
     let lower = html.to_ascii_lowercase();
     let start =
         lower.find("<body").and_then(|at| Some(at + lower[at..].find('>')? + 1)).unwrap_or(0);

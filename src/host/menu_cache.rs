@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::{Doing, Error, Result};
 use crate::xml::Element;
@@ -20,6 +21,25 @@ struct Expander<'a> {
     items: HashMap<(&'a str, &'a str), &'a Element>,
 }
 
+/// The GUI's own definitions. They are parsed once, which another thread may do ahead of time.
+pub fn stock_files(stock: &Path) -> Result<Arc<[Element; 3]>> {
+    static PARSED: Mutex<Option<(PathBuf, Arc<[Element; 3]>)>> = Mutex::new(None);
+    let mut parsed = PARSED.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some((_, files)) = parsed.as_ref().filter(|(folder, _)| folder == stock) {
+        return Ok(files.clone());
+    }
+    let read = |name: &str| {
+        let path = stock.join(name);
+        let text = fs::read_to_string(&path).doing("read", &path)?;
+        Element::parse(&text)
+            .map_err(|cause| Error::new(format!("cannot read {}: {cause}", path.display())))
+    };
+    let files =
+        Arc::new([read("toolboxes.xml")?, read("module_items.xml")?, read("wxgui_items.xml")?]);
+    *parsed = Some((stock.to_owned(), files.clone()));
+    Ok(files)
+}
+
 /// `stock` is the GUI's folder of XML files. `ours` is empty, or holds the toolbox `XTNS`.
 pub fn expand(
     stock: &Path,
@@ -27,14 +47,7 @@ pub fn expand(
     users: &Element,
     ours: &[Element],
 ) -> Result<Element> {
-    let read = |name: &str| {
-        let path = stock.join(name);
-        let text = fs::read_to_string(&path).doing("read", &path)?;
-        Element::parse(&text)
-            .map_err(|cause| Error::new(format!("cannot read {}: {cause}", path.display())))
-    };
-    let (toolboxes, modules, dialogs) =
-        (read("toolboxes.xml")?, read("module_items.xml")?, read("wxgui_items.xml")?);
+    let [toolboxes, modules, dialogs] = &*stock_files(stock)?;
     let all = toolboxes.all("toolbox").chain(users.all("toolbox"));
     let items = modules.children.iter().chain(&dialogs.children).rev();
     let mut expander = Expander {

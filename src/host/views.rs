@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::addon_xml::Lists;
-use super::{Host, index, menus, others};
+use super::{Host, index, menu_cache, menus, others};
 use crate::disk;
 use crate::error::{Doing, Result};
 use crate::package::menu::Entry;
@@ -21,6 +21,14 @@ impl HostViews<'_> {
     fn menu_host(&self) -> Option<&Host> {
         self.host
             .filter(|host| host.uses(self.prefix) && host.gisbase.join("gui/wxpython/xml").is_dir())
+    }
+
+    /// Starts the slow part of writing the menu, so that it overlaps a build.
+    pub fn prepare(&self) {
+        if let Some(stock) = self.menu_host().map(|host| host.gisbase.join("gui/wxpython/xml")) {
+            let _ = std::thread::Builder::new()
+                .spawn(move || menu_cache::stock_files(&stock).map(drop));
+        }
     }
 
     /// Keeps `bin/g.gem` leading to this program. A link that leads somewhere stays, since those
@@ -50,13 +58,17 @@ impl Views for HostViews<'_> {
     /// One view's failure does not hold up the others.
     fn write(&self, installed: &[Record], retired: &Retired) -> Result<()> {
         let lists = Lists { prefix: self.prefix, host: self.host, reporter: self.reporter };
-        let outcomes = [
-            lists.write(installed, retired),
-            index::write(self.prefix, installed),
-            self.menu_host().map_or(Ok(()), |host| menus::write(host, installed)),
-            self.link_g_gem(),
-        ];
-        outcomes.into_iter().collect()
+        let writers: [&(dyn Fn() -> Result<()> + Sync); 2] =
+            [&|| self.menu_host().map_or(Ok(()), |host| menus::write(host, installed)), &|| {
+                [
+                    lists.write(installed, retired),
+                    index::write(self.prefix, installed),
+                    self.link_g_gem(),
+                ]
+                .into_iter()
+                .collect()
+            }];
+        crate::parallel::map(&writers, 2, |write| write()).into_iter().collect()
     }
 
     fn others(&self, installed: &[Record]) -> Others {

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::install::{Request, sound};
+use super::install::Request;
 use super::staging::Staging;
 use super::{Context, search};
 use crate::error::{Doing, Error, Result};
 use crate::host::addon_xml;
 use crate::package::files::split;
-use crate::plan::{Plan, Step};
+use crate::plan::Step;
 use crate::source::catalogue::Entry;
 use crate::source::{Choice, Reach};
 use crate::suggest;
@@ -21,8 +21,8 @@ pub fn request(
     choice: Choice,
 ) -> Request {
     let is_in_collection = |name: &String| {
-        let found = context.sources(&choice).and_then(|sources| sources.named(name, Reach::Typed));
-        matches!(found, Ok(Some(_)))
+        let found = context.sources(&choice).and_then(|sources| sources.offers(name, Reach::Typed));
+        found.is_ok_and(|offers| !offers.is_empty())
     };
     let is_file =
         |url: &str| url.ends_with(".zip") || url.contains(".tar") || url.ends_with(".tgz");
@@ -93,10 +93,9 @@ pub fn listed_tools(context: &Context<'_>) -> Result<Vec<Entry>> {
 /// Leaves each package's source, or what its build made, in a new temporary folder.
 pub fn prepare(context: &Context<'_>, request: &Request, build: bool) -> Result<Vec<PathBuf>> {
     let (sources, installed) = (context.sources(&request.choice)?, context.installed()?);
-    let requests = sources.obtain_all(&request.specs).into_iter().map(|found| sound(found?));
-    let plan: Plan = context
-        .planner(&installed, &sources, &request.flags)
-        .plan(requests.collect::<Result<_>>()?)?;
+    let requests = sources.offers_for(&request.specs).into_iter().collect::<Result<_>>()?;
+    let planner = context.planner(&installed, &sources, &request.flags);
+    let plan = planner.plan(planner.wants(requests)?)?;
     let staging = Staging::new(context, &plan, &installed)?;
     let root = tempfile::TempDir::with_prefix("g.gem").doing("write in", std::env::temp_dir())?;
     let mut folders = Vec::new();

@@ -11,6 +11,7 @@ use crate::error::{Error, Fault, Result};
 use crate::package::{PackageName, Tool};
 use crate::plan::check::reasons;
 use crate::plan::{Plan, Step};
+use crate::store::history::Entry;
 use crate::store::{Change, Incoming, Kept, Record};
 
 /// How to carry out a plan.
@@ -25,6 +26,9 @@ pub struct Manner {
     /// Build even if the cache has the result.
     #[arg(skip)]
     pub afresh: bool,
+    /// What the history calls the change.
+    #[arg(skip = "install")]
+    pub command: &'static str,
 }
 
 #[derive(Default, Serialize)]
@@ -79,6 +83,7 @@ pub fn execute(
     manner: Manner,
 ) -> Result<Outcome> {
     plan.warnings.iter().for_each(|warning| context.reporter.warn(warning));
+    plan.notes.iter().for_each(|note| context.reporter.note(note));
     let failure = failure(&plan);
     let mut execution = Execution { context, installed, manner, plan, outcome: Outcome::default() };
     execution.run().map_err(|error| error.within(failure))?;
@@ -109,6 +114,7 @@ impl Execution<'_> {
             return Ok(());
         }
         let (context, installed) = (self.context, self.installed);
+        context.views().prepare();
         let overridden = self.persevere(|this| {
             let overridden = this.check(installed)?;
             if this.plan.steps.iter().any(|step| step.obtained.package.kind.compiles()) {
@@ -148,7 +154,7 @@ impl Execution<'_> {
     }
 
     fn is_empty(&self) -> bool {
-        self.plan.steps.is_empty() && self.plan.removing.is_empty()
+        self.plan.steps.is_empty() && self.plan.removing.is_empty() && self.plan.amending.is_empty()
     }
 
     /// With `--keep-going`, tries again without the packages that are at fault.
@@ -197,11 +203,20 @@ impl Execution<'_> {
     /// Fails with all that stands against the plan, or gives what `--force` overrode.
     fn check(&self, installed: &[Record]) -> Result<Vec<String>> {
         let proposal = self.plan.proposal(installed, self.context.grass_version());
-        let (unmet, clashes) = ([proposal.unmet(), proposal.broken()].concat(), proposal.clashes());
+        let pins = if self.plan.overrides_pins { Vec::new() } else { proposal.unpinned() };
+        let unmet = [proposal.unmet(), proposal.broken(), pins, proposal.cycles()].concat();
+        let clashes = proposal.clashes();
         let error = Error::new("the plan does not hold:");
         if self.context.mode.force || unmet.is_empty() {
             error.hint("uninstall the other package first").unless_faultless(clashes)?;
             return Ok(reasons(unmet));
+        }
+        if !self.plan.conflict.is_empty() && !self.manner.keep_going {
+            return Err(error
+                .because_all(&self.plan.conflict)
+                .because("so no choice of versions meets all needs")
+                .because_all(reasons(clashes))
+                .hint("uninstall or unpin what stands in the way; --force installs regardless"));
         }
         let hint = "name what is needed on the same command line; --force installs regardless";
         error.hint(hint).unless_faultless([unmet, clashes].concat()).map(|()| Vec::new())
@@ -230,6 +245,9 @@ impl Execution<'_> {
             force: self.context.mode.force,
             hooks: !self.manner.no_hooks,
             verbose: self.context.mode.verbose,
+            amending: &self.plan.amending,
+            entry: Entry::Command(self.manner.command),
+            ..Change::default()
         };
         if self.is_empty() {
             Ok(Vec::new())

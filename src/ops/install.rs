@@ -1,13 +1,16 @@
 //! `install`: obtain, plan, execute.
 
+use std::collections::HashSet;
+
 use super::execute::{Failed, Manner, Outcome, execute};
 use super::{Context, python};
 use crate::build::Flags;
 use crate::error::{Error, Result};
-use crate::package::{PackageName, kind};
+use crate::host::Host;
+use crate::package::{Kind, PackageName, kind};
 use crate::plan::Plan;
 use crate::plan::install::Planner;
-use crate::source::{self, Choice, Obtained, Sources};
+use crate::source::{self, Choice, Obtained, Offer, Sources};
 use crate::store::Record;
 
 #[derive(Debug, Clone, Default, clap::Args)]
@@ -34,27 +37,49 @@ pub fn install(context: &Context<'_>, request: &Request) -> Result<Outcome> {
     let installed = context.installed()?;
     let sources = context.sources(&request.choice)?;
     let (mut requests, mut failed) = (Vec::new(), Vec::new());
-    for (spec, obtained) in specs.iter().zip(sources.obtain_all(specs)) {
-        match obtained.and_then(|obtained| sound(with_binaries(obtained, flags)?)) {
-            Ok(obtained) => requests.push(obtained),
+    let checked = |offer: Offer| match offer {
+        Offer::AtHand(obtained) => sound(*obtained).map(Offer::from),
+        published => Ok(published),
+    };
+    for (spec, offers) in specs.iter().zip(sources.offers_for(specs)) {
+        match offers.and_then(|offers| offers.into_iter().map(checked).collect::<Result<Vec<_>>>())
+        {
+            Ok(offers) => requests.push(offers),
             Err(error) => failed.push((source::shown(spec), error)),
         }
     }
     if !manner.keep_going {
         refuse(&mut failed)?;
     }
-    let lacking = match request.with_python_deps {
-        true => python::lacking(context, requests.iter().map(|found| &found.package.facts))?,
-        false => Vec::new(),
-    };
+    let asked: HashSet<PackageName> =
+        requests.iter().flatten().map(|offer| offer.name().clone()).collect();
+    let present = installed
+        .iter()
+        .map(|record| &record.facts)
+        .filter(|facts| request.with_python_deps && asked.contains(&facts.name));
+    let lacking = python::lacking(context, present)?;
     let planner = Planner {
-        reinstall: &|facts| {
-            context.mode.force || lacking.iter().any(|(name, _)| *name == facts.name)
-        },
+        reinstall: &|name| context.mode.force || lacking.iter().any(|(lacks, _)| lacks == name),
         calls: !request.no_deps,
+        prepare: Box::new(|obtained| {
+            let own = if asked.contains(&obtained.package.facts.name) {
+                flags
+            } else {
+                &Flags::default()
+            };
+            sound(fitted(context, obtained, own)?)
+        }),
         ..context.planner(&installed, &sources, flags)
     };
-    let mut plan = planner.plan(requests)?;
+    let mut plan = planner.plan(planner.wants(requests)?)?;
+    let is_now_wanted = |record: &&Record| {
+        !record.requested && plan.unchanged.iter().any(|facts| facts.name == record.facts.name)
+    };
+    plan.amending = installed
+        .iter()
+        .filter(is_now_wanted)
+        .map(|record| Record { requested: true, ..record.clone() })
+        .collect();
     warn_of_unused(flags, &mut plan);
     let mut failed: Vec<Failed> =
         failed.into_iter().map(|(name, error)| Failed { name, error: error.with_hint() }).collect();
@@ -63,15 +88,13 @@ pub fn install(context: &Context<'_>, request: &Request) -> Result<Outcome> {
     } else {
         python::warn(context, &mut plan);
     }
-    let mut outcome =
-        execute(context, plan, &installed, Manner { afresh: context.mode.force, ..*manner })?;
+    let mut outcome = execute(
+        context,
+        plan,
+        &installed,
+        Manner { afresh: context.mode.force, command: "install", ..*manner },
+    )?;
     outcome.failed.splice(..0, failed);
-    let is_now_wanted = |record: &&Record| {
-        !record.requested && outcome.unchanged.iter().any(|other| other.name == record.facts.name)
-    };
-    let now_wanted = installed.iter().filter(|_| !context.mode.dry_run).filter(is_now_wanted);
-    let now_wanted: Vec<&PackageName> = now_wanted.map(|record| &record.facts.name).collect();
-    context.with_store(|store| store.mark_requested(&now_wanted))?;
     Ok(outcome)
 }
 
@@ -98,10 +121,28 @@ pub(super) fn warn_of_unused(flags: &Flags, plan: &mut Plan) {
     }
 }
 
-pub(super) fn with_binaries(mut obtained: Obtained, flags: &Flags) -> Result<Obtained> {
+/// Takes the binaries that `--binary` names; or the source, if the binaries are for another GRASS.
+pub(super) fn fitted(
+    context: &Context<'_>,
+    mut obtained: Obtained,
+    flags: &Flags,
+) -> Result<Obtained> {
+    let package = &mut obtained.package;
+    let this = context.host.as_ref().map(Host::build_id);
     if let Some(name) = &flags.binary {
-        let folder = kind::named_binaries(&obtained.package.files, name)?;
-        obtained.package.choose_binaries(folder);
+        let folder = kind::named_binaries(&package.files, name)?;
+        package.choose_binaries(folder);
+    } else if let Kind::Prebuilt(folder) = &package.kind
+        && let Some(theirs) =
+            kind::built_for(&package.files, folder).filter(|id| Some(id) != this.as_ref())
+    {
+        let this = this.unwrap_or_else(|| "no GRASS".to_owned());
+        let why =
+            format!("{} has binaries only for GRASS {theirs}, and this is {this}", package.facts);
+        if !package.choose_source() {
+            return Err(Error::new(why));
+        }
+        context.reporter.note(&format!("{why}: building from source"));
     }
     Ok(obtained)
 }
@@ -136,7 +177,39 @@ impl Context<'_> {
         sources: &'p Sources<'s>,
         flags: &'p Flags,
     ) -> Planner<'p, 's> {
-        let (prefix, host) = (&self.prefix, self.host.as_ref());
-        Planner { installed, prefix, host, sources, flags, reinstall: &|_| true, calls: true }
+        Planner {
+            installed,
+            by_name: installed.iter().map(|record| (&record.facts.name, record)).collect(),
+            prefix: &self.prefix,
+            host: self.host.as_ref(),
+            sources,
+            flags,
+            prepare: Box::new(|obtained| sound(fitted(self, obtained, &Flags::default())?)),
+            reinstall: &|_| true,
+            calls: true,
+            eager: false,
+        }
+    }
+
+    /// Plans one package that is at hand, as it is, with all that it needs.
+    pub(super) fn plan_one(
+        &self,
+        installed: &[Record],
+        obtained: Obtained,
+        choice: &Choice,
+        flags: &Flags,
+    ) -> Result<Plan> {
+        let (sources, name) = (self.sources(choice)?, obtained.package.facts.name.clone());
+        let planner = Planner {
+            prepare: Box::new(|found| {
+                if found.package.facts.name == name {
+                    Ok(found)
+                } else {
+                    sound(fitted(self, found, &Flags::default())?)
+                }
+            }),
+            ..self.planner(installed, &sources, flags)
+        };
+        planner.plan(planner.wants(vec![vec![obtained.into()]])?)
     }
 }

@@ -4,17 +4,22 @@ pub mod cache;
 pub mod clean;
 pub mod compatible;
 pub mod execute;
+pub mod history;
 pub mod install;
+pub mod lock;
 pub mod new;
 pub mod pack;
+pub mod publish;
 mod python;
 pub mod query;
 pub mod rebuild;
+pub mod registries;
 pub mod run;
 pub mod search;
 mod staging;
 pub mod test;
 pub mod uninstall;
+pub mod upgrade;
 
 use std::path::{Path, PathBuf};
 
@@ -90,8 +95,7 @@ impl<'a> Context<'a> {
     }
 
     fn offline_sources(&self, choice: &Choice) -> Result<Sources<'_>> {
-        let major = self.grass_version().map_or(8, |version| version.major);
-        Sources::new(&self.cache, self.reporter, major, choice)
+        Sources::new(&self.cache, self.reporter, self.host.as_ref(), choice)
     }
 
     fn views(&self) -> HostViews<'_> {

@@ -8,11 +8,14 @@ use semver::Version;
 use serde::Serialize;
 
 use super::Context;
+use super::staging::Staging;
 use crate::archive::{self, Compressor};
+use crate::build::Flags;
 use crate::error::{Doing, Error, Result};
-use crate::hash;
-use crate::package::PackageName;
-use crate::source::Choice;
+use crate::package::{Files, PackageName, kind};
+use crate::source::{Choice, Obtained};
+use crate::store::Incoming;
+use crate::{disk, hash};
 
 #[derive(Serialize)]
 pub struct Packed {
@@ -24,7 +27,12 @@ pub struct Packed {
     pub sha256: Option<String>,
 }
 
-pub fn pack(context: &Context<'_>, spec: &str, output: Option<&Path>) -> Result<Packed> {
+pub fn pack(
+    context: &Context<'_>,
+    spec: &str,
+    output: Option<&Path>,
+    prebuilt: Option<&Flags>,
+) -> Result<Packed> {
     let obtained = context.obtain("pack", spec, &Choice::default())?;
     let (facts, mut files) = (&obtained.package.facts, obtained.package.files.clone());
     let output = output
@@ -38,6 +46,11 @@ pub fn pack(context: &Context<'_>, spec: &str, output: Option<&Path>) -> Result<
             || by_default && file.parent() == Some(&obtained.package.root)
     };
     files.retain(|file| !is_earlier(file));
+    let scratch = context.cache.scratch()?;
+    if let Some(flags) = prebuilt.filter(|_| !context.mode.dry_run) {
+        let built = add_binaries(context, obtained.clone(), flags, &mut files, scratch.path());
+        built.map_err(|error| error.within(format!("cannot pack {facts} with binaries")))?;
+    }
     let mut sha256 = None;
     if !context.mode.dry_run {
         refuse_to_lose(&output, context.mode.force)?;
@@ -46,6 +59,52 @@ pub fn pack(context: &Context<'_>, spec: &str, output: Option<&Path>) -> Result<
     }
     let files = files.names().map(str::to_owned).collect();
     Ok(Packed { name: facts.name.clone(), version: facts.version.clone(), output, files, sha256 })
+}
+
+/// Builds the package into `folder`, and adds that to `files` under this platform's name.
+fn add_binaries(
+    context: &Context<'_>,
+    mut obtained: Obtained,
+    flags: &Flags,
+    files: &mut Files,
+    folder: &Path,
+) -> Result<()> {
+    let name = obtained.package.facts.name.clone();
+    if !obtained.package.choose_source() || !obtained.package.kind.compiles() {
+        context.reporter.note(&format!("{name} has nothing to compile, so it gets no binaries"));
+        return Ok(());
+    }
+    let installed = context.installed()?;
+    let plan = context.plan_one(&installed, obtained, &Choice::default(), flags)?;
+    let staging = Staging::new(context, &plan, &installed)?;
+    staging.check_machine(&plan.steps)?;
+    *files = files.without(&kind::exact_binaries(files).into_iter().collect::<Vec<_>>());
+    for (built, staged) in staging.build_all(&plan.steps, false) {
+        let Incoming { record, folder: stage, .. } = staged?.incoming;
+        if built != name {
+            continue;
+        }
+        // The install makes the manuals, the aliases and the copy of the source again.
+        let is_alias =
+            |path: &str| record.tools.iter().any(|tool| format!("{}.gem", tool.path) == path);
+        let is_made_again =
+            |path: &str| path.starts_with("docs/") || path.starts_with("src/") || is_alias(path);
+        for path in record.files.keys().filter(|path| !is_made_again(path.as_str())) {
+            disk::copy(
+                &stage.join(path),
+                &folder.join(path),
+                disk::is_executable(&stage.join(path)),
+            )?;
+        }
+        record
+            .built_for
+            .map(|id| disk::write(&folder.join(kind::BUILT_FOR), id + "\n", false))
+            .transpose()?;
+    }
+    disk::tree(folder)
+        .into_iter()
+        .for_each(|(path, file)| files.insert(&format!("{}/{path}", kind::platform()), file));
+    Ok(())
 }
 
 /// An archive may replace an archive, but a slip of the hand must not cost another file.

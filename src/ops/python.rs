@@ -146,3 +146,10 @@ fn add(
     }
     Ok(())
 }
+
+/// Warns as [`warn`] does, unless the plan brings Python modules of its own.
+pub fn warn_unless_planned(context: &Context<'_>, plan: &mut Plan) {
+    if plan.steps.iter().all(|step| step.obtained.package.kind != crate::package::Kind::Python) {
+        warn(context, plan);
+    }
+}

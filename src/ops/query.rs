@@ -1,10 +1,12 @@
 //! `query`, `details` and `license`: look at packages without running any of their code.
 
+use std::path::Path;
+
 use semver::Version;
 use serde::Serialize;
 
 use super::Context;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::package::{Dependency, Facts, PackageName, Texts, kind};
 use crate::source::{Choice, Obtained, Origin, Spec};
 use crate::store::{PrefixPath, Record, record};
@@ -20,6 +22,7 @@ pub struct Summary {
     /// The version in the prefix, which for a folder or archive may be another one.
     pub installed_version: Option<Version>,
     pub requested: bool,
+    pub pinned: bool,
     /// It was built for another GRASS, and will not start until it is rebuilt.
     pub stale: bool,
     /// What pip would be asked for, to give it the Python modules that it needs.
@@ -46,6 +49,7 @@ impl Summary {
             installed: false,
             installed_version: None,
             requested: false,
+            pinned: false,
             stale: false,
             python: python
                 .into_iter()
@@ -71,6 +75,7 @@ impl Summary {
             stale,
             installed_version: Some(record.facts.version.clone()),
             requested: record.requested,
+            pinned: record.pinned,
             files: record.files.into_keys().collect(),
             ..Self::new(record.facts, record.origin, record.builder, commands)
         }
@@ -110,4 +115,20 @@ pub fn one(context: &Context<'_>, spec: &str, choice: &Choice) -> Result<Summary
             ..Summary::new(package.facts, origin, package.kind.builder().to_owned(), package.tools)
         },
     })
+}
+
+/// The package that owns a tool, or a file given by its path from here or from the prefix.
+pub fn owner(context: &Context<'_>, what: &str) -> Result<Summary> {
+    let full = std::path::absolute(what).unwrap_or_default();
+    let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let full = real(full.parent().unwrap_or(&full)).join(full.file_name().unwrap_or_default());
+    let inner = full.strip_prefix(real(&context.prefix)).ok().and_then(Path::to_str);
+    let owns = |record: &Record| {
+        record.tool(what).is_some()
+            || inner.into_iter().chain([what]).any(|path| record.files.contains_key(path))
+    };
+    let found = context.installed()?.into_iter().find(owns);
+    found
+        .map(|record| Summary::of_installed(context, record))
+        .ok_or_else(|| Error::new(format!("no package owns {what}")))
 }

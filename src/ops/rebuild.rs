@@ -29,7 +29,12 @@ pub fn rebuild(
         );
     }
     plan.sort();
-    execute(context, plan, &installed, Manner { afresh: !names.is_empty(), ..manner })
+    execute(
+        context,
+        plan,
+        &installed,
+        Manner { afresh: !names.is_empty(), command: "rebuild", ..manner },
+    )
 }
 
 pub(super) fn step(

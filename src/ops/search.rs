@@ -34,7 +34,7 @@ pub fn search(context: &Context<'_>, words: &[String], choice: &Choice) -> Resul
     let sources = context.sources(choice)?;
     for (place, catalogue) in sources.catalogues(false) {
         let entries = match catalogue {
-            Err(error) if choice.from.is_none() => {
+            Err(error) if choice.from.is_none() && place == "official" => {
                 context.reporter.warn(&format!("{place} is not searched: {error}"));
                 continue;
             }

@@ -152,6 +152,7 @@ impl<'a> Staging<'a> {
             origin: origin.clone(),
             builder: package.kind.builder().to_owned(),
             requested: step.requested,
+            pinned: step.pinned,
             flags: step.flags.clone(),
             built_for: self.context.host.as_ref().filter(|_| built.links_grass).map(Host::build_id),
             tools: built.tools,

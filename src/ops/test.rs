@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use super::install::{warn_of_unused, with_binaries};
+use super::install::{fitted, warn_of_unused};
 use super::staging::Staging;
 use super::{Context, python};
 use crate::build::{self, Flags};
@@ -67,14 +67,13 @@ impl Report {
 }
 
 pub fn test(context: &Context<'_>, spec: &str, choice: &Choice, flags: &Flags) -> Result<Report> {
-    let obtained = with_binaries(context.obtain_as_it_is("test", spec, choice)?, flags)?;
+    let obtained = fitted(context, context.obtain_as_it_is("test", spec, choice)?, flags)?;
     let package = obtained.package.clone();
     let mut report =
         Report { package: package.facts.to_string(), passed: true, findings: Vec::new() };
     check_metadata(&package, &mut report);
     let installed = context.installed()?;
-    let sources = context.sources(choice)?;
-    let mut plan = context.planner(&installed, &sources, flags).plan(vec![obtained])?;
+    let mut plan = context.plan_one(&installed, obtained, choice, flags)?;
     warn_of_unused(flags, &mut plan);
     python::warn(context, &mut plan);
     let unmet = plan.proposal(&installed, context.grass_version()).unmet();
@@ -183,14 +182,7 @@ fn install(
     // With no host the views stay inside the scratch prefix.
     let views = HostViews { prefix, host: None, reporter: context.reporter };
     let store = Store { prefix, views: &views, reporter: context.reporter };
-    let change = Change {
-        uninstall: Vec::new(),
-        install: install.iter().collect(),
-        recheck: &|_| Ok(()),
-        force: false,
-        hooks: false,
-        verbose: false,
-    };
+    let change = Change { install: install.iter().collect(), ..Change::default() };
     let records =
         report.attempt("install", store.apply(&change).and_then(|_| store.installed()))?;
     report.add("install", Level::Ok, "it installs into an empty prefix");

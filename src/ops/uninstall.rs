@@ -7,14 +7,17 @@ use super::Context;
 use crate::error::{Error, Result};
 use crate::package::PackageName;
 use crate::plan::check::{Proposal, reasons};
-use crate::plan::uninstall::plan;
+use crate::plan::uninstall::{orphans, plan};
 use crate::source::Origin;
+use crate::store::history::Entry;
 use crate::store::{Change, Kept, PrefixPath, Record};
 
 #[derive(Serialize)]
 pub struct Outcome {
     pub removed: Vec<Removed>,
     pub kept: Vec<Kept>,
+    /// Dependencies that stay, and that nothing needs any more.
+    pub unneeded: Vec<PackageName>,
 }
 
 #[derive(Serialize)]
@@ -51,7 +54,21 @@ pub fn uninstall(context: &Context<'_>, names: &[String], hooks: bool) -> Result
             .cloned()
             .collect(),
     });
-    Ok(Outcome { removed: removed.collect(), kept })
+    let removed = removed.collect();
+    let rest: Vec<Record> =
+        installed.iter().filter(|r| !names.contains(&r.facts.name)).cloned().collect();
+    Ok(Outcome {
+        removed,
+        kept,
+        unneeded: orphans(&rest).iter().map(|r| r.facts.name.clone()).collect(),
+    })
+}
+
+/// Removes the dependencies that nothing needs any more.
+pub fn autoremove(context: &Context<'_>, hooks: bool) -> Result<Outcome> {
+    let names: Vec<String> =
+        orphans(&context.installed()?).iter().map(|r| r.facts.name.to_string()).collect();
+    uninstall(context, &names, hooks)
 }
 
 fn remove(
@@ -72,16 +89,17 @@ fn remove(
     for reason in broken(installed) {
         context.reporter.warn(&format!("{reason}; going on because of --force"));
     }
-    if context.mode.dry_run {
+    if context.mode.dry_run || names.is_empty() {
         return Ok(Vec::new());
     }
     let change = Change {
         uninstall: names.to_vec(),
-        install: Vec::new(),
+        entry: Entry::Command("uninstall"),
         recheck: &check,
         force: context.mode.force,
         hooks,
         verbose: context.mode.verbose,
+        ..Change::default()
     };
     context.with_store(|store| store.apply(&change))
 }

@@ -9,9 +9,7 @@ use std::path::{Path, PathBuf};
 use walkdir::{DirEntry, WalkDir};
 
 use crate::error::{Doing, Error, Result, plain};
-use crate::{disk, hash};
-
-pub const MOST_FILES: usize = 200_000;
+use crate::{disk, hash, limits};
 
 /// Paths within the package, with `/` between their parts, and where each is on disk.
 #[derive(Debug, Clone, Default)]
@@ -56,7 +54,8 @@ impl Files {
         let relative = |path: &Path| path.strip_prefix(root).unwrap_or(path).to_owned();
         let mut files = BTreeMap::new();
         let walk = WalkDir::new(root).follow_links(true).into_iter().filter_entry(wanted);
-        for (count, entry) in walk.enumerate() {
+        let most = limits::most_entries()?;
+        for (count, entry) in (0..).zip(walk) {
             let entry = match entry {
                 Ok(entry) => entry,
                 Err(error) => {
@@ -70,8 +69,8 @@ impl Files {
             };
             let (path, name) = (entry.path(), relative(entry.path()));
             let refuse = |why: &str| Err(Error::new(format!("{} {why}", name.display())));
-            if count > MOST_FILES {
-                return Err(Error::new(format!("it has more than {MOST_FILES} files")));
+            if count > most {
+                return Err(limits::too_many(most));
             } else if entry.path_is_symlink()
                 && !fs::canonicalize(path).doing("read", path)?.starts_with(root)
             {
@@ -94,6 +93,20 @@ impl Files {
 
     pub fn retain(&mut self, keep: impl Fn(&Path) -> bool) {
         self.0.retain(|_, path| keep(path));
+    }
+
+    /// The files outside these top folders.
+    pub fn without(&self, folders: &[String]) -> Self {
+        let is_outside = |name: &String| {
+            name.split_once('/').is_none_or(|(top, _)| !folders.iter().any(|f| f == top))
+        };
+        Self(
+            self.0
+                .iter()
+                .filter(|(name, _)| is_outside(name))
+                .map(|(name, path)| (name.clone(), path.clone()))
+                .collect(),
+        )
     }
 
     pub fn get(&self, name: &str) -> Option<&Path> {

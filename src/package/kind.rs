@@ -69,12 +69,20 @@ pub fn binary_folders(files: &Files) -> Vec<String> {
     folders.filter(|folder| names_a_platform(folder)).map(str::to_owned).collect()
 }
 
-/// The folder that names both this system and this processor, in either order.
+/// Whether a folder's name has both this system and this processor, in either order.
+pub fn is_this_platform(folder: &str) -> bool {
+    [OS, ARCH].iter().all(|wanted| folder.split('-').any(|part| part.eq_ignore_ascii_case(wanted)))
+}
+
 pub fn exact_binaries(files: &Files) -> Option<String> {
-    binary_folders(files).into_iter().find(|folder| {
-        let folder = folder.to_ascii_lowercase();
-        [OS, ARCH].iter().all(|wanted| folder.split('-').any(|part| part == *wanted))
-    })
+    binary_folders(files).into_iter().find(|folder| is_this_platform(folder))
+}
+
+/// In a folder of binaries: the build of GRASS that they link to.
+pub const BUILT_FOR: &str = "built-for.txt";
+
+pub fn built_for(files: &Files, folder: &str) -> Option<String> {
+    files.text(&format!("{folder}/{BUILT_FOR}")).map(|text| super::text::one_line(&text))
 }
 
 /// A folder named as in GEM, for the system alone (`linux23`, `macosx`), or one for all.
@@ -109,7 +117,8 @@ pub fn prebuilt_layout<'a>(
     files: &'a Files,
     folder: &'a str,
 ) -> Vec<(String, &'a std::path::Path)> {
-    const PLACES: [&str; 7] = ["bin", "scripts", "etc", "lib", "include", "docs", "share"];
+    const PLACES: [&str; 9] =
+        ["bin", "scripts", "etc", "lib", "include", "docs", "share", "gui", "driver"];
     let mut inside: Vec<_> =
         if folder.is_empty() { files.iter().collect() } else { files.under(folder).collect() };
     if inside.iter().any(|(name, _)| name.starts_with("dist.")) {

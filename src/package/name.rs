@@ -10,9 +10,16 @@ use serde::{Deserialize, Serialize};
 pub struct PackageName(String);
 
 pub fn is_legal(name: &str) -> bool {
-    name.len() <= 100
-        && name.starts_with(|c: char| c.is_ascii_alphanumeric())
-        && name.chars().all(|c| c.is_ascii_alphanumeric() || "._-+".contains(c))
+    name.len() <= 100 && is_file_name(name)
+}
+
+/// Whether `name` is safe as one part of a path or a URL.
+pub fn is_file_name(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_alphanumeric()) && name.chars().all(is_name_part)
+}
+
+fn is_name_part(c: char) -> bool {
+    c.is_ascii_alphanumeric() || "._-+".contains(c)
 }
 
 /// Whether `name` starts with one of GRASS's classes of tools, as `r.slope` does.
@@ -32,6 +39,10 @@ impl PackageName {
                  `-` and `+`, starting with a letter or digit"
             ))
         }
+    }
+
+    pub fn host() -> Self {
+        Self("GRASS".to_owned())
     }
 
     pub fn as_str(&self) -> &str {

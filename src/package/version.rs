@@ -16,6 +16,11 @@ pub fn parse(text: &str) -> Result<Version, String> {
         .map_err(|_| invalid())
 }
 
+/// Reads a version in a file that people edit.
+pub fn deserialize<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Version, D::Error> {
+    parse(&String::deserialize(from)?).map_err(serde::de::Error::custom)
+}
+
 /// The version of a package that states none.
 pub fn from_checksum(checksum: &str) -> Version {
     let build = checksum.get(..12).and_then(|digits| digits.parse().ok());

@@ -19,10 +19,11 @@ impl Planner<'_, '_> {
             // With no GRASS to ask, most calls are to its own tools.
             let is_certain = is_certain && self.host.is_some();
             if self.provider(plan, &tool).is_none() && self.calls {
-                match self
-                    .sources
-                    .named(&tool, if is_certain { Reach::Needed } else { Reach::AtHand })
-                {
+                match self.first(
+                    &tool,
+                    if is_certain { Reach::Needed } else { Reach::AtHand },
+                    |_| true,
+                ) {
                     Ok(Some(found)) if self.may_bring(plan, &found) => {
                         let step = self.step(found, Some(caller.clone()));
                         plan.steps.push(Step { called: Some(tool.clone()), ..step });
@@ -71,7 +72,6 @@ impl Planner<'_, '_> {
     /// GRASS's own of that name.
     fn may_bring(&self, plan: &Plan, found: &Obtained) -> bool {
         self.provider(plan, found.package.facts.name.as_str()).is_none()
-            && found.package.faults.is_empty()
             && (self.host.is_some() || found.origin != Origin::Bundled)
     }
 }

@@ -1,6 +1,6 @@
 //! Judges the state that a change would leave: every need that it leaves unmet, every clash.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use semver::Version;
 
@@ -71,6 +71,53 @@ impl<'a> Proposal<'a> {
                     _ => continue,
                 };
                 faults.push(Fault::new(&need.name, reason));
+            }
+        }
+        faults
+    }
+
+    /// The pinned packages that this change would move.
+    pub fn unpinned(&self) -> Vec<Fault> {
+        let moved = |Record { facts, .. }: &Record| {
+            self.added.get(&facts.name).filter(|new| new.version != facts.version)?;
+            let (name, version) = (&facts.name, &facts.version);
+            Some(Fault::new(
+                name,
+                format!("{name} is pinned at {version}: `gem unpin {name}` lets it move"),
+            ))
+        };
+        self.installed.iter().filter(|record| record.pinned).filter_map(moved).collect()
+    }
+
+    /// New packages that declare a need of each other, so that none can be built first.
+    pub fn cycles(&self) -> Vec<Fault> {
+        let declared = |facts: &'a Facts| {
+            let needs =
+                facts.depends.iter().filter(move |need| !need.inferred && need.name != facts.name);
+            needs.filter_map(|need| self.added.get(&need.name).copied())
+        };
+        let (mut done, mut faults) = (HashSet::new(), Vec::new());
+        for first in self.adding.iter().rev() {
+            let mut path = vec![&first.facts];
+            while let Some(&last) = path.last() {
+                let Some(next) = declared(last).find(|next| !done.contains(&next.name)) else {
+                    done.insert(&last.name);
+                    path.pop();
+                    continue;
+                };
+                let Some(start) = path.iter().position(|facts| facts.name == next.name) else {
+                    path.push(next);
+                    continue;
+                };
+                let rest: Vec<&str> = path[start + 1..]
+                    .iter()
+                    .chain([&next])
+                    .map(|facts| facts.name.as_str())
+                    .collect();
+                let reason =
+                    format!("{} needs {}: that is a cycle", next.name, rest.join(", which needs "));
+                faults.push(Fault::new(&next.name, reason));
+                done.extend(path.drain(start..).map(|facts| &facts.name));
             }
         }
         faults

@@ -1,47 +1,113 @@
 //! Plans an install: what was asked for, what that needs, and in which order.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
+use super::versions::Want;
 use super::{Plan, Step};
 use crate::build::Flags;
 use crate::error::{Error, Result};
 use crate::host::Host;
 use crate::package::{Dependency, Facts, PackageName};
-use crate::source::{Obtained, Reach, Sources};
+use crate::parallel;
+use crate::source::{Obtained, Offer, Reach, Sources};
 use crate::store::{Record, record};
 
 pub struct Planner<'a, 's> {
     pub installed: &'a [Record],
+    pub by_name: HashMap<&'a PackageName, &'a Record>,
     pub prefix: &'a Path,
     pub host: Option<&'a Host>,
     pub sources: &'a Sources<'s>,
     pub flags: &'a Flags,
+    /// Checks a package, and chooses between its binaries and its source.
+    pub prepare: Box<dyn Fn(Obtained) -> Result<Obtained> + Sync + 'a>,
     /// Says which of the requests are installed even if they are there already.
-    pub reinstall: &'a dyn Fn(&Facts) -> bool,
+    pub reinstall: &'a dyn Fn(&PackageName) -> bool,
     /// Bring along the addons that scripts call.
     pub calls: bool,
+    /// Move other installed packages if the best version of a want needs that.
+    pub eager: bool,
 }
 
 impl Planner<'_, '_> {
-    pub fn plan(&self, requests: Vec<Obtained>) -> Result<Plan> {
-        let mut plan = Plan::default();
-        let mut seen: HashMap<PackageName, Facts> = HashMap::new();
-        for obtained in requests {
-            let facts = &obtained.package.facts;
-            match seen.insert(facts.name.clone(), facts.clone()) {
-                Some(earlier) if earlier.checksum == facts.checksum => {}
-                Some(earlier) => {
-                    let (name, origin) = (&facts.name, &obtained.origin);
+    /// Turns the offers for each spec into wants. What is installed from there comes first.
+    pub fn wants(&self, requests: Vec<Vec<Offer>>) -> Result<Vec<Want>> {
+        let (mut wants, mut seen) = (Vec::new(), HashMap::<PackageName, Offer>::new());
+        for offers in requests {
+            let Some(best) = offers.first() else { continue };
+            let name = best.name().clone();
+            match (seen.insert(name.clone(), best.clone()), best) {
+                (None, _) => {}
+                (Some(Offer::AtHand(a)), Offer::AtHand(b))
+                    if a.package.facts.checksum == b.package.facts.checksum =>
+                {
+                    continue;
+                }
+                (Some(a @ Offer::Published { .. }), b @ Offer::Published { .. })
+                    if a.version() == b.version() =>
+                {
+                    continue;
+                }
+                (Some(a), b) => {
                     return Err(Error::new(format!("two different packages are named {name}"))
-                        .because(format!("one is {earlier}, the other {facts} from {origin}")));
+                        .because(format!(
+                            "one is {name} {}, the other {name} {}",
+                            a.version(),
+                            b.version()
+                        )));
                 }
-                None if !(self.reinstall)(facts) && self.is_installed(&obtained) => {
-                    plan.unchanged.push(facts.clone());
+            }
+            let old = self.record(&name);
+            let (mut same, others): (Vec<_>, Vec<_>) =
+                offers.into_iter().map(Some).partition(|offer| {
+                    offer.as_ref().zip(old).is_some_and(|(offer, old)| {
+                        *offer.version() == old.facts.version && offer.is_from(&old.origin)
+                    })
+                });
+            if matches!(same[..], [Some(Offer::Published { .. })])
+                && old.is_some_and(|old| self.will_do(old, self.flags))
+            {
+                same = vec![None];
+            }
+            wants.push(Want { name, offers: same.into_iter().chain(others).collect() });
+        }
+        Ok(wants)
+    }
+
+    pub fn plan(&self, wants: Vec<Want>) -> Result<Plan> {
+        let choices = self.choose(&wants)?;
+        let mut plan = Plan { notes: choices.notes, conflict: choices.conflict, ..Plan::default() };
+        let (sources, prepare) = (self.sources, &self.prepare);
+        let taken =
+            parallel::map(&choices.offers, 8, |(offer, _)| sources.take(offer).and_then(prepare));
+        let wanted: HashSet<&PackageName> = wants.iter().map(|want| &want.name).collect();
+        let mut failures = Vec::new();
+        for ((offer, needed_by), obtained) in choices.offers.into_iter().zip(taken) {
+            match obtained.map_err(|error| {
+                error.within(format!("cannot get {} {}", offer.name(), offer.version()))
+            }) {
+                Ok(obtained) if self.is_installed(&obtained) => {}
+                Ok(obtained) if needed_by.is_none() && !wanted.contains(offer.name()) => {
+                    let requested = self.record(offer.name()).is_some_and(|old| old.requested);
+                    plan.steps.push(Step { requested, ..self.step(obtained, None) });
                 }
-                None => plan.steps.push(self.step(obtained, None)),
+                Ok(obtained) => plan.steps.push(self.step(obtained, needed_by)),
+                Err(error) => failures.push(error),
             }
         }
+        if failures.len() > 1 {
+            return Err(Error::new(format!("cannot get {} packages", failures.len()))
+                .because_all(failures.iter().map(Error::with_hint)));
+        }
+        failures.pop().map_or(Ok(()), Err)?;
+        let moving: HashSet<&PackageName> = plan.steps.iter().map(Step::name).collect();
+        let staying = wants
+            .iter()
+            .filter(|want| !moving.contains(&want.name))
+            .filter_map(|want| self.record(&want.name));
+        plan.unchanged = staying.map(|record| record.facts.clone()).collect();
+        // What the resolver could not settle is settled line by line, for the checks to report.
         let mut next = 0;
         while next < plan.steps.len() {
             self.bring_declared(&mut plan, next);
@@ -53,7 +119,14 @@ impl Planner<'_, '_> {
     }
 
     pub(super) fn record(&self, name: &PackageName) -> Option<&Record> {
-        self.installed.iter().find(|record| record.facts.name == *name)
+        self.by_name.get(name).copied()
+    }
+
+    fn will_do(&self, record: &Record, flags: &Flags) -> bool {
+        !(self.reinstall)(&record.facts.name)
+            && (flags.is_empty() || *flags == record.flags)
+            && !record.is_stale(self.host.map(Host::build_id).as_deref())
+            && record.is_whole(self.prefix)
     }
 
     fn is_installed(&self, Obtained { package, .. }: &Obtained) -> bool {
@@ -61,9 +134,7 @@ impl Planner<'_, '_> {
         self.record(&package.facts.name).is_some_and(|record| {
             record.facts.checksum == package.facts.checksum
                 && record.builder == package.kind.builder()
-                && (flags.is_empty() || flags == record.flags)
-                && !record.is_stale(self.host.map(Host::build_id).as_deref())
-                && record.is_whole(self.prefix)
+                && self.will_do(record, &flags)
         })
     }
 
@@ -114,9 +185,25 @@ impl Planner<'_, '_> {
         if old.is_some_and(|old| old.satisfies(&need.version) && old.is_whole(self.prefix)) {
             return Ok(None);
         }
-        Ok(self.sources.named(need.name.as_str(), Reach::Needed)?.filter(|found| {
-            need.version.allows(&found.package.facts.version)
-                && old.is_none_or(|old| old.origin == found.origin)
-        }))
+        self.first(need.name.as_str(), Reach::Needed, |offer| {
+            need.version.allows(offer.version()) && old.is_none_or(|old| offer.is_from(&old.origin))
+        })
+    }
+
+    /// The best version that `fits`, of the package that has this name or a tool of this name.
+    pub(super) fn first(
+        &self,
+        name: &str,
+        reach: Reach,
+        fits: impl Fn(&Offer) -> bool,
+    ) -> Result<Option<Obtained>> {
+        let runs_here = |need: &Dependency| {
+            !need.name.is_host() || self.host.is_some_and(|host| need.version.allows(&host.version))
+        };
+        let mut offers = self.sources.offers(name, reach)?;
+        offers.retain(|offer| !offer.is_withdrawn() && fits(offer));
+        let best =
+            offers.iter().find(|offer| offer.depends().iter().all(runs_here)).or(offers.first());
+        best.map(|offer| self.sources.take(offer).and_then(&self.prepare)).transpose()
     }
 }

@@ -3,7 +3,9 @@
 mod calls;
 pub mod check;
 pub mod install;
+mod resolve;
 pub mod uninstall;
+pub mod versions;
 
 use std::collections::{HashMap, HashSet};
 
@@ -22,7 +24,13 @@ pub struct Plan {
     /// Requests that are met already.
     pub unchanged: Vec<Facts>,
     pub removing: Vec<PackageName>,
+    /// Records of which only `requested` or `pinned` changes.
+    pub amending: Vec<Record>,
+    pub overrides_pins: bool,
     pub warnings: Vec<String>,
+    pub notes: Vec<String>,
+    /// Why no choice of versions meets all needs, if that is so.
+    pub conflict: Vec<String>,
 }
 
 pub struct Step {
@@ -34,6 +42,7 @@ pub struct Step {
     pub called: Option<String>,
     /// The user asked for it, now or when the version that it replaces was installed.
     pub requested: bool,
+    pub pinned: bool,
     pub replaces: Option<Version>,
 }
 
@@ -50,6 +59,7 @@ impl Step {
             flags: flags.for_kind(&obtained.package.kind),
             requested: needed_by.is_none() || old.is_some_and(|old| old.requested),
             replaces: old.map(|old| old.facts.version.clone()),
+            pinned: old.is_some_and(|old| old.pinned),
             called: None,
             needed_by,
             obtained,

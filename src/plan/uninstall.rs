@@ -1,5 +1,7 @@
 //! Plans an uninstall: finds the packages, and puts each before those that it needs.
 
+use std::collections::HashMap;
+
 use crate::error::{Error, Result};
 use crate::store::{Record, record};
 use crate::suggest;
@@ -28,4 +30,18 @@ pub fn plan<'a>(installed: &'a [Record], names: &[String]) -> Result<Vec<&'a Rec
 fn not_installed(installed: &[Record], name: &str) -> Error {
     let error = Error::new(format!("{name} is not installed"));
     suggest::hinted(error, name, record::names(installed), "`gem query` lists what is installed")
+}
+
+/// The packages that came as dependencies, and that nothing which the user asked for needs.
+pub fn orphans(installed: &[Record]) -> Vec<&Record> {
+    let mut unneeded: HashMap<_, _> =
+        installed.iter().map(|record| (&record.facts.name, record)).collect();
+    let mut waiting: Vec<_> =
+        installed.iter().filter(|r| r.requested || r.pinned).map(|r| &r.facts.name).collect();
+    while let Some(name) = waiting.pop() {
+        waiting.extend(
+            unneeded.remove(name).into_iter().flat_map(|r| &r.facts.depends).map(|need| &need.name),
+        );
+    }
+    installed.iter().filter(|record| unneeded.contains_key(&record.facts.name)).collect()
 }

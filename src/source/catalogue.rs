@@ -55,6 +55,9 @@ impl Sources<'_> {
 
 impl<'a> Sources<'a> {
     fn catalogue(&self, place: &Place<'a>, refresh: bool) -> Result<Catalogue> {
+        if let Some(mirror) = self.mirror_of(place)? {
+            return Ok(Catalogue { entries: mirror.entries()?, toolboxes: Vec::new() });
+        }
         let PlaceKind::Addons { address, .. } = &place.kind else { return Ok(of_bundled()) };
         let make = || self.collection(place)?.map_or(Ok(Catalogue::default()), of_collection);
         if is_plain_folder(address) {

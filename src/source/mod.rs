@@ -2,19 +2,25 @@
 
 pub mod catalogue;
 mod collection;
+mod downloads;
 pub mod embedded;
 mod git;
 mod http;
 mod obtained;
+mod offer;
 mod origin;
 pub mod pip;
 mod places;
 mod spec;
+mod trust;
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
+use std::sync::{Arc, Mutex};
 
 pub use obtained::Obtained;
+pub use offer::Offer;
 pub use origin::Origin;
 pub use places::Reach;
 use places::{Place, is_plain_folder};
@@ -23,6 +29,8 @@ use tempfile::TempDir;
 
 use crate::cache::Cache;
 use crate::error::{Doing, Error, Result};
+use crate::host::Host;
+use crate::registry::settings::{self, Registry};
 use crate::report::Reporter;
 use crate::{archive, parallel};
 
@@ -44,6 +52,11 @@ pub struct Sources<'a> {
     grass_major: u64,
     choice: Choice,
     places: Vec<Place<'a>>,
+    grass_build: Option<String>,
+    registries: Vec<Registry>,
+    http: http::Http,
+    /// By address and reference, so that each is fetched once.
+    repositories: Mutex<HashMap<String, Result<Arc<collection::Collection<'a>>>>>,
 }
 
 fn last_part(path: &Path) -> String {
@@ -54,24 +67,48 @@ impl<'a> Sources<'a> {
     pub fn new(
         cache: &'a Cache,
         reporter: &'a dyn Reporter,
-        grass_major: u64,
+        host: Option<&Host>,
         choice: &Choice,
     ) -> Result<Self> {
-        let places = Place::all(choice.from.as_deref())?;
-        Ok(Self { cache, reporter, offline: true, grass_major, choice: choice.clone(), places })
+        let registries = settings::read()?;
+        Ok(Self {
+            cache,
+            reporter,
+            offline: true,
+            grass_major: host.map_or(8, |host| host.version.major),
+            grass_build: host.map(Host::build_id),
+            choice: choice.clone(),
+            places: Place::all(choice.from.as_deref(), &registries)?,
+            registries,
+            http: http::Http::default(),
+            repositories: Mutex::default(),
+        })
     }
 
     pub fn going_online(self, online: bool) -> Self {
         Self { offline: !online, ..self }
     }
 
-    pub fn obtain_all(&self, specs: &[String]) -> Vec<Result<Obtained>> {
+    /// For each spec, the versions that it may mean, best first. There is at least one.
+    pub fn offers_for(&self, specs: &[String]) -> Vec<Result<Vec<Offer>>> {
         let names = specs.iter().filter_map(|spec| match self.parse(spec) {
             Spec::Name { name, .. } => Some(name),
             _ => None,
         });
         self.prefetch(&names.collect::<Vec<_>>());
-        parallel::map(specs, parallel::cores().max(4), |spec| self.obtain(spec))
+        parallel::map(specs, parallel::cores().max(4), |spec| match self.parse(spec) {
+            Spec::Name { name, version } => self.typed(name, version),
+            Spec::Path(path) if self.hides_a_name(spec, path) => self.typed(spec, None),
+            _ => Ok(vec![self.obtain(spec)?.into()]),
+        })
+    }
+
+    /// A folder that only shares its name with a package must not hide the package.
+    fn hides_a_name(&self, spec: &str, path: &Path) -> bool {
+        crate::package::name::is_legal(spec)
+            && holds_no_facts(path)
+            && self.local(path).is_err()
+            && self.offers(spec, Reach::Typed).is_ok_and(|offers| !offers.is_empty())
     }
 
     /// With `--from`, a bare word is a name whatever the current folder holds.
@@ -97,17 +134,11 @@ impl<'a> Sources<'a> {
             {
                 self.repository(spec, reference)
             }
-            // A folder that only shares its name with a package must not hide the package.
-            Spec::Path(path) => self.local(path).or_else(|error| {
-                let is_name = holds_no_facts(path) && crate::package::name::is_legal(spec);
-                let named = is_name.then(|| self.named(spec, Reach::Typed).ok().flatten());
-                named.flatten().ok_or(error)
-            }),
-            Spec::Name { .. } if reference.is_some() && self.choice.from.is_none() => {
-                Err(Error::new("--ref needs a git source")
-                    .hint("add --from official, or --from URL"))
+            Spec::Path(path) if self.hides_a_name(spec, path) => {
+                self.take(&self.typed(spec, None)?[0])
             }
-            Spec::Name { name, version } => self.typed(name, version),
+            Spec::Path(path) => self.local(path),
+            Spec::Name { name, version } => self.take(&self.typed(name, version)?[0]),
         }
     }
 
@@ -156,7 +187,7 @@ impl<'a> Sources<'a> {
         }
         let public = http::public(url);
         let name = last_part(Path::new(&public));
-        let downloaded = self.download(url, &name);
+        let downloaded = self.download(url, if name.is_empty() { "file" } else { &name });
         if spec::stem(&name) != name || crate::package::script::tool_name(&name) != name {
             return downloaded;
         }
@@ -165,18 +196,6 @@ impl<'a> Sources<'a> {
             Ok(_) => self.repository(url, None),
             Err(git) => Err(error.because(format!("as a git repository: {git}"))),
         })
-    }
-
-    fn download(&self, url: &str, name: &str) -> Result<Obtained> {
-        if self.offline {
-            return Err(Error::new("it needs a download, and --offline forbids that"));
-        }
-        let scratch = self.cache.scratch()?;
-        let file =
-            scratch.path().join("download").join(if name.is_empty() { "file" } else { name });
-        crate::disk::make_parent(&file)?;
-        http::download(url, &file, self.reporter)?;
-        from_file(&file, name, scratch, Origin::Url { url: http::public(url) })
     }
 }
 

@@ -27,6 +27,13 @@ pub enum Origin {
         #[serde(default, skip_serializing_if = "String::is_empty")]
         path: String,
     },
+    Registry {
+        registry: String,
+        url: String,
+        /// The archive's path in the registry.
+        file: String,
+        sha256: String,
+    },
     Bundled,
     Pip {
         requirement: String,
@@ -40,6 +47,17 @@ pub enum Origin {
     },
 }
 
+impl Origin {
+    /// The place alone, without the commit that it was at.
+    pub fn timeless(&self) -> Self {
+        let mut place = self.clone();
+        if let Self::Git { commit, .. } = &mut place {
+            commit.clear();
+        }
+        place
+    }
+}
+
 impl fmt::Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -49,6 +67,7 @@ impl fmt::Display for Origin {
                 write!(f, "{url} at {commit}")
             }
             Self::Git { url, commit, path, .. } => write!(f, "{url} at {commit}, in {path}"),
+            Self::Registry { registry, url, .. } => write!(f, "the registry {registry}, at {url}"),
             Self::Bundled => f.write_str("bundled"),
             Self::Pip { requirement } => write!(f, "pip, as {requirement}"),
             Self::GExtension => f.write_str("g.extension"),

@@ -1,14 +1,16 @@
 //! One change to the prefix, from taking the lock to writing the views.
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::database::Database;
+use super::database::{Commit, Database};
+use super::history::Entry;
 use super::hooks::Hooks;
 use super::journal::Mover;
 use super::survey::{Kept, survey};
-use super::{Record, Store};
-use crate::error::Result;
+use super::{PrefixPath, Record, Store};
+use crate::error::{Error, Result};
 use crate::package::PackageName;
 
 /// A built package, ready to move in.
@@ -31,11 +33,40 @@ pub struct Change<'a> {
     pub uninstall: Vec<PackageName>,
     /// In order of dependency. Each replaces the installed package of its name.
     pub install: Vec<&'a Incoming>,
+    /// Records that a rollback brings back, and where each of their files waits.
+    pub returning: Vec<Record>,
+    pub returning_files: Vec<(PrefixPath, PathBuf)>,
+    /// Records of which only `requested` or `pinned` changes.
+    pub amending: &'a [Record],
+    pub entry: Entry<'a>,
     /// Checks the plan again under the lock, since another gem may have been faster.
     pub recheck: &'a dyn Fn(&[Record]) -> Result<()>,
     pub force: bool,
     pub hooks: bool,
     pub verbose: bool,
+}
+
+impl Default for Change<'_> {
+    fn default() -> Self {
+        Self {
+            uninstall: Vec::new(),
+            install: Vec::new(),
+            returning: Vec::new(),
+            returning_files: Vec::new(),
+            amending: &[],
+            entry: Entry::None,
+            recheck: &|_| Ok(()),
+            force: false,
+            hooks: false,
+            verbose: false,
+        }
+    }
+}
+
+impl Change<'_> {
+    pub(super) fn arriving(&self) -> Vec<&Record> {
+        self.install.iter().map(|incoming| &incoming.record).chain(&self.returning).collect()
+    }
 }
 
 impl Store<'_> {
@@ -83,17 +114,27 @@ impl Store<'_> {
         change: &Change<'_>,
     ) -> Result<Vec<Kept>> {
         (change.recheck)(installed)?;
-        let arriving: Vec<&Record> =
-            change.install.iter().map(|incoming| &incoming.record).collect();
+        let arriving = change.arriving();
+        let mut present: HashMap<_, _> =
+            installed.iter().map(|record| (&record.facts.name, record)).collect();
         let names = change.uninstall.iter().chain(arriving.iter().map(|record| &record.facts.name));
-        let leaving: Vec<&Record> = names
-            .filter_map(|name| installed.iter().find(|record| record.facts.name == *name))
-            .collect();
-        let removed: Vec<&PackageName> = leaving.iter().map(|record| &record.facts.name).collect();
+        let leaving: Vec<&Record> = names.filter_map(|name| present.remove(name)).collect();
         let staying: Vec<&Record> =
-            installed.iter().filter(|record| !removed.contains(&&record.facts.name)).collect();
+            installed.iter().filter(|r| present.contains_key(&r.facts.name)).collect();
 
-        let survey = survey(self.prefix, &staying, &leaving, &change.install, change.force)?;
+        let mut survey = survey(self.prefix, &staying, &leaving, change)?;
+        let moves_nothing = leaving.is_empty() && arriving.is_empty();
+        let entry = match change.entry {
+            Entry::RollsBack(number) if database.undoable()?.last() != Some(&number) => {
+                return Err(Error::new("another gem has changed the prefix meanwhile")
+                    .hint("see `gem history`"));
+            }
+            Entry::Command(_) if moves_nothing => Entry::None,
+            entry => entry,
+        };
+        if let Entry::Command(_) = entry {
+            survey.intent.number = Some(database.next_number()?);
+        }
         let work = self.state("work");
         let mover = Mover { intent: &survey.intent, prefix: self.prefix, work: work.clone() };
         let hooks = Hooks {
@@ -116,7 +157,13 @@ impl Store<'_> {
                 hooks.post(incoming).map_err(|error| error.blame(&incoming.record.facts.name))
             })?;
         }
-        database.commit(&removed, &arriving)?;
+        database.commit(&Commit {
+            intent: &survey.intent,
+            leaving: &leaving,
+            arriving: &arriving,
+            amending: change.amending,
+            entry,
+        })?;
         Ok(survey.kept)
     }
 }

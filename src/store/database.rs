@@ -10,6 +10,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Row, Transac
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::history::{self, Entry, Event, KEPT_CHANGES, Undo};
 use super::journal::Intent;
 use super::{PrefixPath, Record};
 use crate::error::{Error, Result};
@@ -20,6 +21,15 @@ const SCHEMA_VERSION: i64 = 1;
 pub struct Database {
     connection: Connection,
     path: PathBuf,
+}
+
+/// What a change does to the records.
+pub struct Commit<'a> {
+    pub intent: &'a Intent,
+    pub leaving: &'a [&'a Record],
+    pub arriving: &'a [&'a Record],
+    pub amending: &'a [Record],
+    pub entry: Entry<'a>,
 }
 
 impl Database {
@@ -124,31 +134,82 @@ impl Database {
     }
 
     /// The moment at which a change takes effect.
-    pub fn commit(&self, removed: &[&PackageName], added: &[&Record]) -> Result<()> {
+    pub fn commit(&self, commit: &Commit<'_>) -> Result<()> {
         self.transaction(|tx| {
-            for name in removed {
-                tx.execute("DELETE FROM packages WHERE name = ?", [name.as_str()])?;
+            for Record { facts, .. } in commit.leaving {
+                tx.prepare_cached("DELETE FROM packages WHERE name = ?")?.execute([facts.name.as_str()])?;
             }
-            added.iter().try_for_each(|record| insert(tx, record))?;
+            commit.arriving.iter().try_for_each(|record| insert(tx, record))?;
+            for Record { facts, requested, pinned, .. } in commit.amending {
+                let sql = "UPDATE packages SET requested = ?, pinned = ? WHERE name = ?";
+                tx.execute(sql, params![requested, pinned, facts.name.as_str()])?;
+            }
+            match commit.entry {
+                Entry::Command(command) => {
+                    let records = commit.leaving.iter().map(|record| (*record).clone()).collect();
+                    let undo = json(&Undo { records, files: commit.intent.outgoing.clone() })?;
+                    let changes = json(&history::moves(commit.leaving, commit.arriving))?;
+                    let sql = "INSERT INTO history (number, command, changes, undo) VALUES (?, ?, ?, ?)";
+                    tx.execute(sql, params![commit.intent.number, command, changes, undo])?;
+                    let sql = "UPDATE history SET undo = NULL WHERE number IN (SELECT number FROM history \
+                               WHERE undo IS NOT NULL ORDER BY number DESC LIMIT -1 OFFSET ?)";
+                    tx.execute(sql, [KEPT_CHANGES as i64])?;
+                }
+                Entry::RollsBack(number) => {
+                    tx.execute("UPDATE history SET undo = NULL, rolled_back = 1 WHERE number = ?", [number])?;
+                }
+                Entry::None => {}
+            }
             tx.execute("UPDATE journal SET committed = 1", []).map(drop)
         })
     }
 
-    pub fn end(&self) -> Result<()> {
-        self.transaction(|tx| tx.execute("DELETE FROM journal", []).map(drop))
+    pub fn events(&self) -> Result<Vec<Event>> {
+        let event = |row: &Row<'_>| {
+            Ok(Event {
+                number: row.get("number")?,
+                time: row.get("time")?,
+                command: row.get("command")?,
+                changes: from_json(row, "changes")?,
+                rolled_back: row.get("rolled_back")?,
+                can_roll_back: row.get("kept")?,
+            })
+        };
+        let sql = "SELECT number, time, command, changes, rolled_back, undo IS NOT NULL AS kept FROM history ORDER BY number";
+        self.transaction(|tx| tx.prepare(sql)?.query_and_then([], event)?.collect())
     }
 
-    pub fn mark_requested(&self, name: &PackageName) -> Result<()> {
-        let sql = "UPDATE packages SET requested = 1 WHERE name = ?";
-        self.transaction(|tx| tx.execute(sql, [name.as_str()]).map(drop))
+    pub fn next_number(&self) -> Result<i64> {
+        self.transaction(|tx| {
+            tx.query_row("SELECT coalesce(max(number), 0) + 1 FROM history", [], |row| row.get(0))
+        })
+    }
+
+    /// The numbers of the changes that can be rolled back, in order.
+    pub fn undoable(&self) -> Result<Vec<i64>> {
+        let sql = "SELECT number FROM history WHERE undo IS NOT NULL ORDER BY number";
+        self.transaction(|tx| tx.prepare(sql)?.query_map([], |row| row.get(0))?.collect())
+    }
+
+    pub fn undo_of(&self, number: i64) -> Result<Option<Undo>> {
+        let sql = "SELECT undo FROM history WHERE number = ? AND undo IS NOT NULL";
+        self.transaction(|tx| tx.query_row(sql, [number], |row| from_json(row, "undo")).optional())
+    }
+
+    pub fn drop_undos(&self) -> Result<()> {
+        self.transaction(|tx| tx.execute("UPDATE history SET undo = NULL", []).map(drop))
+    }
+
+    pub fn end(&self) -> Result<()> {
+        self.transaction(|tx| tx.execute("DELETE FROM journal", []).map(drop))
     }
 }
 
 fn insert(tx: &Transaction<'_>, record: &Record) -> rusqlite::Result<()> {
     let facts = &record.facts;
     let sql = "INSERT INTO packages (name, version, checksum, description, builder, requested, \
-               source, depends, tools, menu, texts, uninstall_hook, python, flags, built_for) \
-               VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)";
+               source, depends, tools, menu, texts, uninstall_hook, python, flags, built_for, pinned) \
+               VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)";
     tx.prepare_cached(sql)?.execute(params![
         facts.name.as_str(),
         facts.version.to_string(),
@@ -165,6 +226,7 @@ fn insert(tx: &Transaction<'_>, record: &Record) -> rusqlite::Result<()> {
         json(&facts.python)?,
         json(&record.flags)?,
         record.built_for,
+        record.pinned,
     ])?;
     let mut file = tx.prepare_cached("INSERT INTO files VALUES (?, ?, ?)")?;
     for (path, hash) in &record.files {
@@ -189,6 +251,7 @@ fn record(row: &Row<'_>) -> rusqlite::Result<Record> {
         origin: from_json(row, "source")?,
         builder: row.get("builder")?,
         requested: row.get("requested")?,
+        pinned: row.get("pinned")?,
         flags: from_json(row, "flags")?,
         built_for: row.get("built_for")?,
         tools: from_json(row, "tools")?,

@@ -27,6 +27,8 @@ pub struct Intent {
     pub new_folders: BTreeSet<String>,
     /// Folders of the packages that leave, which go too if they end up empty.
     pub old_folders: BTreeSet<String>,
+    /// The change's number in the history, if it gets one.
+    pub number: Option<i64>,
     /// Packages and tools that leave, for the views to drop.
     pub retired: Retired,
 }
@@ -150,12 +152,7 @@ impl Mover<'_> {
 
 fn sync_folders(folders: BTreeSet<PathBuf>) -> Result<()> {
     let folders: Vec<PathBuf> = folders.into_iter().filter(|folder| folder.is_dir()).collect();
-    let sync = |folder: &PathBuf| match File::open(folder).and_then(|folder| folder.sync_all()) {
-        // Some network file systems cannot sync a folder.
-        Err(cause) if cause.kind() == std::io::ErrorKind::InvalidInput => Ok(()),
-        other => other.doing("write", folder),
-    };
-    parallel::map(&folders, SYNC_THREADS, sync).into_iter().collect()
+    parallel::map(&folders, SYNC_THREADS, |folder| disk::sync_folder(folder)).into_iter().collect()
 }
 
 /// Clears the way where an older version had a folder and the new one has a file.

@@ -5,6 +5,7 @@
 
 mod change;
 mod database;
+pub mod history;
 mod hooks;
 mod journal;
 pub mod record;
@@ -13,7 +14,7 @@ mod survey;
 use std::path::{Path, PathBuf};
 
 pub use change::{Change, Incoming, PostHook};
-use database::Database;
+use database::{Commit, Database};
 use journal::Mover;
 pub use journal::Retired;
 pub use record::{PrefixPath, Record};
@@ -53,10 +54,14 @@ impl Store<'_> {
         self.state("extensions.db")
     }
 
+    fn open(&self) -> Result<Option<Database>> {
+        Database::open(&self.database_path())
+    }
+
     /// The last committed state, with what other managers installed. Reading creates nothing and
     /// waits for nobody.
     pub fn installed(&self) -> Result<Vec<Record>> {
-        let Some(database) = Database::open(&self.database_path())? else {
+        let Some(database) = self.open()? else {
             return Ok(with_others(Vec::new(), self.views.others(&[])));
         };
         let records = database.records()?;
@@ -92,8 +97,15 @@ impl Store<'_> {
                 .iter()
                 .filter(|record| others.removed.contains(&record.facts.name))
                 .collect();
-            database.begin(&survey::survey(self.prefix, &[], &gone, &[], false)?.intent)?;
-            database.commit(&others.removed.iter().collect::<Vec<_>>(), &[])?;
+            let intent = &survey::survey(self.prefix, &[], &gone, &Change::default())?.intent;
+            database.begin(intent)?;
+            database.commit(&Commit {
+                intent,
+                leaving: &gone,
+                arriving: &[],
+                amending: &[],
+                entry: history::Entry::None,
+            })?;
             self.settle(database)?;
         }
         Ok(with_others(records, others))
@@ -101,7 +113,7 @@ impl Store<'_> {
 
     /// Writes the views again.
     pub fn restore(&self) -> Result<Vec<Record>> {
-        let Some(database) = Database::open(&self.database_path())? else {
+        let Some(database) = self.open()? else {
             return self.views.write(&[], &Retired::default()).map(|()| Vec::new());
         };
         let _lock = self.lock()?;
@@ -109,16 +121,6 @@ impl Store<'_> {
         let installed = database.records()?;
         self.views.write(&installed, &Retired::default())?;
         Ok(installed)
-    }
-
-    /// Notes that the user now wants packages which came as dependencies.
-    pub fn mark_requested(&self, names: &[&PackageName]) -> Result<()> {
-        if names.is_empty() {
-            return Ok(());
-        }
-        let _lock = self.lock()?;
-        let database = Database::create(&self.database_path())?;
-        names.iter().try_for_each(|name| database.mark_requested(name))
     }
 
     /// Fails now, and not after a long build, if the prefix cannot be written.
@@ -149,6 +151,7 @@ impl Store<'_> {
             let mover = Mover { intent: &intent, prefix: self.prefix, work: self.state("work") };
             if committed {
                 mover.prune();
+                self.archive(database, intent.number)?;
                 if let Err(error) = self.views.write(&database.records()?, &intent.retired) {
                     self.reporter
                         .warn(&format!("{error}\n  once that is mended, run `gem restore`"));

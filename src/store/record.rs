@@ -17,6 +17,8 @@ pub struct Record {
     pub builder: String,
     /// Asked for by name, as opposed to brought along by another package.
     pub requested: bool,
+    /// It keeps its version until it is unpinned.
+    pub pinned: bool,
     pub flags: Flags,
     /// The build of GRASS that its binaries link to, if they do.
     pub built_for: Option<String>,
@@ -33,6 +35,7 @@ impl Record {
             builder: if origin == Origin::GExtension { "g.extension" } else { "GEM" }.to_owned(),
             origin,
             requested: true,
+            pinned: false,
             flags: Flags::default(),
             built_for: None,
             tools: Vec::new(),

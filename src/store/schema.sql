@@ -7,6 +7,7 @@ CREATE TABLE packages (
     description    TEXT NOT NULL,
     builder        TEXT NOT NULL,
     requested      INTEGER NOT NULL,
+    pinned         INTEGER NOT NULL,
     source         TEXT NOT NULL, -- JSON
     depends        TEXT NOT NULL, -- JSON
     python         TEXT NOT NULL, -- JSON
@@ -33,3 +34,14 @@ CREATE TABLE journal (
     committed INTEGER NOT NULL,
     intent    TEXT NOT NULL -- JSON
 );
+
+-- Past changes. The files that `undo` lists are in etc/gem/history/NUMBER/.
+CREATE TABLE history (
+    number      INTEGER PRIMARY KEY,
+    time        TEXT NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%SZ')),
+    command     TEXT NOT NULL,
+    changes     TEXT NOT NULL, -- JSON
+    rolled_back INTEGER NOT NULL DEFAULT 0,
+    undo        TEXT           -- JSON; NULL once the change cannot be rolled back
+);
+CREATE INDEX undoable ON history (number) WHERE undo IS NOT NULL;

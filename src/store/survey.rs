@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::journal::Intent;
-use super::{Incoming, PrefixPath, Record};
+use super::{Change, PrefixPath, Record};
 use crate::error::{Error, Fault, Result};
 use crate::package::PackageName;
 use crate::{disk, hash};
@@ -30,12 +30,11 @@ pub fn survey(
     prefix: &Path,
     staying: &[&Record],
     leaving: &[&Record],
-    arriving: &[&Incoming],
-    force: bool,
+    change: &Change<'_>,
 ) -> Result<Survey> {
+    let (arriving, force) = (change.arriving(), change.force);
     let mut survey = Survey::default();
-    let new: BTreeMap<&PrefixPath, &String> =
-        arriving.iter().flat_map(|new| &new.record.files).collect();
+    let new: BTreeMap<&PrefixPath, &String> = arriving.iter().flat_map(|new| &new.files).collect();
     for record in leaving {
         survey.intent.retired.packages.insert(record.facts.name.to_string());
         let tools = record.tools.iter().flat_map(|tool| tool.names().map(str::to_owned));
@@ -46,27 +45,28 @@ pub fn survey(
         }
     }
     let cleared: BTreeSet<PrefixPath> = survey.intent.outgoing.iter().cloned().collect();
-    let mut clashes = ownership_clashes(staying, arriving);
+    let mut clashes = ownership_clashes(staying, &arriving);
     let mut unowned = Vec::new();
     let owned: BTreeSet<&PrefixPath> =
         staying.iter().flat_map(|record| record.files.keys()).collect();
-    for incoming in arriving {
-        let name = &incoming.record.facts.name;
-        for path in incoming.record.files.keys().filter(|path| !owned.contains(path)) {
-            match obstacle(prefix, path, &cleared) {
-                Some(Obstacle::File) if force => survey.intent.outgoing.push(path.clone()),
-                Some(Obstacle::File) => {
-                    unowned.push(Fault::new(name, format!("{path} exists, and no package owns it")))
-                }
-                Some(Obstacle::Other(why))
-                    if clashes.last().is_none_or(|last| last.reason != why) =>
-                {
-                    clashes.push(Fault::new(name, why))
-                }
-                _ => {}
+    let built = change.install.iter().flat_map(|incoming| {
+        let name = incoming.record.facts.name.as_str();
+        incoming.record.files.keys().map(move |path| (name, path, incoming.folder.join(path)))
+    });
+    let returning = change.returning_files.iter().map(|(path, file)| ("", path, file.clone()));
+    for (name, path, source) in built.chain(returning).filter(|(_, path, _)| !owned.contains(path))
+    {
+        match obstacle(prefix, path, &cleared) {
+            Some(Obstacle::File) if force => survey.intent.outgoing.push(path.clone()),
+            Some(Obstacle::File) => {
+                unowned.push(Fault::new(&name, format!("{path} exists, and no package owns it")))
             }
-            survey.add(path.clone(), incoming.folder.join(path));
+            Some(Obstacle::Other(why)) if clashes.last().is_none_or(|last| last.reason != why) => {
+                clashes.push(Fault::new(&name, why));
+            }
+            _ => {}
         }
+        survey.add(path.clone(), source);
     }
     let mut error = Error::new("files are in the way:");
     if !unowned.is_empty() {
@@ -119,11 +119,11 @@ impl Survey {
 }
 
 /// Files and tools that two packages would share. Not even `--force` allows that.
-fn ownership_clashes(staying: &[&Record], arriving: &[&Incoming]) -> Vec<Fault> {
+fn ownership_clashes(staying: &[&Record], arriving: &[&Record]) -> Vec<Fault> {
     let mut files: BTreeMap<&PrefixPath, &PackageName> = BTreeMap::new();
     let mut tools: BTreeMap<&str, &PackageName> = BTreeMap::new();
     let mut clashes = Vec::new();
-    let arriving = arriving.iter().map(|incoming| (&incoming.record, true));
+    let arriving = arriving.iter().map(|record| (*record, true));
     for (record, is_new) in staying.iter().map(|record| (*record, false)).chain(arriving) {
         let name = &record.facts.name;
         let mut clash = |what: &dyn std::fmt::Display, owner: Option<&PackageName>| {

@@ -44,16 +44,7 @@ fn a_url_installs_through_redirects_and_its_secrets_are_not_kept() {
 #[test]
 fn https_needs_a_certificate_that_the_system_trusts() {
     let world = world_with_archive();
-    let new_key = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2";
-    world
-        .sh(&format!(
-            "{new_key} -subj /CN=ca -keyout ca.key -out ca.pem
-             {new_key} -subj /CN=site -keyout site.key -out site.pem -CA ca.pem -CAkey ca.key \
-               -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE"
-        ))
-        .succeeds();
-    let nginx =
-        Nginx::start(&world, "ssl", "ssl_certificate site.pem; ssl_certificate_key site.key;");
+    let nginx = Nginx::with_tls(&world);
     let install = format!("install https://127.0.0.1:{}/t.tar.gz", nginx.port);
     world.refuses(&install, "certificate");
     world.env("SSL_CERT_FILE", "ca.pem").gem(&install).succeeds();

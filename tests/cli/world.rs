@@ -158,7 +158,8 @@ impl World {
             };
             (entry.into_path(), content)
         };
-        entries.map(state).collect()
+        let history = self.prefix("etc/gem/history");
+        entries.filter(|entry| !entry.path().starts_with(&history)).map(state).collect()
     }
 
     /// Asserts that gem fails with one error that holds `message`, and changes nothing.

@@ -1,0 +1,48 @@
+//! `gem query --tree`.
+
+use std::collections::{HashMap, HashSet};
+
+use super::console::Console;
+use crate::error::{Error, Result};
+use crate::ops::query::Summary;
+use crate::ops::{Context, query};
+use crate::package::PackageName;
+
+/// As JSON it is the list that `gem query` gives, in which `depends` has the edges.
+pub fn show(root: Option<&str>, context: &Context<'_>, console: &Console) -> Result<()> {
+    let all = query::list(context)?;
+    let by_name: HashMap<&PackageName, &Summary> =
+        all.iter().map(|package| (&package.name, package)).collect();
+    let needed: HashSet<&PackageName> =
+        all.iter().flat_map(|p| &p.depends).map(|need| &need.name).collect();
+    let mut roots: Vec<&Summary> =
+        all.iter().filter(|package| root.is_none_or(|name| package.name.is(name))).collect();
+    if let (Some(name), []) = (root, roots.as_slice()) {
+        return Err(Error::new(format!("{name} is not installed")));
+    } else if console.json(&roots)? {
+        return Ok(());
+    }
+    roots.sort_by_key(|package| needed.contains(&package.name));
+    let mut shown = HashSet::new();
+    for root in roots {
+        let mut waiting = vec![(&root.name, String::new(), String::new())];
+        waiting.retain(|_| !shown.contains(&root.name));
+        while let Some((name, lead, indent)) = waiting.pop() {
+            let Some(package) = by_name.get(name) else {
+                console.data(&format!("{lead}{name} (missing)"));
+                continue;
+            };
+            let needs: Vec<_> =
+                package.depends.iter().filter(|need| !need.name.is_host()).collect();
+            let is_new = shown.insert(&package.name);
+            let note = if is_new || needs.is_empty() { "" } else { " (see above)" };
+            console.data(&format!("{lead}{} {}{note}", package.name, package.version));
+            for (from_last, need) in needs.into_iter().rev().enumerate().filter(|_| is_new) {
+                let (branch, below) =
+                    if from_last == 0 { ("└─ ", "   ") } else { ("├─ ", "│  ") };
+                waiting.push((&need.name, format!("{indent}{branch}"), format!("{indent}{below}")));
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,29 @@
+//! How large a package may be. Both limits are far above real use, and can be raised.
+
+use crate::error::{Error, Result};
+
+fn limit(variable: &str, usual: u64) -> Result<u64> {
+    let Ok(text) = std::env::var(variable) else { return Ok(usual) };
+    text.trim()
+        .parse()
+        .map_err(|_| Error::new(format!("{variable} is {text:?}, not a whole number")))
+}
+
+/// The size of a download, and of what an archive unpacks to.
+pub fn most_bytes() -> Result<u64> {
+    limit("GRASS_GEM_MAX_BYTES", 2 << 30)
+}
+
+pub fn most_entries() -> Result<u64> {
+    limit("GRASS_GEM_MAX_ENTRIES", 200_000)
+}
+
+pub fn too_large(most: u64) -> Error {
+    Error::new(format!("the archive unpacks to more than {}", indicatif::HumanBytes(most)))
+        .hint("GRASS_GEM_MAX_BYTES raises the limit")
+}
+
+pub fn too_many(most: u64) -> Error {
+    Error::new(format!("it has more than {most} entries"))
+        .hint("GRASS_GEM_MAX_ENTRIES raises the limit")
+}

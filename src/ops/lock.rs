@@ -1,0 +1,201 @@
+//! `lock` and `sync`: write the exact installed set to a file, and make a prefix equal to one.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use semver::Version;
+use serde::{Deserialize, Serialize};
+
+use super::Context;
+use super::execute::{Manner, Outcome, execute};
+use super::install::{fitted, sound};
+use crate::build::Flags;
+use crate::error::{Doing, Error, Result};
+use crate::host::python::Python;
+use crate::package::{Dependency, PackageName};
+use crate::plan::{Plan, Step};
+use crate::source::pip::Pip;
+use crate::source::{Choice, Obtained, Origin, Sources};
+use crate::store::Record;
+use crate::{disk, parallel, settings_file};
+
+const FORMAT: u32 = 1;
+const HEADING: &str = "# Written by `gem lock`. `gem sync` makes a prefix equal to it.\n";
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    format: u32,
+    #[serde(default)]
+    package: Vec<Locked>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Locked {
+    name: PackageName,
+    #[serde(deserialize_with = "crate::package::version::deserialize")]
+    version: Version,
+    /// Of the names and contents of the package's files.
+    hash: String,
+    requested: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pinned: bool,
+    /// The needs that gem found in its scripts.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    uses: Vec<PackageName>,
+    source: Origin,
+    #[serde(default, skip_serializing_if = "Flags::is_empty")]
+    build: Flags,
+}
+
+/// The folder that paths in the file start from, so that it can move with its packages.
+fn base(file: &Path) -> Result<PathBuf> {
+    let full = std::path::absolute(file).doing("use", file)?;
+    let folder = full.parent().unwrap_or(&full);
+    Ok(folder.canonicalize().unwrap_or_else(|_| folder.to_owned()))
+}
+
+fn with_path(mut origin: Origin, change: impl Fn(&Path) -> PathBuf) -> Origin {
+    if let Origin::Folder { path } | Origin::Archive { path } = &mut origin {
+        *path = change(Path::new(path)).to_string_lossy().into_owned();
+    }
+    origin
+}
+
+pub fn lock(context: &Context<'_>, file: &Path) -> Result<Vec<Locked>> {
+    let base = base(file)?;
+    let is_other = |text: String| !text.trim().is_empty() && !text.contains("format = ");
+    if !context.mode.force && file.exists() && grass_kit::text::read(file).map_or(true, is_other) {
+        return Err(Error::new(format!("{} exists and is not a lock file", file.display()))
+            .hint("--force overwrites it"));
+    }
+    let mut package = Vec::new();
+    for Record { facts, origin, requested, pinned, flags, .. } in context.installed()? {
+        if matches!(origin, Origin::GExtension | Origin::OldGem { .. }) {
+            context.reporter.warn(&format!(
+                "{} is left out, because its source is unknown: install it with gem",
+                facts.name
+            ));
+            continue;
+        }
+        package.push(Locked {
+            uses: facts
+                .depends
+                .into_iter()
+                .filter(|need| need.inferred)
+                .map(|need| need.name)
+                .collect(),
+            source: with_path(origin, |path| {
+                path.strip_prefix(&base).map_or(path.to_owned(), |inner| Path::new(".").join(inner))
+            }),
+            name: facts.name,
+            version: facts.version,
+            hash: facts.checksum,
+            requested,
+            pinned,
+            build: flags,
+        });
+    }
+    let content = File { format: FORMAT, package };
+    let text = toml::to_string(&content).map_err(|cause| Error::new(cause.to_string()))?;
+    if !context.mode.dry_run {
+        disk::publish(file, format!("{HEADING}{text}").as_bytes())?;
+    }
+    Ok(content.package)
+}
+
+pub fn sync(context: &Context<'_>, file: &Path, manner: Manner) -> Result<Outcome> {
+    let locked = settings_file::read::<File>(file, FORMAT)?.package;
+    let mut names = HashSet::new();
+    if let Some(twice) = locked.iter().find(|entry| !names.insert(&entry.name)) {
+        return Err(Error::new(format!("{} lists {} twice", file.display(), twice.name)));
+    }
+    let installed = context.installed()?;
+    let present: HashMap<&PackageName, &Record> =
+        installed.iter().map(|r| (&r.facts.name, r)).collect();
+    let mut plan = Plan { overrides_pins: true, ..Plan::default() };
+    let mut wanted = Vec::new();
+    for entry in &locked {
+        let is_equal = |old: &&&Record| {
+            old.facts.checksum.eq_ignore_ascii_case(&entry.hash)
+                && old.facts.version == entry.version
+                && old.flags == entry.build
+                && !context.is_stale(old)
+                && old.is_whole(&context.prefix)
+        };
+        match present.get(&entry.name).filter(is_equal) {
+            Some(old) if (old.requested, old.pinned) == (entry.requested, entry.pinned) => {}
+            Some(old) => plan.amending.push(Record {
+                requested: entry.requested,
+                pinned: entry.pinned,
+                ..(*old).clone()
+            }),
+            None => wanted.push(entry),
+        }
+    }
+    let extra = installed
+        .iter()
+        .filter(|r| !names.contains(&r.facts.name) && !matches!(r.origin, Origin::OldGem { .. }));
+    plan.removing = extra.map(|record| record.facts.name.clone()).collect();
+    if !wanted.is_empty() {
+        let (sources, base) = (context.sources(&Choice::default())?, base(file)?);
+        let found = parallel::map(&wanted, 8, |entry| {
+            let source = with_path(entry.source.clone(), |path| base.join(path));
+            exactly(context, &sources, &source, &entry.name, &entry.hash, &entry.build)
+        });
+        let mut faults = Vec::new();
+        for (entry, found) in wanted.into_iter().zip(found) {
+            match found {
+                Ok(found) if found.package.facts.version == entry.version => {
+                    plan.steps.push(step(entry, found, present.get(&entry.name).copied()))
+                }
+                Ok(found) => faults.push(format!(
+                    "{}: the lock file says {}, and its hash is that of {}",
+                    entry.name, entry.version, found.package.facts
+                )),
+                Err(error) => {
+                    faults.push(format!("{} {}: {}", entry.name, entry.version, error.with_hint()))
+                }
+            }
+        }
+        Error::new(format!("cannot sync with {}", file.display())).unless_empty(faults)?;
+        plan.sort();
+        super::python::warn_unless_planned(context, &mut plan);
+    }
+    execute(context, plan, &installed, manner)
+}
+
+fn step(entry: &Locked, mut obtained: Obtained, old: Option<&Record>) -> Step {
+    obtained.package.facts.depends.extend(entry.uses.iter().cloned().map(Dependency::inferred));
+    let flags = entry.build.for_kind(&obtained.package.kind);
+    Step {
+        requested: entry.requested,
+        pinned: entry.pinned,
+        flags,
+        ..Step::new(obtained, &entry.build, old, None)
+    }
+}
+
+/// The package from `source`, if its content still has this `hash`.
+pub(super) fn exactly(
+    context: &Context<'_>,
+    sources: &Sources<'_>,
+    source: &Origin,
+    name: &PackageName,
+    hash: &str,
+    flags: &Flags,
+) -> Result<Obtained> {
+    let python = Python::of(context.host.as_ref());
+    let obtained = match source {
+        Origin::Pip { requirement } => {
+            Pip { sources, python: &python, prefix: &context.prefix }.obtain(requirement)?
+        }
+        _ => sources.again(source, name.as_str())?,
+    };
+    let facts = &obtained.package.facts;
+    if !facts.checksum.eq_ignore_ascii_case(hash) || facts.name != *name {
+        return Err(Error::new(format!("the content at {source} differs from the recorded hash")));
+    }
+    sound(fitted(context, obtained, flags)?)
+}

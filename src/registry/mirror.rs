@@ -1,0 +1,107 @@
+//! The cache's copy of an index, made once its signature held. It is a SQLite file, so that
+//! looking up one name costs the same however large the registry is.
+
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+
+use rusqlite::{Connection, OpenFlags, OptionalExtension, params};
+use serde::de::DeserializeOwned;
+
+use super::index::{Header, Index, Listing};
+use crate::disk;
+use crate::error::{Doing, Error, Result};
+use crate::source::catalogue::Entry;
+
+const SCHEMA: &str =
+    "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA user_version = 1; BEGIN;
+    CREATE TABLE about (header TEXT, tag TEXT);
+    CREATE TABLE summaries (summary TEXT);
+    CREATE TABLE packages (name TEXT PRIMARY KEY COLLATE NOCASE, listing TEXT);
+    CREATE TABLE tools (tool TEXT PRIMARY KEY COLLATE NOCASE, package TEXT) WITHOUT ROWID;";
+
+pub struct Mirror {
+    connection: Mutex<Connection>,
+    pub header: Header,
+    /// What the server said of the index, to ask whether it changed.
+    pub tag: String,
+}
+
+fn failure(cause: impl std::fmt::Display) -> Error {
+    Error::new(format!("cannot use the cached index: {cause}")).hint("`gem cache clean` drops it")
+}
+
+fn parsed<T: DeserializeOwned>(json: &str) -> Result<T> {
+    serde_json::from_str(json).map_err(failure)
+}
+
+impl Mirror {
+    pub fn open(path: &Path) -> Option<Self> {
+        let connection =
+            Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY).ok()?;
+        let sql = "SELECT header, tag FROM about, pragma_user_version WHERE user_version = 1";
+        let (header, tag): (String, String) =
+            connection.query_row(sql, [], |row| Ok((row.get(0)?, row.get(1)?))).ok()?;
+        Some(Self { connection: Mutex::new(connection), header: parsed(&header).ok()?, tag })
+    }
+
+    pub fn create(path: &Path, index: &Index<'_>, tag: &str) -> Result<Self> {
+        disk::make_parent(path)?;
+        let scratch =
+            tempfile::NamedTempFile::new_in(path.parent().unwrap_or(path)).doing("write", path)?;
+        let connection = Connection::open(scratch.path()).map_err(failure)?;
+        let run = |sql: &str, values: &[&dyn rusqlite::ToSql]| {
+            connection
+                .prepare_cached(sql)
+                .and_then(|mut statement| statement.execute(values))
+                .map_err(failure)
+        };
+        connection.execute_batch(SCHEMA).map_err(failure)?;
+        run(
+            "INSERT INTO about VALUES (?, ?)",
+            params![serde_json::to_string(&index.header).map_err(failure)?, tag],
+        )?;
+        for (listing, text) in index.listings().zip(&index.packages) {
+            let listing = listing?;
+            let name = listing.name.as_str();
+            run("INSERT OR IGNORE INTO packages VALUES (?, ?)", params![name, text.get()])?;
+            let Some(current) = listing.current().cloned() else { continue };
+            for tool in &current.tools {
+                run("INSERT OR IGNORE INTO tools VALUES (?, ?)", params![tool, name])?;
+            }
+            let summary = Entry {
+                name: name.to_owned(),
+                version: Some(current.version.to_string()),
+                description: crate::package::text::one_line(&current.description),
+                keywords: current.keywords,
+                commands: current.tools,
+                details: String::new(),
+            };
+            run(
+                "INSERT INTO summaries VALUES (?)",
+                params![serde_json::to_string(&summary).map_err(failure)?],
+            )?;
+        }
+        connection.execute_batch("COMMIT").map_err(failure)?;
+        scratch.as_file().sync_data().doing("write", path)?;
+        scratch.persist(path).map_err(|error| error.error).doing("write", path)?;
+        Self::open(path).ok_or_else(|| failure("it cannot be read back"))
+    }
+
+    /// The package of this name, or failing that the one with a tool of this name.
+    pub fn find(&self, name: &str) -> Result<Option<Listing>> {
+        let sql = "SELECT listing FROM packages WHERE name = ?1 UNION ALL
+                   SELECT listing FROM tools JOIN packages ON name = package WHERE tool = ?1";
+        let connection = self.connection.lock().unwrap_or_else(PoisonError::into_inner);
+        let text = connection
+            .prepare_cached(sql)
+            .and_then(|mut found| found.query_row([name], |row| row.get(0)).optional());
+        text.map_err(failure)?.map(|text: String| parsed(&text)).transpose()
+    }
+
+    pub fn entries(&self) -> Result<Vec<Entry>> {
+        let connection = self.connection.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut statement = connection.prepare("SELECT summary FROM summaries").map_err(failure)?;
+        let rows = statement.query_map([], |row| row.get::<_, String>(0)).map_err(failure)?;
+        rows.map(|text| parsed(&text.map_err(failure)?)).collect()
+    }
+}

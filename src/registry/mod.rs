@@ -1,0 +1,7 @@
+//! Registries: folders of static files under one signed index. `docs/registries.md` has the format.
+
+pub mod index;
+pub mod keys;
+pub mod mirror;
+pub mod settings;
+pub mod site;

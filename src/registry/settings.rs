@@ -1,0 +1,97 @@
+//! The user's list of registries, and what was last seen of each. The latter is kept apart from
+//! the cache, so that clearing that does not let an old index pass for new.
+
+use std::fs;
+use std::path::PathBuf;
+
+use etcetera::BaseStrategy;
+use serde::{Deserialize, Serialize};
+
+use crate::cache::user_folders;
+use crate::error::{Error, Result};
+use crate::{disk, hash, settings_file};
+
+const FORMAT: u32 = 1;
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Registry {
+    pub name: String,
+    /// A URL or an absolute path.
+    pub place: String,
+    /// The public keys that the user gave.
+    #[serde(default)]
+    pub keys: Vec<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unsigned: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    format: u32,
+    #[serde(default)]
+    registry: Vec<Registry>,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Seen {
+    format: u32,
+    pub id: String,
+    pub serial: u64,
+    /// The keys that are trusted now.
+    pub keys: Vec<String>,
+}
+
+pub fn path() -> Result<PathBuf> {
+    Ok(user_folders()?.config_dir().join("grass-gem/registries.toml"))
+}
+
+pub fn read() -> Result<Vec<Registry>> {
+    let path = path()?;
+    if path.exists() {
+        Ok(settings_file::read::<File>(&path, FORMAT)?.registry)
+    } else {
+        Ok(Vec::new())
+    }
+}
+
+pub fn write(registry: Vec<Registry>) -> Result<()> {
+    let text = toml::to_string(&File { format: FORMAT, registry })
+        .map_err(|cause| Error::new(cause.to_string()))?;
+    disk::replace(&path()?, &text, None)
+}
+
+impl Registry {
+    /// Names its files among gem's own. Other keys make it another registry.
+    pub fn key(&self) -> String {
+        hash::parts([&self.place].into_iter().chain(&self.keys))[..24].to_owned()
+    }
+
+    pub fn token_variable(&self) -> String {
+        format!("GRASS_GEM_TOKEN_{}", self.name.to_ascii_uppercase().replace(['.', '-', '+'], "_"))
+    }
+
+    fn seen_path(&self) -> Result<PathBuf> {
+        let folders = user_folders()?;
+        Ok(folders
+            .state_dir()
+            .unwrap_or(folders.config_dir())
+            .join(format!("grass-gem/{}.toml", self.key())))
+    }
+
+    pub fn seen(&self) -> Result<Option<Seen>> {
+        let path = self.seen_path()?;
+        path.exists().then(|| settings_file::read(&path, FORMAT)).transpose()
+    }
+
+    pub fn remember(&self, id: &str, serial: u64, keys: Vec<String>) -> Result<()> {
+        let seen = Seen { format: FORMAT, id: id.to_owned(), serial, keys };
+        disk::publish(&self.seen_path()?, toml::to_string(&seen).unwrap_or_default().as_bytes())
+    }
+
+    pub fn forget(&self) -> Result<()> {
+        let _ = fs::remove_file(self.seen_path()?);
+        Ok(())
+    }
+}

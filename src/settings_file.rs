@@ -1,0 +1,35 @@
+//! Reads the TOML files that people edit, each of which starts with its `format`.
+
+use std::path::Path;
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use crate::error::{Error, Result};
+
+/// `newest` is the newest format that the caller reads.
+pub fn read<T: DeserializeOwned>(path: &Path, newest: u32) -> Result<T> {
+    #[derive(Deserialize)]
+    struct Start {
+        format: u32,
+    }
+    let text = grass_kit::text::read(path).map_err(|cause| Error::new(cause.to_string()))?;
+    let located = |cause: toml::de::Error| {
+        let line = cause
+            .span()
+            .map_or(0, |span| text.bytes().take(span.start).filter(|b| *b == b'\n').count());
+        Error::new(format!("{}, line {}: {}", path.display(), line + 1, cause.message()))
+    };
+    // As gem writes it, the file says so in one line; that saves parsing it twice.
+    let is_current = text.lines().any(|line| line == format!("format = {newest}"));
+    let format =
+        if is_current { newest } else { toml::from_str::<Start>(&text).map_err(located)?.format };
+    if format > newest {
+        return Err(Error::new(format!(
+            "{} has format {format}, and this gem reads up to {newest}",
+            path.display()
+        ))
+        .hint("upgrade gem"));
+    }
+    toml::from_str(&text).map_err(located)
+}

@@ -188,6 +188,7 @@ impl Context<'_> {
             reinstall: &|_| true,
             calls: true,
             eager: false,
+            dry_run: self.mode.dry_run,
         }
     }
 

@@ -73,6 +73,13 @@ pub struct Texts {
     pub libs: String,
 }
 
+impl Package {
+    pub fn without_files(facts: Facts, tools: Vec<String>) -> Self {
+        let (root, files, calls, faults) = Default::default();
+        Self { facts, root, files, kind: Kind::Empty, tools, calls, post_hook: None, faults }
+    }
+}
+
 impl Facts {
     /// A package of which nothing else is known.
     pub fn named(name: PackageName, version: Version) -> Self {

@@ -28,6 +28,8 @@ pub struct Planner<'a, 's> {
     pub calls: bool,
     /// Move other installed packages if the best version of a want needs that.
     pub eager: bool,
+    /// The plan is only shown, so no archive of a registry is downloaded.
+    pub dry_run: bool,
 }
 
 impl Planner<'_, '_> {
@@ -78,9 +80,13 @@ impl Planner<'_, '_> {
     pub fn plan(&self, wants: Vec<Want>) -> Result<Plan> {
         let choices = self.choose(&wants)?;
         let mut plan = Plan { notes: choices.notes, conflict: choices.conflict, ..Plan::default() };
-        let (sources, prepare) = (self.sources, &self.prepare);
-        let taken =
-            parallel::map(&choices.offers, 8, |(offer, _)| sources.take(offer).and_then(prepare));
+        let (sources, prepare, dry_run) = (self.sources, &self.prepare, self.dry_run);
+        let taken = parallel::map(&choices.offers, 8, |(offer, _)| {
+            offer
+                .outline()
+                .filter(|_| dry_run)
+                .map_or_else(|| sources.take(offer).and_then(prepare), Ok)
+        });
         let wanted: HashSet<&PackageName> = wants.iter().map(|want| &want.name).collect();
         let mut failures = Vec::new();
         for ((offer, needed_by), obtained) in choices.offers.into_iter().zip(taken) {

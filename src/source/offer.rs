@@ -5,7 +5,7 @@ use semver::Version;
 use super::places::PlaceKind;
 use super::{Obtained, Origin, Reach, Sources, from_file};
 use crate::error::{Error, Result};
-use crate::package::{Dependency, PackageName};
+use crate::package::{Dependency, Facts, Package, PackageName};
 use crate::registry::index::{Listing, Release};
 use crate::registry::settings::Registry;
 
@@ -57,6 +57,27 @@ impl Offer {
             Self::AtHand(obtained) => &obtained.package.facts.depends,
             Self::Published { release, .. } => &release.depends,
         }
+    }
+
+    /// The package as far as its registry's index describes it, for a plan that is only shown.
+    pub fn outline(&self) -> Option<Obtained> {
+        let Self::Published { registry, name, release } = self else { return None };
+        let facts = Facts {
+            depends: release.depends.clone(),
+            ..Facts::named(name.clone(), release.version.clone())
+        };
+        let (file, sha256) = Default::default();
+        let origin = Origin::Registry {
+            registry: registry.name.clone(),
+            url: registry.place.clone(),
+            file,
+            sha256,
+        };
+        Some(Obtained {
+            package: Package::without_files(facts, release.tools.clone()),
+            origin,
+            scratch: None,
+        })
     }
 
     pub fn is_withdrawn(&self) -> bool {

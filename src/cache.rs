@@ -1,12 +1,20 @@
 //! The user's cache folder. Everything in it can be made again.
+//!
+//! Each process keeps its scratch files in one folder, and holds a lock beside that. A folder
+//! whose lock is free was left by a crash, and the next command removes it.
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::time::SystemTime;
 
 use etcetera::BaseStrategy;
 use tempfile::TempDir;
 
+use crate::disk::{self, Lock};
 use crate::error::{Doing, Error, Result};
+
+static SCRATCH: Mutex<Option<(PathBuf, Lock)>> = Mutex::new(None);
 
 pub struct Cache {
     root: PathBuf,
@@ -19,7 +27,16 @@ pub fn user_folders() -> Result<impl BaseStrategy> {
 
 impl Cache {
     pub fn locate() -> Result<Self> {
-        Ok(Self { root: user_folders()?.cache_dir().join("grass-gem") })
+        let cache = Self { root: user_folders()?.cache_dir().join("grass-gem") };
+        for entry in fs::read_dir(cache.path("scratch")).into_iter().flatten().flatten() {
+            let path = entry.path();
+            if path.extension().is_some()
+                && let Ok(Some(_lock)) = Lock::attempt(&path)
+            {
+                remove_scratch(&path.with_extension(""));
+            }
+        }
+        Ok(cache)
     }
 
     pub fn path(&self, part: impl AsRef<Path>) -> PathBuf {
@@ -29,10 +46,61 @@ impl Cache {
     /// A folder that goes away when dropped. It is here and not in `/tmp`, which is often
     /// small or forbids running programs.
     pub fn scratch(&self) -> Result<TempDir> {
-        let parent = self.path("scratch");
-        fs::create_dir_all(&parent)
-            .and_then(|()| tempfile::Builder::new().prefix("gem").tempdir_in(&parent))
-            .doing("write in", &parent)
-            .map_err(|error| error.hint("XDG_CACHE_HOME chooses another place for gem's cache"))
+        let made = self
+            .own_folder()
+            .and_then(|parent| TempDir::with_prefix_in("", &parent).doing("write in", parent));
+        made.map_err(|error| error.hint("XDG_CACHE_HOME chooses another place for gem's cache"))
+    }
+
+    /// Has a scratch folder that lies elsewhere removed after a crash too.
+    pub fn adopt(&self, folder: &Path) -> Result<()> {
+        let link = self.own_folder()?.join(folder.file_name().unwrap_or_default());
+        std::os::unix::fs::symlink(folder, &link).doing("write", &link)
+    }
+
+    /// Has `write` make a file, and moves that into the cache once it is whole.
+    pub fn put(&self, path: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+        let scratch = self.scratch()?;
+        let file = scratch.path().join("new");
+        write(&file)?;
+        disk::make_parent(path)?;
+        fs::rename(file, path).doing("write", path)
+    }
+
+    fn own_folder(&self) -> Result<PathBuf> {
+        let mut own = SCRATCH.lock().unwrap_or_else(PoisonError::into_inner);
+        loop {
+            if let Some((folder, _)) = &*own {
+                return fs::create_dir_all(folder)
+                    .doing("write in", folder)
+                    .map(|()| folder.clone());
+            }
+            // Machines that share a home may share a process number.
+            let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().subsec_nanos();
+            let folder = self.path(format!("scratch/{}-{now}", std::process::id()));
+            *own = Lock::attempt(&folder.with_extension("lock"))?.map(|lock| (folder, lock));
+        }
+    }
+}
+
+/// Removes this process's scratch files, before it ends.
+pub fn tidy_up() {
+    if let Some((folder, _lock)) = &*SCRATCH.lock().unwrap_or_else(PoisonError::into_inner) {
+        remove_scratch(folder);
+    }
+}
+
+fn remove_scratch(folder: &Path) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let adopted = fs::read_link(entry.path()).ok();
+        if let Some(adopted) =
+            adopted.filter(|target| target.file_name() == Some(&entry.file_name()))
+        {
+            let _ = disk::remove(&adopted);
+        }
+    }
+    // A build that is just dying may still add a file.
+    if (0..3).any(|_| disk::remove(folder).is_ok()) {
+        let _ = fs::remove_file(folder.with_extension("lock"));
     }
 }

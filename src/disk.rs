@@ -76,12 +76,23 @@ pub fn replace(path: &Path, content: &str, modified: Option<SystemTime>) -> Resu
         file.write_all(content.as_bytes())?;
         modified.map_or(Ok(()), |time| file.set_modified(time))?;
         file.sync_data()?;
+        crate::crash::point("view written");
         fs::rename(&scratch, path)
     });
     if written.is_err() {
         let _ = fs::remove_file(&scratch);
     }
-    written.doing("write", path)
+    written.doing("write", path)?;
+    sync_parent(path)
+}
+
+fn sync_parent(path: &Path) -> Result<()> {
+    path.parent().filter(|folder| folder.is_dir()).map_or(Ok(()), sync_folder)
+}
+
+/// Removes a file so that a power cut does not bring it back.
+pub fn remove_durably(path: &Path) -> Result<()> {
+    if occupied(path) { remove(path).and_then(|()| sync_parent(path)) } else { Ok(()) }
 }
 
 /// Replaces a file by rename, where other processes may be doing the same.

@@ -3,12 +3,13 @@
 use std::env;
 use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader, Read, Seek};
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Output, Stdio};
 use std::time::{Duration, Instant};
 
-use crate::disk;
 use crate::error::{Doing, Error, Result};
+use crate::{disk, interrupt};
 
 pub fn find(program: &str) -> Option<PathBuf> {
     if program.contains('/') {
@@ -30,8 +31,9 @@ pub fn stream(mut command: Command, mut on_line: impl FnMut(&str)) -> Result<Exi
     let program = PathBuf::from(command.get_program());
     let (reader, writer) = io::pipe().doing("run", &program)?;
     let copy = writer.try_clone().doing("run", &program)?;
-    command.stdin(Stdio::null()).stdout(copy).stderr(writer);
+    command.stdin(Stdio::null()).stdout(copy).stderr(writer).process_group(0);
     let mut child = spawn(&mut command).doing("run", &program)?;
+    let _group = interrupt::Group::of(&child);
     // The command holds the pipe's writing ends; reading would never finish.
     drop(command);
     for line in BufReader::new(reader).split(b'\n').map_while(io::Result::ok) {

@@ -64,6 +64,8 @@ pub fn describe(
         return Err(format!("it {}. {said}", process::ending(output.status)).trim_end().to_owned());
     }
     let interface = Interface::parse(&output.stdout)?;
-    remembered.inspect(|file| drop(disk::publish(file, &output.stdout)));
+    remembered.inspect(|file| {
+        drop(builder.cache.put(file, |new| disk::write(new, &output.stdout, false)))
+    });
     Ok(interface)
 }

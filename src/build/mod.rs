@@ -98,7 +98,7 @@ impl Builder<'_> {
             _ => {
                 let is_whole = self.run(package, stage)?;
                 finish::check_promises(package, stage)?;
-                entry.filter(|_| is_whole).inspect(|entry| entry.keep(stage));
+                entry.filter(|_| is_whole).inspect(|entry| entry.keep(self.cache, stage));
                 finish::finish(self, package, stage)
             }
         }

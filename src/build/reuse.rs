@@ -8,6 +8,7 @@ use std::time::{Duration, SystemTime};
 
 use super::{Builder, make};
 use crate::archive::{self, Compressor};
+use crate::cache::Cache;
 use crate::error::Result;
 use crate::package::{Kind, Package};
 use crate::{disk, hash, process};
@@ -85,12 +86,12 @@ impl Entry {
     }
 
     /// A cache that cannot be written costs only time, so that is no error.
-    pub fn keep(&self, stage: &Path) {
+    pub fn keep(&self, cache: &Cache, stage: &Path) {
         let files = disk::tree(stage);
         let prefix = self.prefix.as_os_str().as_encoded_bytes();
         let is_bound = files.iter().any(|(_, file)| disk::holds(file, prefix));
         let entry = if is_bound { &self.for_this_prefix } else { &self.anywhere };
-        let _ = archive::write(&files, Compressor::Zstd, entry);
+        let _ = cache.put(entry, |file| archive::write(&files, Compressor::Zstd, file));
     }
 }
 

@@ -41,6 +41,9 @@ impl<'a> Workplace<'a> {
                 Error::new("make needs a scratch folder with no space in its path")
                     .hint("set TMPDIR")
             })?;
+        if !scratch.path().starts_with(builder.cache.path("")) {
+            builder.cache.adopt(scratch.path())?;
+        }
         let source = root.join("source").join(package.facts.name.as_str());
         let output = root.join("output");
         let place = Self { root, source, output, prefix: builder.prefix, _scratch: scratch };

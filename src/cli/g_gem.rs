@@ -49,7 +49,11 @@ pub fn main() -> ExitCode {
         .rule(Rule::exclusive(["extension", "-l", "-c", "-a"]))
         .rule(Rule::requires("-o", ["url"]))
         .rule(Rule::requires("branch", ["url"]))
-        .run(|args| run(args).map_err(|error| error.with_hint().into()))
+        .run(|args| {
+            run(args)
+                .inspect_err(|_| crate::interrupt::die_if_asked())
+                .map_err(|error| error.with_hint().into())
+        })
 }
 
 const DEFAULT_PREFIX: &str = "$GRASS_ADDON_BASE";

@@ -3,6 +3,7 @@
 mod cache;
 mod clean;
 mod console;
+mod doctor;
 mod env;
 mod g_gem;
 mod history;
@@ -128,6 +129,8 @@ enum Command {
     Registry(registry::Action),
     /// Rebuild the C addons that a GRASS upgrade made stale
     Rebuild(rebuild::Arguments),
+    /// Compare the database, the files and GRASS, and repair
+    Doctor(doctor::Arguments),
     /// Show or prune the cache
     Cache(cache::Arguments),
     /// Run an installed tool, even where GRASS has one of that name
@@ -153,6 +156,13 @@ enum Command {
 /// Runs `gem` with the process's arguments. The status is 0 if done, 1 if failed or refused,
 /// and 2 for wrong usage.
 pub fn main() -> ExitCode {
+    crate::interrupt::watch();
+    let status = run_as_called();
+    crate::cache::tidy_up();
+    status
+}
+
+fn run_as_called() -> ExitCode {
     let called_as = PathBuf::from(std::env::args_os().next().unwrap_or_default());
     if called_as.file_name().is_some_and(|name| name == "g.gem") {
         return g_gem::main();
@@ -160,6 +170,7 @@ pub fn main() -> ExitCode {
     let arguments = Arguments::parse_from(legacy::modernize(std::env::args_os().collect()));
     let console = Console::new(&arguments.options);
     let outcome = dispatch(&arguments, &console).and_then(|()| console.finish());
+    crate::interrupt::die_if_asked();
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
@@ -194,6 +205,7 @@ fn dispatch(Arguments { command, options }: &Arguments, console: &Console) -> Re
         Command::Registry(action) => registry::run(action, context, console),
         Command::Publish(request) => registry::publish(request, context, console),
         Command::Keygen(arguments) => registry::keygen(arguments, context, console),
+        Command::Doctor(arguments) => doctor::run(arguments, context, console),
         Command::Run(arguments) => run::run(arguments, context, console),
         Command::Env(arguments) => env::run(arguments, context, console),
         Command::Restore => restore::run(context, console),

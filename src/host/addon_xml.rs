@@ -1,10 +1,11 @@
 //! GRASS's lists of addons, `modules.xml` and `extensions.xml`. Entries of others stay.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::fs;
 use std::path::Path;
 
 use super::Host;
+use super::pen::Pen;
 use crate::disk;
 use crate::error::{Doing, Result};
 use crate::report::Reporter;
@@ -15,6 +16,7 @@ use crate::xml::{self, Element};
 const MARK: (&str, &str) = ("manager", "gem");
 
 pub struct Lists<'a> {
+    pub(super) pen: &'a Pen,
     pub prefix: &'a Path,
     pub host: Option<&'a Host>,
     pub reporter: &'a dyn Reporter,
@@ -49,6 +51,10 @@ impl Lists<'_> {
 
     fn merge(&self, name: &str, ours: Vec<Element>, retired: &BTreeSet<String>) -> Result<()> {
         let path = self.prefix.join(name);
+        if self.pen.is_dry() {
+            self.pen.note(&path, !read(&path).is_ok_and(|tasks| agree(&tasks, &ours)));
+            return Ok(());
+        }
         let mut tasks = read(&path).or_else(|cause| self.set_aside(&path, &cause))?;
         let taken: BTreeSet<&str> = ours.iter().map(|task| task.attribute("name")).collect();
         tasks.retain(|task| {
@@ -57,12 +63,12 @@ impl Lists<'_> {
         });
         tasks.extend(ours);
         if tasks.is_empty() {
-            return disk::remove(&path);
+            return self.pen.remove(&path);
         }
         let major = self.host.map_or(8, |host| host.version.major).to_string();
         let root = Element::new("addons").set("version", &major).with(tasks);
         let doctype = "<!DOCTYPE task SYSTEM \"grass-addons.dtd\">\n";
-        disk::replace(&path, &format!("{}{doctype}{}", xml::DECLARATION, root.render(0)), None)
+        self.pen.replace(&path, &format!("{}{doctype}{}", xml::DECLARATION, root.render(0)), None)
     }
 
     /// Keeps a copy of a damaged list, and gives the entries in it that can still be read.
@@ -80,6 +86,20 @@ impl Lists<'_> {
         ));
         Ok(salvage(path))
     }
+}
+
+/// Whether a list has exactly `ours` of gem's. g.extension lays it out anew, which is no fault.
+fn agree(tasks: &[Element], ours: &[Element]) -> bool {
+    let listed: HashMap<&str, &Element> =
+        tasks.iter().map(|task| (task.attribute("name"), task)).collect();
+    let names: BTreeSet<&str> = ours.iter().map(|task| task.attribute("name")).collect();
+    let same = |a: &Element, b: &Element| {
+        a.inside("binary") == b.inside("binary")
+            && a.text_of("description") == b.text_of("description")
+    };
+    ours.iter()
+        .all(|task| listed.get(task.attribute("name")).is_some_and(|found| same(found, task)))
+        && tasks.iter().all(|task| !is_marked(task) || names.contains(task.attribute("name")))
 }
 
 pub fn is_marked(task: &Element) -> bool {

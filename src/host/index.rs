@@ -5,12 +5,13 @@ use std::fs;
 use std::path::Path;
 
 use super::manual;
+use super::pen::Pen;
 use crate::disk;
 use crate::error::Result;
 use crate::store::Record;
 use crate::xml::escape;
 
-pub fn write(prefix: &Path, installed: &[Record]) -> Result<()> {
+pub fn write(pen: &Pen, prefix: &Path, installed: &[Record]) -> Result<()> {
     let folder = prefix.join("docs/html");
     let is_ours_or_absent = |page: &Path| match fs::read_to_string(page) {
         Ok(html) => html.contains("content=\"grass-gem\""),
@@ -20,13 +21,13 @@ pub fn write(prefix: &Path, installed: &[Record]) -> Result<()> {
     let pages = ["index.html", "gem-index.html"].map(|name| folder.join(name));
     let mut ours = pages.iter().filter(|page| is_ours_or_absent(page));
     if installed.is_empty() {
-        ours.try_for_each(|page| disk::remove(page))?;
-        let _ = fs::remove_dir(&folder).and_then(|()| fs::remove_dir(prefix.join("docs")));
+        ours.try_for_each(|page| pen.remove(page))?;
+        [folder.clone(), prefix.join("docs")].iter().for_each(|folder| pen.prune(folder));
         return Ok(());
     }
     let sections: String = installed.iter().map(section).collect();
     let html = manual::page("GRASS GIS addons", &format!("<h1>GRASS GIS addons</h1>\n{sections}"));
-    ours.next().map_or(Ok(()), |page| disk::replace(page, &html, None))
+    ours.next().map_or(Ok(()), |page| pen.replace(page, &html, None))
 }
 
 fn section(record: &Record) -> String {

@@ -9,12 +9,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
+use super::pen::Pen;
 use super::{Host, menu_cache};
 use crate::error::{Doing, Error, Result};
+use crate::hash;
 use crate::package::menu::{self, Entry};
 use crate::store::Record;
 use crate::xml::{self, Element};
-use crate::{disk, hash};
 
 const BEGIN: &str = "<!-- gem: begin. gem rewrites what stands between these marks. -->\n";
 const END: &str = "<!-- gem: end -->";
@@ -42,7 +43,7 @@ pub fn of(record: &Record) -> Vec<Entry> {
     entries
 }
 
-pub fn write(host: &Host, installed: &[Record]) -> Result<()> {
+pub fn write(pen: &Pen, host: &Host, installed: &[Record]) -> Result<()> {
     let stock = host.gisbase.join("gui/wxpython/xml");
     let (Some(settings), Ok(stock_menu)) =
         (host.settings(), fs::read_to_string(stock.join("main_menu.xml")))
@@ -66,30 +67,30 @@ pub fn write(host: &Host, installed: &[Record]) -> Result<()> {
     let future = SystemTime::now() + TEN_YEARS;
     let write_cache = |ours: &[Element], notes: &str, time| {
         let menudata = menu_cache::expand(&stock, &main.tree, &boxes.tree, ours)?;
-        disk::replace(&cache, &format!("{}{notes}{}", xml::DECLARATION, menudata.render(0)), time)
+        pen.replace(&cache, &format!("{}{notes}{}", xml::DECLARATION, menudata.render(0)), time)
     };
 
     if toolboxes.is_empty() {
         let both_stay = !main.created && !boxes.created;
         // With both files and no cache, the user's GUI needs the guard as much as ours did.
-        main.withdraw((both_stay && !had_cache).then_some(future))?;
-        boxes.withdraw(None)?;
+        main.withdraw(pen, (both_stay && !had_cache).then_some(future))?;
+        boxes.withdraw(pen, None)?;
         if both_stay && had_cache {
             return write_cache(&[], "", Some(SystemTime::now() + Duration::from_secs(1)));
         }
-        disk::remove(&cache)?;
+        pen.remove(&cache)?;
         if main.created && boxes.created {
             // The GUI caches its tool tree too while there is a toolbox file.
-            disk::remove(&folder.join("module_tree_menudata.xml"))?;
+            pen.remove(&folder.join("module_tree_menudata.xml"))?;
         }
-        let _ = fs::remove_dir(&folder);
+        pen.prune(&folder);
         return Ok(());
     }
     // The cache first: at no moment are both files there without it.
     let notes = if had_cache { [GEMS_CACHE, HAD_CACHE].concat() } else { GEMS_CACHE.to_owned() };
     write_cache(&toolboxes, &notes, Some(future + Duration::from_secs(60)))?;
-    main.insert(&reference(menu_cache::XTNS).render(2), Some(future))?;
-    boxes.insert(&toolboxes.iter().map(|toolbox| toolbox.render(1)).collect::<String>(), None)
+    main.insert(pen, &reference(menu_cache::XTNS).render(2), Some(future))?;
+    boxes.insert(pen, &toolboxes.iter().map(|toolbox| toolbox.render(1)).collect::<String>(), None)
 }
 
 fn reference(toolbox: &str) -> Element {
@@ -188,7 +189,7 @@ impl UserFile {
     }
 
     /// Writes the file with `block` before the Help menu, or else at the end of its list.
-    fn insert(&self, block: &str, time: Option<SystemTime>) -> Result<()> {
+    fn insert(&self, pen: &Pen, block: &str, time: Option<SystemTime>) -> Result<()> {
         let document = xml::document(&self.text).map_err(|cause| unusable(&self.path, &cause))?;
         let root = document.root_element();
         let list = root.children().find(|node| node.has_tag_name("items")).unwrap_or(root);
@@ -210,14 +211,14 @@ impl UserFile {
         if self.created {
             text += &created_note(&self.text);
         }
-        disk::replace(&self.path, &text, time)
+        pen.replace(&self.path, &text, time)
     }
 
-    fn withdraw(&self, time: Option<SystemTime>) -> Result<()> {
+    fn withdraw(&self, pen: &Pen, time: Option<SystemTime>) -> Result<()> {
         if self.created {
-            disk::remove(&self.path)
+            pen.remove(&self.path)
         } else {
-            disk::replace(&self.path, &self.text, time)
+            pen.replace(&self.path, &self.text, time)
         }
     }
 }

@@ -8,6 +8,7 @@ pub mod manual;
 mod menu_cache;
 mod menus;
 mod others;
+mod pen;
 pub mod python;
 pub mod session;
 pub mod views;

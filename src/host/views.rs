@@ -1,8 +1,9 @@
 //! Everything that is written from the database for GRASS and its users to read.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::addon_xml::Lists;
+use super::pen::Pen;
 use super::{Host, index, menu_cache, menus, others};
 use crate::disk;
 use crate::error::{Doing, Result};
@@ -54,21 +55,48 @@ impl HostViews<'_> {
     }
 }
 
-impl Views for HostViews<'_> {
+impl HostViews<'_> {
     /// One view's failure does not hold up the others.
-    fn write(&self, installed: &[Record], retired: &Retired) -> Result<()> {
-        let lists = Lists { prefix: self.prefix, host: self.host, reporter: self.reporter };
-        let writers: [&(dyn Fn() -> Result<()> + Sync); 2] =
-            [&|| self.menu_host().map_or(Ok(()), |host| menus::write(host, installed)), &|| {
-                [
-                    lists.write(installed, retired),
-                    index::write(self.prefix, installed),
-                    self.link_g_gem(),
-                ]
-                .into_iter()
-                .collect()
-            }];
+    fn write_with(&self, pen: &Pen, installed: &[Record], retired: &Retired) -> Result<()> {
+        let lists = Lists { pen, prefix: self.prefix, host: self.host, reporter: self.reporter };
+        let writers: [&(dyn Fn() -> Result<()> + Sync); 2] = [
+            &|| self.menu_host().map_or(Ok(()), |host| menus::write(pen, host, installed)),
+            &|| lists.write(installed, retired).and(index::write(pen, self.prefix, installed)),
+        ];
         crate::parallel::map(&writers, 2, |write| write()).into_iter().collect()
+    }
+
+    /// The GUI's menu cache, if it is empty: the GUI then dies as it starts.
+    fn empty_menu_cache(&self) -> Option<PathBuf> {
+        let cache = self.menu_host()?.settings()?.join("toolboxes/menudata.xml");
+        cache.metadata().is_ok_and(|meta| meta.len() == 0).then_some(cache)
+    }
+
+    pub fn drop_empty_menu_cache(&self) -> Result<()> {
+        self.empty_menu_cache().map_or(Ok(()), |cache| disk::remove(&cache))
+    }
+
+    /// Says which views are not as they would be written now.
+    pub fn faults(&self, installed: &[Record]) -> Vec<String> {
+        let pen = Pen::Dry(Default::default());
+        let failure = self.write_with(&pen, installed, &Retired::default()).err();
+        let (mut outdated, empty) = (pen.noted(), self.empty_menu_cache());
+        let link = self.prefix.join("bin/g.gem");
+        outdated.extend((!installed.is_empty() && !link.exists()).then_some(link));
+        outdated.retain(|path| Some(path) != empty.as_ref());
+        outdated.sort();
+        let outdated = outdated
+            .iter()
+            .map(|path| format!("{} is missing, damaged or outdated", path.display()));
+        let empty =
+            empty.iter().map(|path| format!("the GUI's menu cache {} is empty", path.display()));
+        outdated.chain(empty).chain(failure.map(|error| error.to_string())).collect()
+    }
+}
+
+impl Views for HostViews<'_> {
+    fn write(&self, installed: &[Record], retired: &Retired) -> Result<()> {
+        self.write_with(&Pen::Wet, installed, retired).and(self.link_g_gem())
     }
 
     fn others(&self, installed: &[Record]) -> Others {

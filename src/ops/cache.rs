@@ -10,7 +10,8 @@ use super::Context;
 use crate::disk::{self, Lock};
 use crate::error::Result;
 
-const PARTS: [(&str, &str); 6] = [
+const PARTS: [(&str, &str); 7] = [
+    ("sources", "local packages, for `gem doctor --fix`"),
     ("builds", "finished builds"),
     ("cargo", "compiled Rust dependencies"),
     ("git", "git repositories"),

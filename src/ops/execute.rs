@@ -203,6 +203,9 @@ impl Execution<'_> {
     /// Fails with all that stands against the plan, or gives what `--force` overrode.
     fn check(&self, installed: &[Record]) -> Result<Vec<String>> {
         let proposal = self.plan.proposal(installed, self.context.grass_version());
+        if self.plan.repairs {
+            return Ok(Vec::new());
+        }
         let pins = if self.plan.overrides_pins { Vec::new() } else { proposal.unpinned() };
         let unmet = [proposal.unmet(), proposal.broken(), pins, proposal.cycles()].concat();
         let clashes = proposal.clashes();

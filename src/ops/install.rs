@@ -26,6 +26,9 @@ pub struct Request {
     /// Install missing Python modules too, with pip, inside the prefix
     #[arg(long)]
     pub with_python_deps: bool,
+    /// They are not asked for by the user.
+    #[arg(skip)]
+    pub as_dependencies: bool,
     #[command(flatten)]
     pub manner: Manner,
     #[command(flatten)]
@@ -80,6 +83,7 @@ pub fn install(context: &Context<'_>, request: &Request) -> Result<Outcome> {
         .filter(is_now_wanted)
         .map(|record| Record { requested: true, ..record.clone() })
         .collect();
+    plan.steps.iter_mut().for_each(|step| step.requested &= !request.as_dependencies);
     warn_of_unused(flags, &mut plan);
     let mut failed: Vec<Failed> =
         failed.into_iter().map(|(name, error)| Failed { name, error: error.with_hint() }).collect();

@@ -3,6 +3,7 @@
 pub mod cache;
 pub mod clean;
 pub mod compatible;
+pub mod doctor;
 pub mod execute;
 pub mod history;
 pub mod install;

@@ -27,6 +27,8 @@ pub struct Plan {
     /// Records of which only `requested` or `pinned` changes.
     pub amending: Vec<Record>,
     pub overrides_pins: bool,
+    /// It puts back what is installed, so needs that were unmet before are no reason against it.
+    pub repairs: bool,
     pub warnings: Vec<String>,
     pub notes: Vec<String>,
     /// Why no choice of versions meets all needs, if that is so.

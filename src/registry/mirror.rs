@@ -8,7 +8,6 @@ use rusqlite::{Connection, OpenFlags, OptionalExtension, params};
 use serde::de::DeserializeOwned;
 
 use super::index::{Header, Index, Listing};
-use crate::disk;
 use crate::error::{Doing, Error, Result};
 use crate::source::catalogue::Entry;
 
@@ -44,11 +43,8 @@ impl Mirror {
         Some(Self { connection: Mutex::new(connection), header: parsed(&header).ok()?, tag })
     }
 
-    pub fn create(path: &Path, index: &Index<'_>, tag: &str) -> Result<Self> {
-        disk::make_parent(path)?;
-        let scratch =
-            tempfile::NamedTempFile::new_in(path.parent().unwrap_or(path)).doing("write", path)?;
-        let connection = Connection::open(scratch.path()).map_err(failure)?;
+    pub fn write(path: &Path, index: &Index<'_>, tag: &str) -> Result<()> {
+        let connection = Connection::open(path).map_err(failure)?;
         let run = |sql: &str, values: &[&dyn rusqlite::ToSql]| {
             connection
                 .prepare_cached(sql)
@@ -82,9 +78,7 @@ impl Mirror {
             )?;
         }
         connection.execute_batch("COMMIT").map_err(failure)?;
-        scratch.as_file().sync_data().doing("write", path)?;
-        scratch.persist(path).map_err(|error| error.error).doing("write", path)?;
-        Self::open(path).ok_or_else(|| failure("it cannot be read back"))
+        std::fs::File::open(path).and_then(|file| file.sync_data()).doing("write", path)
     }
 
     /// The package of this name, or failing that the one with a tool of this name.

@@ -77,8 +77,9 @@ impl<'a> Sources<'a> {
             }
             cached => match (make(), cached) {
                 (Ok(catalogue), _) => {
-                    let _ =
-                        disk::publish(&file, &serde_json::to_vec(&catalogue).unwrap_or_default());
+                    let _ = self.cache.put(&file, |new| {
+                        disk::write(new, serde_json::to_vec(&catalogue).unwrap_or_default(), false)
+                    });
                     Ok(catalogue)
                 }
                 (Err(error), Some(cached)) if !refresh => {

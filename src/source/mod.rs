@@ -20,7 +20,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 pub use obtained::Obtained;
-pub use offer::Offer;
+pub use offer::{Offer, keep};
 pub use origin::Origin;
 pub use places::Reach;
 use places::{Place, is_plain_folder};

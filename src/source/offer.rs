@@ -4,6 +4,8 @@ use semver::Version;
 
 use super::places::PlaceKind;
 use super::{Obtained, Origin, Reach, Sources, from_file};
+use crate::archive;
+use crate::cache::Cache;
 use crate::error::{Error, Result};
 use crate::package::{Dependency, Facts, Package, PackageName};
 use crate::registry::index::{Listing, Release};
@@ -153,6 +155,13 @@ impl Sources<'_> {
         from_file(&archive, "package.tar.gz", self.cache.scratch()?, origin)
     }
 
+    /// The package with this checksum, if [`keep`] put it into the cache.
+    pub fn kept(&self, checksum: &str) -> Option<Obtained> {
+        self.local(&kept_path(self.cache, checksum))
+            .ok()
+            .filter(|found| found.package.facts.checksum == checksum)
+    }
+
     /// Exactly what was had from `origin` before, as far as that place can tell.
     pub fn again(&self, origin: &Origin, name: &str) -> Result<Obtained> {
         match origin {
@@ -192,5 +201,19 @@ impl Sources<'_> {
         };
         offers.retain(|offer| offer.name().is(name) && !offer.is_withdrawn());
         Ok(offers)
+    }
+}
+
+fn kept_path(cache: &Cache, checksum: &str) -> std::path::PathBuf {
+    cache.path(format!("sources/{checksum}.tar.zst"))
+}
+
+/// Copies a package into the cache if it is a local one, so that it can be repaired once that is
+/// gone. All others are there already.
+pub fn keep(cache: &Cache, Obtained { package, origin, .. }: &Obtained) {
+    let path = kept_path(cache, &package.facts.checksum);
+    if matches!(origin, Origin::Folder { .. } | Origin::Archive { .. }) && !path.exists() {
+        let entries = package.files.entries(package.facts.name.as_str());
+        let _ = cache.put(&path, |file| archive::write(&entries, archive::Compressor::Zstd, file));
     }
 }

@@ -63,7 +63,9 @@ impl Sources<'_> {
             let index = Index::parse(&content)?;
             check_succession(&index.header, seen.as_ref())?;
             check_expiry(&index.header)?;
-            let mirror = Mirror::create(&path, &index, &tag)?;
+            self.cache.put(&path, |new| Mirror::write(new, &index, &tag))?;
+            let mirror = Mirror::open(&path)
+                .ok_or_else(|| Error::new("its cached index cannot be read back"))?;
             let Header { id, serial, keys, retired_keys, .. } = index.header;
             let mut keys: Vec<String> = trusted
                 .iter()

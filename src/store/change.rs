@@ -10,7 +10,9 @@ use super::hooks::Hooks;
 use super::journal::Mover;
 use super::survey::{Kept, survey};
 use super::{PrefixPath, Record, Store};
-use crate::error::{Error, Result};
+use crate::crash::point;
+use crate::error::{Doing, Error, Result};
+use crate::interrupt;
 use crate::package::PackageName;
 
 /// A built package, ready to move in.
@@ -36,6 +38,8 @@ pub struct Change<'a> {
     /// Records that a rollback brings back, and where each of their files waits.
     pub returning: Vec<Record>,
     pub returning_files: Vec<(PrefixPath, PathBuf)>,
+    /// Files of no package that are set aside.
+    pub discarding: Vec<PrefixPath>,
     /// Records of which only `requested` or `pinned` changes.
     pub amending: &'a [Record],
     pub entry: Entry<'a>,
@@ -53,6 +57,7 @@ impl Default for Change<'_> {
             install: Vec::new(),
             returning: Vec::new(),
             returning_files: Vec::new(),
+            discarding: Vec::new(),
             amending: &[],
             entry: Entry::None,
             recheck: &|_| Ok(()),
@@ -75,6 +80,8 @@ impl Store<'_> {
         let state = self.state("");
         let absent: Vec<&Path> = state.ancestors().take_while(|folder| !folder.exists()).collect();
         let outcome = self.lock().and_then(|_lock| {
+            let _changing = interrupt::changing();
+            point("locked");
             let is_first = !self.database_path().exists();
             let outcome = self.apply_locked(change);
             // A failed first install leaves not even an empty database.
@@ -92,7 +99,7 @@ impl Store<'_> {
     }
 
     fn apply_locked(&self, change: &Change<'_>) -> Result<Vec<Kept>> {
-        let database = Database::create(&self.database_path())?;
+        let database = self.open()?.map_or_else(|| Database::create(&self.database_path()), Ok)?;
         let installed = self.settled(&database)?;
         let outcome = self.move_files(&database, &installed, change);
         match (outcome, self.settle(&database)) {
@@ -123,7 +130,8 @@ impl Store<'_> {
             installed.iter().filter(|r| present.contains_key(&r.facts.name)).collect();
 
         let mut survey = survey(self.prefix, &staying, &leaving, change)?;
-        let moves_nothing = leaving.is_empty() && arriving.is_empty();
+        let moves_nothing =
+            leaving.is_empty() && arriving.is_empty() && change.discarding.is_empty();
         let entry = match change.entry {
             Entry::RollsBack(number) if database.undoable()?.last() != Some(&number) => {
                 return Err(Error::new("another gem has changed the prefix meanwhile")
@@ -145,7 +153,12 @@ impl Store<'_> {
             reporter: self.reporter,
         };
         mover.prepare(&survey.sources)?;
+        if !arriving.is_empty() {
+            reserve(&work.join("reserve"), staying.iter().chain(&arriving).copied())?;
+        }
+        point("prepared");
         database.begin(&survey.intent)?;
+        point("begun");
         mover.set_aside()?;
         // Before the new files arrive: GEM's stock hook deletes the package's tools by name.
         if change.hooks {
@@ -157,6 +170,8 @@ impl Store<'_> {
                 hooks.post(incoming).map_err(|error| error.blame(&incoming.record.facts.name))
             })?;
         }
+        point("hooks run");
+        interrupt::commit()?;
         database.commit(&Commit {
             intent: &survey.intent,
             leaving: &leaving,
@@ -165,5 +180,23 @@ impl Store<'_> {
             entry,
         })?;
         Ok(survey.kept)
+    }
+}
+
+/// Takes about the room that the views of `records` need, so that a full disk shows while the
+/// change can still be undone.
+fn reserve<'a>(path: &Path, records: impl Iterator<Item = &'a Record>) -> Result<()> {
+    let size = |record: &Record| {
+        4096 + 2 * record.facts.texts.info.len()
+            + record.facts.texts.license.len()
+            + 400 * record.files.len()
+    };
+    let bytes = 32 * 1024 + records.map(size).sum::<usize>() as u64;
+    let opened = fs::File::create(path).doing("write", path)?;
+    match rustix::fs::fallocate(opened, rustix::fs::FallocateFlags::empty(), 0, bytes) {
+        Err(errno @ (rustix::io::Errno::NOSPC | rustix::io::Errno::DQUOT)) => {
+            Err::<(), std::io::Error>(errno.into()).doing("write", path)
+        }
+        _ => Ok(()),
     }
 }

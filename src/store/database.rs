@@ -17,6 +17,8 @@ use crate::error::{Error, Result};
 use crate::package::{Facts, PackageName};
 
 const SCHEMA_VERSION: i64 = 1;
+/// The advice for a database that is lost or damaged, and so also the mark of one.
+pub const REPAIR: &str = "`gem doctor --fix` makes it again, with all its packages";
 
 pub struct Database {
     connection: Connection,
@@ -119,6 +121,17 @@ impl Database {
         })
     }
 
+    /// Reads every page.
+    pub fn verify(&self) -> Result<()> {
+        self.transaction(|tx| {
+            match tx.query_row("PRAGMA integrity_check(1)", [], |row| row.get::<_, String>(0))? {
+                verdict if verdict == "ok" => Ok(()),
+                verdict => Err(invalid(crate::package::text::one_line(&verdict))),
+            }
+        })?;
+        self.records().and(self.pending()).and(self.events()).map(drop)
+    }
+
     /// The unfinished change, and whether it was committed.
     pub fn pending(&self) -> Result<Option<(Intent, bool)>> {
         self.transaction(|tx| {
@@ -160,6 +173,7 @@ impl Database {
                 }
                 Entry::None => {}
             }
+            crate::crash::point("committing");
             tx.execute("UPDATE journal SET committed = 1", []).map(drop)
         })
     }
@@ -272,12 +286,19 @@ fn invalid(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> rusqli
 }
 
 fn failure(path: &Path, cause: &rusqlite::Error) -> Error {
-    let error =
-        Error::new(format!("cannot use the extensions database {}: {cause}", path.display()));
+    let error = Error::new(format!(
+        "cannot use the extensions database {}: {}",
+        path.display(),
+        match cause {
+            rusqlite::Error::FromSqlConversionFailure(_, _, inner) => inner.to_string(),
+            other => other.to_string(),
+        }
+    ));
     match cause.sqlite_error_code() {
         Some(ErrorCode::DiskFull) => error.hint("free some space on that disk and try again"),
-        Some(ErrorCode::NotADatabase | ErrorCode::DatabaseCorrupt) => {
-            error.hint("restore it from a backup, or move it away and install again with --force")
+        // No code means that a value made no sense; `Unknown` that a table or column is gone.
+        Some(ErrorCode::NotADatabase | ErrorCode::DatabaseCorrupt | ErrorCode::Unknown) | None => {
+            error.hint(REPAIR)
         }
         _ => error,
     }

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::PrefixPath;
+use crate::crash::point;
 use crate::error::{Doing, Result};
 use crate::package::files;
 use crate::{disk, parallel};
@@ -78,6 +79,7 @@ impl Mover<'_> {
         for (number, path) in self.intent.outgoing.iter().enumerate() {
             let path = self.prefix.join(path);
             fs::rename(&path, self.aside(number)).doing("remove", &path)?;
+            point("set aside");
         }
         Ok(())
     }
@@ -88,6 +90,7 @@ impl Mover<'_> {
             disk::make_parent(&path)?;
             remove_empty_tree(&path);
             rename_onto_nothing(&self.waiting(number), &path).doing("write", &path)?;
+            point("moved in");
         }
         self.sync()
     }
@@ -103,8 +106,11 @@ impl Mover<'_> {
                     false => fs::write(&waiting, ""),
                 };
                 taken_back.doing("remove", &path)?;
+                point("taken back");
             }
         }
+        // An old file must not be back on the disk while its place still counts as the new one's.
+        self.sync()?;
         for folder in self.intent.new_folders.iter().rev() {
             let _ = fs::remove_dir(self.prefix.join(folder));
         }
@@ -113,6 +119,7 @@ impl Mover<'_> {
             if disk::occupied(&aside) {
                 disk::make_parent(&path)?;
                 fs::rename(&aside, &path).doing("restore", &path)?;
+                point("put back");
             }
         }
         self.sync()
@@ -138,7 +145,8 @@ impl Mover<'_> {
     }
 
     fn work_folders(&self) -> BTreeSet<PathBuf> {
-        [self.work.join("new"), self.work.join("old"), self.work.clone()].into()
+        let above = self.work.ancestors().take_while(|folder| folder.starts_with(self.prefix));
+        above.map(Path::to_owned).chain(["new", "old"].map(|name| self.work.join(name))).collect()
     }
 
     fn sync(&self) -> Result<()> {

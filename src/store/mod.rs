@@ -3,6 +3,7 @@
 //! A journal row in the database means that a change is under way or was interrupted. Whoever
 //! gets the lock next settles it: forwards if it was committed, else backwards.
 
+mod backup;
 mod change;
 mod database;
 pub mod history;
@@ -20,10 +21,13 @@ pub use journal::Retired;
 pub use record::{PrefixPath, Record};
 pub use survey::Kept;
 
+use crate::crash::point;
 use crate::disk::{self, Lock};
 use crate::error::{Error, Result};
 use crate::package::PackageName;
 use crate::report::Reporter;
+
+const UNFINISHED: &str = "a change to this prefix is unfinished, and you may not write there; this is the last complete state";
 
 /// What is derived from the database, and written after each change under the same lock.
 pub trait Views {
@@ -54,19 +58,24 @@ impl Store<'_> {
         self.state("extensions.db")
     }
 
-    fn open(&self) -> Result<Option<Database>> {
-        Database::open(&self.database_path())
-    }
-
     /// The last committed state, with what other managers installed. Reading creates nothing and
     /// waits for nobody.
     pub fn installed(&self) -> Result<Vec<Record>> {
-        let Some(database) = self.open()? else {
-            return Ok(with_others(Vec::new(), self.views.others(&[])));
+        let is_midway = self.state("extensions.db-journal").exists();
+        let database = match self.open() {
+            Ok(Some(database)) => database,
+            Ok(None) => return Ok(with_others(Vec::new(), self.views.others(&[]))),
+            // SQLite must write before it can read a database whose writer died.
+            Err(_) if is_midway && self.check_writable().is_err() => {
+                self.reporter.warn(UNFINISHED);
+                return self.backed_up();
+            }
+            Err(error) => return Err(error),
         };
         let records = database.records()?;
         let others = self.views.others(&records);
-        let is_unfinished = database.pending()?.is_some() || self.state("work").exists();
+        let is_unfinished =
+            is_midway || database.pending()?.is_some() || self.state("work").exists();
         if !is_unfinished && others.removed.is_empty() {
             return Ok(with_others(records, others));
         }
@@ -76,14 +85,16 @@ impl Store<'_> {
             // While files are on the move, their absence means nothing.
             busy => {
                 if busy.is_err() {
-                    self.reporter.warn(
-                        "a change to this prefix is unfinished, and you may not write there; \
-                         this is the last complete state",
-                    );
+                    self.reporter.warn(UNFINISHED);
                 }
                 Ok(with_others(records, Others { removed: Vec::new(), ..others }))
             }
         }
+    }
+
+    /// The database's own records.
+    pub fn own(&self) -> Result<Vec<Record>> {
+        self.open()?.map_or(Ok(Vec::new()), |database| database.records())
     }
 
     /// Settles the journal, forgets what g.extension removed, and gives all that is installed.
@@ -119,8 +130,18 @@ impl Store<'_> {
         let _lock = self.lock()?;
         self.settled(&database)?;
         let installed = database.records()?;
-        self.views.write(&installed, &Retired::default())?;
-        Ok(installed)
+        // An empty change in the journal has the next command finish this one after a crash.
+        let intent = &journal::Intent::default();
+        database.begin(intent)?;
+        database.commit(&Commit {
+            intent,
+            leaving: &[],
+            arriving: &[],
+            amending: &[],
+            entry: history::Entry::None,
+        })?;
+        let written = self.back_up(&installed).and(self.views.write(&installed, &intent.retired));
+        database.end().and(written).map(|()| installed)
     }
 
     /// Fails now, and not after a long build, if the prefix cannot be written.
@@ -150,17 +171,27 @@ impl Store<'_> {
         if let Some((intent, committed)) = database.pending()? {
             let mover = Mover { intent: &intent, prefix: self.prefix, work: self.state("work") };
             if committed {
+                point("committed");
                 mover.prune();
                 self.archive(database, intent.number)?;
-                if let Err(error) = self.views.write(&database.records()?, &intent.retired) {
+                point("archived");
+                let records = database.records()?;
+                disk::remove(&self.state("work/reserve"))?;
+                if let Err(error) =
+                    self.back_up(&records).and(self.views.write(&records, &intent.retired))
+                {
                     self.reporter
                         .warn(&format!("{error}\n  once that is mended, run `gem restore`"));
                 }
             } else {
                 mover.undo()?;
             }
+            point("settled");
             database.end()?;
+            point("journal ended");
         }
+        // The read above has played back any journal of SQLite's that mattered.
+        disk::remove(&self.state("extensions.db-journal"))?;
         disk::remove(&self.state("work"))
     }
 }

@@ -44,6 +44,11 @@ pub fn survey(
             survey.retire(prefix, path, recorded, new.get(path).copied())?;
         }
     }
+    survey.intent.outgoing.extend(change.discarding.iter().cloned());
+    survey
+        .intent
+        .old_folders
+        .extend(change.discarding.iter().flat_map(PrefixPath::folders).map(str::to_owned));
     let cleared: BTreeSet<PrefixPath> = survey.intent.outgoing.iter().cloned().collect();
     let mut clashes = ownership_clashes(staying, &arriving);
     let mut unowned = Vec::new();

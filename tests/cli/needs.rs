@@ -79,7 +79,7 @@ fn with_python_deps_modules_go_into_the_prefix_where_tools_find_them() {
     world.gem("install r.a --with-python-deps").succeeds();
     assert_eq!(world.installed()[..2], ["python-small 1.5.0", "python-terrain-kit 1.5.0"]);
     world.in_grass("r.a --q").succeeds().prints("found");
-    world.sh("! python3 -c 'import small'; test ! -e .local").succeeds();
+    world.sh("test ! -e .local; ! python3 -c 'import small'").succeeds();
     world.gem("install r.a --with-python-deps").succeeds().prints("already installed");
 
     world.add(Package::python("r.b", "import nowhere_at_all"));

@@ -1,0 +1,41 @@
+//! `gem doctor`.
+
+use super::console::{Console, count};
+use crate::error::{Error, Result};
+use crate::ops::Context;
+use crate::ops::doctor::{Finding, Trouble, doctor};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Repair what can be repaired. With --force, remove stray files too
+    #[arg(long)]
+    fix: bool,
+}
+
+pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+    let diagnosis = doctor(context, arguments.fix)?;
+    console.kept(&diagnosis.kept);
+    if !console.json(&diagnosis)? {
+        let line = |label: &str, finding: &Finding| {
+            format!("{label:8} {}", finding.message.replace('\n', "\n       "))
+        };
+        diagnosis.fixed.iter().for_each(|finding| console.say(&line("fixed", finding)));
+        for finding in &diagnosis.findings {
+            let kind = serde_json::to_value(finding.kind).unwrap_or_default();
+            console
+                .data(&line(kind.as_str().filter(|_| finding.is_fault).unwrap_or("note"), finding));
+        }
+    }
+    let faults: Vec<&Finding> =
+        diagnosis.findings.iter().filter(|finding| finding.is_fault).collect();
+    if faults.is_empty() {
+        console.say(&format!("All is well in {}", context.prefix.display()));
+        return Ok(());
+    }
+    let error = Error::new(format!("the prefix has {}", count(faults.len(), "fault")));
+    Err(match faults.iter().any(|finding| finding.kind == Trouble::Stray) {
+        true => error.hint("`gem doctor --fix --force` repairs and removes stray files; `gem rollback` brings those back"),
+        false if arguments.fix => error,
+        false => error.hint("`gem doctor --fix` repairs what it can"),
+    })
+}

@@ -1,0 +1,156 @@
+//! Compares the database with the files, with GRASS and with Python. It changes nothing.
+
+use std::collections::HashSet;
+
+use super::{Finding, Trouble};
+use crate::error::Result;
+use crate::ops::{Context, python};
+use crate::package::Dependency;
+use crate::store::{PrefixPath, Record};
+use crate::{disk, hash, parallel};
+
+/// What g.extension puts into a prefix and lists nowhere.
+const OF_G_EXTENSION: [&str; 5] = [
+    "grassdocs.css",
+    "grass_logo.png",
+    "grass_icon.png",
+    "hamburger_menu.svg",
+    "hamburger_menu_close.svg",
+];
+
+pub fn examine(context: &Context<'_>) -> Result<Vec<Finding>> {
+    let (installed, ours) = (context.installed()?, context.with_store(|store| store.own())?);
+    let mut findings: Vec<Finding> =
+        parallel::map(&ours, parallel::cores(), |record| files(context, record)).concat();
+    findings.extend(strays(context, &installed));
+    let by_name: std::collections::HashMap<_, _> =
+        installed.iter().map(|record| (&record.facts.name, record)).collect();
+    for record in &ours {
+        let name = &record.facts.name;
+        let is_met = |need: &&Dependency| match need.name.is_host() {
+            true => context.grass_version().is_some_and(|version| need.version.allows(version)),
+            false => by_name.get(&need.name).is_some_and(|other| other.satisfies(&need.version)),
+        };
+        for need in record.facts.depends.iter().filter(|need| !is_met(need)) {
+            let subject = Some(need.name.to_string());
+            findings.push(Finding {
+                subject,
+                ..Finding::new(
+                    Trouble::Depends,
+                    Some(name),
+                    format!("{name} needs {need}, and that is not met"),
+                )
+            });
+        }
+        if context.is_stale(record) {
+            let then = record.built_for.as_deref().unwrap_or("");
+            findings.push(Finding::new(
+                Trouble::Stale,
+                Some(name),
+                format!("{name} was built for GRASS {then}, and will not start in this one"),
+            ));
+        }
+        findings.extend(hidden(context, record));
+    }
+    for (name, modules) in python::lacking(context, ours.iter().map(|record| &record.facts))? {
+        findings.push(Finding::new(
+            Trouble::Python,
+            Some(&name),
+            python::complaint(context, &name, &modules),
+        ));
+    }
+    findings.extend(
+        context
+            .views()
+            .faults(&ours)
+            .into_iter()
+            .map(|fault| Finding::new(Trouble::View, None, fault)),
+    );
+    if !context.with_store(|store| Ok(store.is_backed_up(&ours)))? {
+        findings.push(Finding::new(
+            Trouble::View,
+            None,
+            "the copy of the records in etc/gem is missing or outdated".to_owned(),
+        ));
+    }
+    Ok(findings)
+}
+
+fn files(context: &Context<'_>, record: &Record) -> Vec<Finding> {
+    let name = &record.facts.name;
+    let finding = |(path, recorded): (&PrefixPath, &String)| {
+        let file = context.prefix.join(path);
+        let is_tool = record.tools.iter().any(|tool| tool.path == path.as_str());
+        let (trouble, what) = match hash::entry(&file) {
+            _ if !disk::occupied(&file) => (Trouble::Missing, "is missing"),
+            Ok(now) if now != *recorded && !recorded.is_empty() => {
+                (Trouble::Changed, "was changed")
+            }
+            Ok(_) if is_tool && !disk::is_executable(&file) => {
+                (Trouble::Changed, "is no longer executable")
+            }
+            Ok(_) => return None,
+            Err(_) => (Trouble::Changed, "cannot be read as a file"),
+        };
+        Some(Finding {
+            subject: Some(path.to_string()),
+            ..Finding::new(trouble, Some(name), format!("{path}, of {name}, {what}"))
+        })
+    };
+    record.files.iter().filter_map(finding).collect()
+}
+
+fn strays(context: &Context<'_>, installed: &[Record]) -> Vec<Finding> {
+    let owned: HashSet<&str> =
+        installed.iter().flat_map(|record| record.files.keys()).map(PrefixPath::as_str).collect();
+    // A package that must clean up after itself writes files that are in no record.
+    let may_be_a_hooks = installed.iter().any(|record| record.facts.uninstall_hook.is_some());
+    let is_expected = |path: &str| {
+        let saved = path.trim_end_matches(|c: char| c.is_ascii_digit()).ends_with(".saved");
+        let page = path.strip_prefix("docs/html/");
+        owned.contains(path)
+            || saved
+            || path.contains("/__pycache__/")
+            || path == "etc/extensions.db"
+            || page.is_some_and(|page| {
+                OF_G_EXTENSION.contains(&page) || ["index.html", "gem-index.html"].contains(&page)
+            })
+    };
+    let paths = disk::tree(&context.prefix)
+        .into_iter()
+        .filter_map(|(path, _)| PrefixPath::try_from(path).ok());
+    let stray = |path: PrefixPath| Finding {
+        subject: Some(path.to_string()),
+        is_fault: !may_be_a_hooks,
+        ..Finding::new(
+            Trouble::Stray,
+            None,
+            format!(
+                "{path} belongs to no package{}",
+                if may_be_a_hooks { "; a hook may have written it" } else { "" }
+            ),
+        )
+    };
+    paths.filter(|path| !is_expected(path.as_str())).map(stray).collect()
+}
+
+fn hidden(context: &Context<'_>, record: &Record) -> Vec<Finding> {
+    let finding = |tool: &crate::package::Tool| {
+        let earlier = format!("bin/{}", tool.name);
+        let by = if tool.alias.is_none()
+            && context.host.as_ref().is_some_and(|host| host.has_tool(&tool.name))
+        {
+            "GRASS's own tool of that name"
+        } else if tool.path != earlier && disk::is_executable(&context.prefix.join(&earlier)) {
+            &earlier
+        } else {
+            return None;
+        };
+        let message = format!("{} is hidden by {by}", tool.path);
+        Some(Finding {
+            subject: (by == earlier).then(|| earlier.clone()),
+            ..Finding::new(Trouble::Hidden, Some(&record.facts.name), message)
+        })
+    };
+    record.tools.iter().filter_map(finding).collect()
+}

@@ -1,0 +1,54 @@
+//! What earlier releases stored. Every later one must open it, so these files never change.
+
+use crate::world::World;
+
+fn world() -> World {
+    let world = World::new();
+    let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-1");
+    world
+        .sh(&format!(
+            "cp -r '{fixture}'/. .; mkdir .grass8; mv prefix .grass8/addons; mv config .config"
+        ))
+        .succeeds();
+    world
+}
+
+const INSTALLED: [&str; 3] = ["Base 1.0.0", "r.local 0.3.0", "Terrain 1.1.0"];
+
+#[test]
+fn a_prefix_of_format_1_opens_whole_and_rolls_back() {
+    let world = world();
+    assert_eq!(world.installed(), INSTALLED);
+    let terrain = world.gem("query Terrain --json").json();
+    assert_eq!(
+        (&terrain["source"]["registry"], &terrain["depends"][0]["name"]),
+        (&"lab".into(), &"Base".into())
+    );
+    assert_eq!(world.gem("query Base --json").json()["pinned"], true);
+    world
+        .sh("$GEM restore; $GEM doctor; $GEM run r.terrain; $GEM rollback; $GEM run r.terrain")
+        .succeeds()
+        .prints("Terrain 1.1\n")
+        .prints("Terrain 1.0\n");
+}
+
+#[test]
+fn the_records_of_format_1_recover_a_lost_database() {
+    let world = world();
+    world.sh("rm .grass8/addons/etc/gem/extensions.db; $GEM doctor --fix").succeeds();
+    assert_eq!(world.installed(), INSTALLED);
+}
+
+#[test]
+fn settings_a_registry_and_a_lock_file_of_format_1_work() {
+    let world = world();
+    world.sh("$GEM registry list; $GEM registry remove lab; $GEM registry add lab registry --key lab.pub").succeeds().prints("lab  http://127.0.0.1");
+    world
+        .gem("install Terrain@1.0 --prefix new")
+        .succeeds()
+        .prints("Base 1.0.0, which Terrain needs");
+    world
+        .sh("$GEM restore; $GEM sync --prefix new; diff -r new/scripts .grass8/addons/scripts")
+        .succeeds();
+    assert_eq!(world.gem("query --json --prefix new").json().as_array().unwrap().len(), 3);
+}

@@ -1,5 +1,7 @@
 //! `uninstall`: removes exactly what the uninstall record lists.
 
+use std::collections::HashSet;
+
 use semver::Version;
 use serde::Serialize;
 
@@ -44,17 +46,14 @@ pub fn uninstall(context: &Context<'_>, names: &[String], hooks: bool) -> Result
             if names.len() > 3 { format!("{} packages", names.len()) } else { names.join(", ") };
         error.within(format!("cannot uninstall {what}"))
     })?;
+    let kept_paths: HashSet<&PrefixPath> = kept.iter().map(|kept| &kept.path).collect();
     let removed = leaving.iter().map(|record| Removed {
         name: record.facts.name.clone(),
         version: record.facts.version.clone(),
-        files: record
-            .files
-            .keys()
-            .filter(|path| kept.iter().all(|kept| kept.path != **path))
-            .cloned()
-            .collect(),
+        files: record.files.keys().filter(|path| !kept_paths.contains(path)).cloned().collect(),
     });
     let removed = removed.collect();
+    let names: HashSet<PackageName> = names.into_iter().collect();
     let rest: Vec<Record> =
         installed.iter().filter(|r| !names.contains(&r.facts.name)).cloned().collect();
     Ok(Outcome {

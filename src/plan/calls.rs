@@ -1,16 +1,17 @@
 //! Brings along the addons that a package's scripts call without saying so.
 
+use super::Step;
 use super::install::Planner;
-use super::{Plan, Step};
+use super::providers::Draft;
 use crate::package::needs::Call;
 use crate::package::{Dependency, PackageName, script};
 use crate::source::{Obtained, Origin, Reach};
 use crate::store::PrefixPath;
 
 impl Planner<'_, '_> {
-    pub(super) fn bring_called(&self, plan: &mut Plan, at: usize) {
-        let caller = plan.steps[at].name().clone();
-        let mut calls = plan.steps[at].obtained.package.calls.clone();
+    pub(super) fn bring_called(&self, draft: &mut Draft<'_>, at: usize) {
+        let caller = draft.plan.steps[at].name().clone();
+        let mut calls = draft.plan.steps[at].obtained.package.calls.clone();
         calls.retain(|call| self.host.is_none_or(|host| !host.has_tool(&call.tool)));
         // A certain call may open a collection, in which the others can then be looked up.
         calls.sort_by_key(|call| !call.is_certain);
@@ -18,25 +19,25 @@ impl Planner<'_, '_> {
         for Call { tool, is_certain } in calls {
             // With no GRASS to ask, most calls are to its own tools.
             let is_certain = is_certain && self.host.is_some();
-            if self.provider(plan, &tool).is_none() && self.calls {
+            if draft.provider(&tool).is_none() && self.calls {
                 match self.first(
                     &tool,
                     if is_certain { Reach::Needed } else { Reach::AtHand },
                     |_| true,
                 ) {
-                    Ok(Some(found)) if self.may_bring(plan, &found) => {
+                    Ok(Some(found)) if self.may_bring(draft, &found) => {
                         let step = self.step(found, Some(caller.clone()));
-                        plan.steps.push(Step { called: Some(tool.clone()), ..step });
+                        draft.push(Step { called: Some(tool.clone()), ..step });
                     }
                     Ok(_) => {}
                     Err(error) => failure = Some(error),
                 }
             }
-            let provider = self.provider(plan, &tool).cloned();
+            let provider = draft.provider(&tool).cloned();
             if let Some(name) = &provider {
-                self.drop_modules_of(name, plan, at);
+                self.drop_modules_of(name, draft, at);
             }
-            let depends = &mut plan.steps[at].obtained.package.facts.depends;
+            let depends = &mut draft.plan.steps[at].obtained.package.facts.depends;
             match provider {
                 Some(name) if name != caller && depends.iter().all(|need| need.name != name) => {
                     depends.push(Dependency::inferred(name));
@@ -52,26 +53,29 @@ impl Planner<'_, '_> {
                 None => "and --no-deps leaves it out".to_owned(),
             };
             let absent = absent.join(", ");
-            plan.warnings.push(format!("{caller} calls {absent}, which is not installed, {why}"));
+            draft
+                .plan
+                .warnings
+                .push(format!("{caller} calls {absent}, which is not installed, {why}"));
         }
     }
 
     /// Some addons import another addon's library, which pip must not be asked for.
-    fn drop_modules_of(&self, provider: &PackageName, plan: &mut Plan, at: usize) {
-        let planned = plan.steps.iter().filter(|step| step.name() == provider);
+    fn drop_modules_of(&self, provider: &PackageName, draft: &mut Draft<'_>, at: usize) {
+        let planned = draft.step(provider.as_str()).into_iter();
         let installed = self.record(provider).into_iter().flat_map(|record| record.files.keys());
         let files = planned.flat_map(|step| step.obtained.package.files.names());
         let files =
             files.chain(installed.map(PrefixPath::as_str)).filter(|file| file.ends_with(".py"));
         let theirs: Vec<String> = files.map(|file| script::tool_name(file).to_owned()).collect();
-        let modules = &mut plan.steps[at].obtained.package.facts.python;
+        let modules = &mut draft.plan.steps[at].obtained.package.facts.python;
         modules.retain(|module| module.import.as_ref().is_none_or(|name| !theirs.contains(name)));
     }
 
     /// A guess replaces nothing, and with no GRASS at hand it does not take a bundled tool for
     /// GRASS's own of that name.
-    fn may_bring(&self, plan: &Plan, found: &Obtained) -> bool {
-        self.provider(plan, found.package.facts.name.as_str()).is_none()
+    fn may_bring(&self, draft: &Draft<'_>, found: &Obtained) -> bool {
+        draft.provider(found.package.facts.name.as_str()).is_none()
             && (self.host.is_some() || found.origin != Origin::Bundled)
     }
 }

@@ -13,7 +13,7 @@ pub struct Proposal<'a> {
     added: HashMap<&'a PackageName, &'a Facts>,
     staying: HashMap<&'a PackageName, &'a Record>,
     installed: &'a [Record],
-    removing: &'a [PackageName],
+    removing: HashSet<&'a PackageName>,
     grass: Option<&'a Version>,
 }
 
@@ -30,7 +30,7 @@ impl<'a> Proposal<'a> {
         for name in added.keys().copied().chain(removing) {
             staying.remove(name);
         }
-        Self { adding, added, staying, installed, removing, grass }
+        Self { adding, added, staying, installed, removing: removing.iter().collect(), grass }
     }
 
     fn staying(&self) -> impl Iterator<Item = &Record> {
@@ -63,8 +63,8 @@ impl<'a> Proposal<'a> {
                     None if !self.staying.contains_key(&need.name)
                         && self.removing.contains(&need.name) =>
                     {
-                        match self.removing {
-                            [_] => format!("{} needs it", dependant.name),
+                        match self.removing.len() {
+                            1 => format!("{} needs it", dependant.name),
                             _ => format!("{} needs {}", dependant.name, need.name),
                         }
                     }

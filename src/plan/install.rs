@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
+use super::providers::Draft;
 use super::versions::Want;
 use super::{Plan, Step};
 use crate::build::Flags;
@@ -11,7 +12,7 @@ use crate::host::Host;
 use crate::package::{Dependency, Facts, PackageName};
 use crate::parallel;
 use crate::source::{Obtained, Offer, Reach, Sources};
-use crate::store::{Record, record};
+use crate::store::Record;
 
 pub struct Planner<'a, 's> {
     pub installed: &'a [Record],
@@ -79,7 +80,8 @@ impl Planner<'_, '_> {
 
     pub fn plan(&self, wants: Vec<Want>) -> Result<Plan> {
         let choices = self.choose(&wants)?;
-        let mut plan = Plan { notes: choices.notes, conflict: choices.conflict, ..Plan::default() };
+        let plan = Plan { notes: choices.notes, conflict: choices.conflict, ..Plan::default() };
+        let mut draft = Draft::new(plan, self.installed);
         let (sources, prepare, dry_run) = (self.sources, &self.prepare, self.dry_run);
         let taken = parallel::map(&choices.offers, 8, |(offer, _)| {
             offer
@@ -96,9 +98,9 @@ impl Planner<'_, '_> {
                 Ok(obtained) if self.is_installed(&obtained) => {}
                 Ok(obtained) if needed_by.is_none() && !wanted.contains(offer.name()) => {
                     let requested = self.record(offer.name()).is_some_and(|old| old.requested);
-                    plan.steps.push(Step { requested, ..self.step(obtained, None) });
+                    draft.push(Step { requested, ..self.step(obtained, None) });
                 }
-                Ok(obtained) => plan.steps.push(self.step(obtained, needed_by)),
+                Ok(obtained) => draft.push(self.step(obtained, needed_by)),
                 Err(error) => failures.push(error),
             }
         }
@@ -107,21 +109,21 @@ impl Planner<'_, '_> {
                 .because_all(failures.iter().map(Error::with_hint)));
         }
         failures.pop().map_or(Ok(()), Err)?;
-        let moving: HashSet<&PackageName> = plan.steps.iter().map(Step::name).collect();
         let staying = wants
             .iter()
-            .filter(|want| !moving.contains(&want.name))
+            .filter(|want| draft.step(want.name.as_str()).is_none())
             .filter_map(|want| self.record(&want.name));
-        plan.unchanged = staying.map(|record| record.facts.clone()).collect();
+        draft.plan.unchanged = staying.map(|record| record.facts.clone()).collect();
+        let unchanged = draft.plan.unchanged.iter().map(|facts| facts.name.clone()).collect();
         // What the resolver could not settle is settled line by line, for the checks to report.
         let mut next = 0;
-        while next < plan.steps.len() {
-            self.bring_declared(&mut plan, next);
-            self.bring_called(&mut plan, next);
+        while next < draft.plan.steps.len() {
+            self.bring_declared(&mut draft, next, &unchanged);
+            self.bring_called(&mut draft, next);
             next += 1;
         }
-        plan.sort();
-        Ok(plan)
+        draft.plan.sort();
+        Ok(draft.plan)
     }
 
     pub(super) fn record(&self, name: &PackageName) -> Option<&Record> {
@@ -149,39 +151,28 @@ impl Planner<'_, '_> {
         Step::new(obtained, self.flags, old, needed_by)
     }
 
-    /// The planned or installed package that has this name, or a tool of this name.
-    pub(super) fn provider<'p>(&'p self, plan: &'p Plan, name: &str) -> Option<&'p PackageName> {
-        let planned = || plan.steps.iter().map(|step| &step.obtained.package);
-        let by_name = planned().map(|package| &package.facts.name).find(|known| known.is(name));
-        let by_tool = || planned().find(|package| package.tools.iter().any(|tool| tool == name));
-        by_name
-            .or_else(|| Some(&record::find(self.installed, name)?.facts.name))
-            .or_else(|| Some(&by_tool()?.facts.name))
-    }
-
-    fn bring_declared(&self, plan: &mut Plan, at: usize) {
-        let Facts { name, mut depends, .. } = plan.steps[at].facts().clone();
+    fn bring_declared(&self, draft: &mut Draft<'_>, at: usize, unchanged: &HashSet<PackageName>) {
+        let Facts { name, mut depends, .. } = draft.plan.steps[at].facts().clone();
         for need in depends.iter_mut().filter(|need| !need.name.is_host()) {
             // A line may name a tool, and then means its package.
-            if let Some(owner) =
-                self.provider(plan, need.name.as_str()).filter(|o| **o != need.name)
-            {
+            if let Some(owner) = draft.provider(need.name.as_str()).filter(|o| **o != need.name) {
                 need.name = owner.clone();
             }
-            let mut named = plan.steps.iter().map(Step::facts).chain(&plan.unchanged);
-            if named.any(|other| other.name == need.name) {
+            if draft.step(need.name.as_str()).is_some() || unchanged.contains(&need.name) {
                 continue;
             }
             match self.supply(need) {
                 Ok(Some(found)) => {
                     need.name = found.package.facts.name.clone();
-                    plan.steps.push(self.step(found, Some(name.clone())));
+                    draft.push(self.step(found, Some(name.clone())));
                 }
                 Ok(None) => {}
-                Err(error) => plan.warnings.push(format!("cannot look for {}: {error}", need.name)),
+                Err(error) => {
+                    draft.plan.warnings.push(format!("cannot look for {}: {error}", need.name))
+                }
             }
         }
-        plan.steps[at].obtained.package.facts.depends = depends;
+        draft.plan.steps[at].obtained.package.facts.depends = depends;
     }
 
     /// The package to add for `need`, unless the installed one will do. An installed package is

@@ -3,6 +3,7 @@
 mod calls;
 pub mod check;
 pub mod install;
+mod providers;
 mod resolve;
 pub mod uninstall;
 pub mod versions;

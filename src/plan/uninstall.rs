@@ -1,28 +1,40 @@
 //! Plans an uninstall: finds the packages, and puts each before those that it needs.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
+use super::providers::Installed;
 use crate::error::{Error, Result};
 use crate::store::{Record, record};
 use crate::suggest;
 
 pub fn plan<'a>(installed: &'a [Record], names: &[String]) -> Result<Vec<&'a Record>> {
-    let mut waiting: Vec<&Record> = Vec::new();
+    let index = Installed::new(installed);
+    let (mut leaving, mut places) = (Vec::new(), HashMap::new());
     for name in names {
-        let found = record::find(installed, name).ok_or_else(|| not_installed(installed, name))?;
-        if !waiting.iter().any(|other| other.facts.name == found.facts.name) {
-            waiting.push(found);
-        }
+        let found = index.find(name).ok_or_else(|| not_installed(installed, name))?;
+        places.entry(&found.facts.name).or_insert_with(|| {
+            leaving.push(found);
+            leaving.len() - 1
+        });
     }
+    let needs = |at: usize| {
+        leaving[at].facts.depends.iter().filter_map(|need| places.get(&need.name).copied())
+    };
+    let mut dependants = vec![0_usize; leaving.len()];
+    (0..leaving.len()).flat_map(needs).for_each(|needed| dependants[needed] += 1);
+    let mut waiting: BTreeSet<usize> = (0..leaving.len()).collect();
+    let mut free: BTreeSet<usize> = (0..leaving.len()).filter(|at| dependants[*at] == 0).collect();
     let mut ordered = Vec::new();
-    while !waiting.is_empty() {
-        let is_needed = |record: &Record| {
-            waiting
-                .iter()
-                .any(|other| other.facts.depends.iter().any(|need| need.name == record.facts.name))
-        };
-        let free = waiting.iter().position(|record| !is_needed(record));
-        ordered.push(waiting.remove(free.unwrap_or(0)));
+    // Scripts may call each other, and then none is free.
+    while let Some(at) = free.pop_first().or_else(|| waiting.first().copied()) {
+        waiting.remove(&at);
+        ordered.push(leaving[at]);
+        for needed in needs(at) {
+            dependants[needed] -= 1;
+            if dependants[needed] == 0 && waiting.contains(&needed) {
+                free.insert(needed);
+            }
+        }
     }
     Ok(ordered)
 }

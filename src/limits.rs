@@ -1,6 +1,12 @@
-//! How large a package may be. Both limits are far above real use, and can be raised.
+//! How large a package may be. The limits are far above real use; size and count can be raised.
 
 use crate::error::{Error, Result};
+
+/// How deep folders may nest.
+pub const DEEPEST: usize = 64;
+
+/// The size of a file that describes a package, and of an archive entry's headers.
+pub const LARGEST_METADATA: u64 = 1 << 20;
 
 fn limit(variable: &str, usual: u64) -> Result<u64> {
     let Ok(text) = std::env::var(variable) else { return Ok(usual) };
@@ -20,6 +26,11 @@ pub fn most_entries() -> Result<u64> {
 
 pub fn too_large(most: u64) -> Error {
     Error::new(format!("the archive unpacks to more than {}", indicatif::HumanBytes(most)))
+        .hint("GRASS_GEM_MAX_BYTES raises the limit")
+}
+
+pub fn too_heavy(most: u64) -> Error {
+    Error::new(format!("its files hold more than {}", indicatif::HumanBytes(most)))
         .hint("GRASS_GEM_MAX_BYTES raises the limit")
 }
 

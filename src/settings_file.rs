@@ -14,6 +14,7 @@ pub fn read<T: DeserializeOwned>(path: &Path, newest: u32) -> Result<T> {
         format: u32,
     }
     let text = grass_kit::text::read(path).map_err(|cause| Error::new(cause.to_string()))?;
+    let text = with_small_keys(&text);
     let located = |cause: toml::de::Error| {
         let line = cause
             .span()
@@ -32,4 +33,24 @@ pub fn read<T: DeserializeOwned>(path: &Path, newest: u32) -> Result<T> {
         .hint("upgrade gem"));
     }
     toml::from_str(&text).map_err(located)
+}
+
+/// Puts in lower case the key or table name that starts each line. Lines keep their numbers.
+fn with_small_keys(text: &str) -> String {
+    let is_key_part = |c: char| c.is_ascii_alphanumeric() || "_-.[ \t".contains(c);
+    let (mut out, mut long_quote) = (String::new(), None);
+    for line in text.split_inclusive('\n') {
+        let (key, rest) = line.split_at(line.find(|c| !is_key_part(c)).unwrap_or(0));
+        let is_key = long_quote.is_none() && rest.starts_with(['=', ']']);
+        out.extend(key.chars().map(|c| if is_key { c.to_ascii_lowercase() } else { c }));
+        out.push_str(rest);
+        long_quote = match long_quote {
+            Some(quote) => Some(quote).filter(|quote| !line.contains(quote)),
+            None if is_key => {
+                ["\"\"\"", "'''"].into_iter().find(|quote| line.matches(quote).count() == 1)
+            }
+            None => None,
+        };
+    }
+    out
 }

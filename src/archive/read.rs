@@ -1,13 +1,19 @@
 //! Unpacks tar (plain, gzip, bzip2, zstd) and zip, known by content.
 
+use std::cell::Cell;
+use std::collections::HashSet;
 use std::fs::{self, File};
-use std::io::{self, BufReader, Cursor, Read, Seek};
+use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use super::target::{Target, damaged, refused};
+use super::target::{Target, checked, damaged, refused};
 use crate::error::{Doing, Error, Result};
+use crate::limits::LARGEST_METADATA;
 use crate::package::files::is_litter;
 use crate::package::kind::names_a_platform;
+
+/// What a tar entry's headers may take before they count towards the archive's size.
+const USUAL_HEADERS: u64 = 4096;
 
 /// Unpacks `archive` into the empty folder `into`.
 pub fn unpack(archive: &Path, into: &Path) -> Result<()> {
@@ -63,14 +69,20 @@ pub fn top_folder(root: &Path) -> Result<PathBuf> {
 }
 
 /// Notes the end of input, which a whole tar file does not reach before its end marker.
-struct Watched<R> {
+struct Watched<'a, R> {
+    /// How much more may be read. The tar crate holds long names in memory, whatever their size.
+    allowance: &'a Cell<u64>,
     inner: R,
     ended: bool,
 }
 
-impl<R: Read> Read for Watched<R> {
+impl<R: Read> Read for Watched<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.inner.read(buffer)?;
+        self.allowance.set(self.allowance.get().saturating_sub(count as u64));
+        if self.allowance.get() == 0 {
+            return Err(io::ErrorKind::FileTooLarge.into());
+        }
         self.ended |= count == 0 && !buffer.is_empty();
         Ok(count)
     }
@@ -82,29 +94,41 @@ impl Target<'_> {
         if !is_tar_header(&head) {
             return Err(foreign(&head));
         }
-        let mut archive =
-            tar::Archive::new(Watched { inner: Cursor::new(head).chain(reader), ended: false });
+        let allowance = &Cell::new(LARGEST_METADATA);
+        let inner = Cursor::new(head).chain(reader);
+        let mut archive = tar::Archive::new(Watched { allowance, inner, ended: false });
         for entry in archive.entries().map_err(damaged)? {
-            let mut entry = entry.map_err(damaged)?;
+            let mut entry = entry.map_err(|cause| match allowance.get() {
+                0 => Error::new("an entry of the archive has more than 1 MiB of headers"),
+                _ => damaged(cause),
+            })?;
+            let headers = LARGEST_METADATA - allowance.replace(u64::MAX);
+            self.count(0, headers.saturating_sub(USUAL_HEADERS))?;
+            self.expect(0, entry.size())?;
             let name = decode_name(&entry.path_bytes());
             let link = decode_name(&entry.link_name_bytes().unwrap_or_default());
             let executable = entry.header().mode().is_ok_and(|mode| mode & 0o111 != 0);
             match entry.header().entry_type() {
-                kind if kind.is_pax_global_extensions() => {}
+                kind if kind.is_pax_global_extensions() => self.count(1, 0)?,
                 kind if kind.is_dir() || name.ends_with('/') => drop(self.place(&name)?),
                 kind if kind.is_file() || kind.is_gnu_sparse() => {
                     self.file(&name, &mut entry, executable)?
                 }
                 kind if kind.is_symlink() => self.link(&name, link)?,
                 kind if kind.is_hard_link() => {
-                    let original = File::open(self.root.join(self.place(&link)?));
+                    let original = File::open(self.root.join(checked(&link)?));
+                    let original = original
+                        .ok()
+                        .filter(|file| file.metadata().is_ok_and(|meta| meta.is_file()));
                     let mut original =
-                        original.map_err(|_| refused(&name, "links to a missing file"))?;
+                        original.ok_or_else(|| refused(&name, "links to a missing file"))?;
                     self.file(&name, &mut original, executable)?;
                 }
                 _ => return Err(refused(&name, "is a device or another special file")),
             }
+            allowance.set(LARGEST_METADATA);
         }
+        allowance.set(u64::MAX);
         let rest = archive.into_inner();
         if rest.ended {
             return Err(damaged(io::Error::other("it has no end marker")));
@@ -121,6 +145,8 @@ impl Target<'_> {
             other => damaged(io::Error::other(other)),
         };
         let mut archive = zip::ZipArchive::new(reader).map_err(unreadable)?;
+        let bytes = archive.decompressed_size().unwrap_or(0);
+        self.expect(archive.len() as u64, bytes.try_into().unwrap_or(u64::MAX))?;
         for index in 0..archive.len() {
             let mut entry = archive.by_index(index).map_err(unreadable)?;
             // Windows' own tools write backslashes.
@@ -129,13 +155,40 @@ impl Target<'_> {
                 self.place(&name)?;
             } else if entry.is_symlink() {
                 self.link(&name, decode_name(&read_head(&mut entry)?))?;
+            } else if entry.unix_mode().is_some_and(is_special) {
+                return Err(refused(&name, "is a device or another special file"));
             } else {
                 let executable = entry.unix_mode().is_some_and(|mode| mode & 0o111 != 0);
                 self.file(&name, &mut entry, executable)?;
             }
         }
-        Ok(())
+        let start = archive.central_directory_start();
+        match repeated_name(archive.into_inner(), start).map_err(damaged)? {
+            Some(name) => Err(refused(&decode_name(&name), "is in the archive twice")),
+            None => Ok(()),
+        }
     }
+}
+
+/// Whether a Unix mode is a device's or a socket's. A pipe's is what `zip` gives standard input.
+fn is_special(mode: u32) -> bool {
+    matches!(mode & 0o170_000, 0o020_000 | 0o060_000 | 0o140_000)
+}
+
+/// The zip crate shows only the last entry of a name, where other programs may show the first.
+fn repeated_name(mut zip: impl Read + Seek, directory: u64) -> io::Result<Option<Vec<u8>>> {
+    zip.seek(SeekFrom::Start(directory))?;
+    let (mut seen, mut record) = (HashSet::new(), [0; 46]);
+    while zip.read_exact(&mut record).is_ok() && record.starts_with(b"PK\x01\x02") {
+        let length = |at: usize| u16::from_le_bytes([record[at], record[at + 1]]);
+        let mut name = vec![0; length(28).into()];
+        zip.read_exact(&mut name)?;
+        zip.seek_relative(i64::from(length(30)) + i64::from(length(32)))?;
+        if let Some(name) = seen.replace(name) {
+            return Ok(Some(name));
+        }
+    }
+    Ok(None)
 }
 
 /// Old tar files have no magic word, so go by the header's checksum.

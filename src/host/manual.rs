@@ -11,6 +11,12 @@ use crate::error::{Doing, Error, Result};
 use crate::package::{Package, files};
 use crate::xml::escape;
 
+/// The endings of an author's text, best first.
+const FORMATS: [&str; 3] = ["html", "htm", "md"];
+
+/// A text is held in memory several times over.
+const LARGEST_TEXT: u64 = 16 << 20;
+
 pub struct Manual {
     pub html: String,
     pub man: String,
@@ -44,14 +50,20 @@ pub fn text_file<'a>(package: &'a Package, tool: &str) -> Option<&'a str> {
     let rank = |name: &str| {
         let (folder, file) = files::split(name);
         let (stem, extension) = file.rsplit_once('.')?;
-        let format =
-            ["html", "htm", "md"].iter().position(|known| known.eq_ignore_ascii_case(extension))?;
+        let format = FORMATS.iter().position(|known| known.eq_ignore_ascii_case(extension))?;
         let own_folder = folder.ends_with(&format!("/{tool}/")) || folder.is_empty();
         let is_gem_style = stem == "description" && own_folder;
         (stem.eq_ignore_ascii_case(tool) || is_gem_style)
             .then(|| (is_gem_style, name.matches('/').count(), format))
     };
-    package.files.names().filter_map(|name| Some((rank(name)?, name))).min().map(|(_, name)| name)
+    let names = [tool, "description"]
+        .into_iter()
+        .flat_map(|stem| FORMATS.map(|format| format!("{stem}.{format}")));
+    names
+        .flat_map(|file| package.files.named(&file))
+        .filter_map(|name| Some((rank(name)?, name)))
+        .min()
+        .map(|(_, name)| name)
 }
 
 /// The pages that are about several of a package's tools, such as `i.sentinel.html`.
@@ -102,6 +114,9 @@ impl Subject<'_> {
 
     fn authors_html(&self, file: &str) -> Result<String> {
         let path = self.package.files.get(file).unwrap_or(file.as_ref());
+        if fs::metadata(path).doing("read", file)?.len() > LARGEST_TEXT {
+            return Err(Error::new(format!("{file}: the manual is larger than 16 MiB")));
+        }
         let bytes = fs::read(path).doing("read", file)?;
         let text = grass_kit::text::decode(&bytes)
             .map_err(|cause| Error::new(format!("{file}: {cause}")))?;
@@ -201,8 +216,12 @@ impl Subject<'_> {
         let name = resolved(folder, &path.replace("%20", " "))?;
         // GRASS's own build puts all images in one folder, so pages name them from anywhere.
         let anywhere =
-            || self.package.files.iter().find(|(other, _)| files::split(other).1 == path);
-        let file = self.package.files.get_any_case(&name).or_else(|| Some(anywhere()?.1))?;
+            || self.package.files.named(path).find(|other| files::split(other).1 == path);
+        let file = self
+            .package
+            .files
+            .get_any_case(&name)
+            .or_else(|| self.package.files.get(anywhere()?))?;
         // Addons reuse image names, so each package has a folder of its own.
         let place = format!("{}/{name}", self.package.facts.name);
         attachments.insert(place.clone(), file.to_owned());
@@ -258,15 +277,20 @@ fn link_values(html: &str) -> Vec<std::ops::Range<usize>> {
         if mark != "=" || !in_tag || ranges.last().is_some_and(|last| at < last.end) {
             continue;
         }
-        let attribute = html[..at].trim_end().rsplit(char::is_whitespace).next().unwrap_or("");
-        if !["src", "href"].iter().any(|known| known.eq_ignore_ascii_case(attribute)) {
+        let before = html[..at].trim_end().as_bytes();
+        let follows = |attribute: &str| {
+            let (rest, word) = before.split_at(before.len().saturating_sub(attribute.len()));
+            word.eq_ignore_ascii_case(attribute.as_bytes())
+                && rest.last().is_some_and(u8::is_ascii_whitespace)
+        };
+        if !follows("src") && !follows("href") {
             continue;
         }
         let rest = html[at + 1..].trim_start();
         let (value, ends): (&str, &[char]) = match rest.chars().next() {
             Some('"') => (&rest[1..], &['"']),
             Some('\'') => (&rest[1..], &['\'']),
-            _ => (rest, &[' ', '\n', '>']),
+            _ => (rest, &[' ', '\t', '\r', '\n', '\x0c', '>']),
         };
         let start = html.len() - value.len();
         ranges.extend(value.find(ends).map(|length| start..start + length));

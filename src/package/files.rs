@@ -2,9 +2,10 @@
 //!
 //! Links are followed, and must stay inside the folder. Everything later sees plain files.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use walkdir::{DirEntry, WalkDir};
 
@@ -13,7 +14,11 @@ use crate::{disk, hash, limits};
 
 /// Paths within the package, with `/` between their parts, and where each is on disk.
 #[derive(Debug, Clone, Default)]
-pub struct Files(BTreeMap<String, PathBuf>);
+pub struct Files {
+    paths: BTreeMap<String, PathBuf>,
+    /// The paths by their last part, in lower case. It is made when first asked for.
+    by_file_name: OnceLock<HashMap<String, Vec<String>>>,
+}
 
 /// What version control, editors, macOS and Windows leave in a folder.
 pub fn is_litter(name: &str) -> bool {
@@ -27,11 +32,18 @@ pub fn is_litter(name: &str) -> bool {
         "__pycache__",
         "__MACOSX",
         ".DS_Store",
-        "Thumbs.db",
-        "desktop.ini",
+        ".AppleDouble",
+        "Icon\r",
         "pax_global_header",
     ];
-    NAMES.contains(&name) || name.starts_with("._") || name.starts_with(".#") || name.ends_with('~')
+    NAMES.contains(&name)
+        || ["thumbs.db", "ehthumbs.db", "desktop.ini", "$recycle.bin"]
+            .iter()
+            .any(|known| known.eq_ignore_ascii_case(name))
+        || name.ends_with(":Zone.Identifier")
+        || name.starts_with("._")
+        || name.starts_with(".#")
+        || name.ends_with('~')
 }
 
 /// Whether `folder` was made by cargo or by GRASS's make system.
@@ -44,6 +56,10 @@ pub fn is_build_output(folder: &Path) -> bool {
 }
 
 impl Files {
+    fn of(paths: BTreeMap<String, PathBuf>) -> Self {
+        Self { paths, by_file_name: OnceLock::new() }
+    }
+
     pub fn list(root: &Path) -> Result<Self> {
         let root = &fs::canonicalize(root).doing("read", root)?;
         let wanted = |entry: &DirEntry| {
@@ -54,7 +70,7 @@ impl Files {
         let relative = |path: &Path| path.strip_prefix(root).unwrap_or(path).to_owned();
         let mut files = BTreeMap::new();
         let walk = WalkDir::new(root).follow_links(true).into_iter().filter_entry(wanted);
-        let most = limits::most_entries()?;
+        let (most, most_bytes, mut bytes) = (limits::most_entries()?, limits::most_bytes()?, 0_u64);
         for (count, entry) in (0..).zip(walk) {
             let entry = match entry {
                 Ok(entry) => entry,
@@ -62,6 +78,15 @@ impl Files {
                     let path = relative(error.path().unwrap_or(root));
                     if is_litter(&path.file_name().unwrap_or_default().to_string_lossy()) {
                         continue;
+                    }
+                    let is_missing = error
+                        .io_error()
+                        .is_some_and(|cause| cause.kind() == std::io::ErrorKind::NotFound);
+                    if is_missing && root.join(&path).is_symlink() {
+                        return Err(Error::new(format!(
+                            "{} is a link that leads out of the package, or to nothing",
+                            path.display()
+                        )));
                     }
                     let cause = error.io_error().map_or("its links form a loop".into(), plain);
                     return Err(Error::new(format!("cannot read {}: {cause}", path.display())));
@@ -71,6 +96,8 @@ impl Files {
             let refuse = |why: &str| Err(Error::new(format!("{} {why}", name.display())));
             if count > most {
                 return Err(limits::too_many(most));
+            } else if entry.depth() > limits::DEEPEST {
+                return refuse(&format!("is nested more than {} deep", limits::DEEPEST));
             } else if entry.path_is_symlink()
                 && !fs::canonicalize(path).doing("read", path)?.starts_with(root)
             {
@@ -79,20 +106,27 @@ impl Files {
                 let Some(name) = name.to_str() else {
                     return refuse("has a name that is not UTF-8");
                 };
+                // A file counts once for each link to it, because each is installed as a copy.
+                bytes = bytes.saturating_add(fs::metadata(path).doing("read", name)?.len());
+                if bytes > most_bytes {
+                    return Err(limits::too_heavy(most_bytes));
+                }
                 files.insert(name.to_owned(), path.to_owned());
             } else if !entry.file_type().is_dir() {
                 return refuse("is not a regular file");
             }
         }
-        Ok(Self(files))
+        Ok(Self::of(files))
     }
 
     pub fn insert(&mut self, name: &str, path: PathBuf) {
-        self.0.insert(name.to_owned(), path);
+        self.by_file_name.take();
+        self.paths.insert(name.to_owned(), path);
     }
 
     pub fn retain(&mut self, keep: impl Fn(&Path) -> bool) {
-        self.0.retain(|_, path| keep(path));
+        self.by_file_name.take();
+        self.paths.retain(|_, path| keep(path));
     }
 
     /// The files outside these top folders.
@@ -100,8 +134,8 @@ impl Files {
         let is_outside = |name: &String| {
             name.split_once('/').is_none_or(|(top, _)| !folders.iter().any(|f| f == top))
         };
-        Self(
-            self.0
+        Self::of(
+            self.paths
                 .iter()
                 .filter(|(name, _)| is_outside(name))
                 .map(|(name, path)| (name.clone(), path.clone()))
@@ -110,31 +144,43 @@ impl Files {
     }
 
     pub fn get(&self, name: &str) -> Option<&Path> {
-        self.0.get(name).map(PathBuf::as_path)
+        self.paths.get(name).map(PathBuf::as_path)
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.0.contains_key(name)
+        self.paths.contains_key(name)
     }
 
     /// Finds `name`, or failing that the same name in another letter case.
     pub fn get_any_case(&self, name: &str) -> Option<&Path> {
-        let other = || self.iter().find(|(key, _)| key.eq_ignore_ascii_case(name));
-        self.get(name).or_else(|| other().map(|(_, path)| path))
+        let other = || self.named(split(name).1).find(|key| key.eq_ignore_ascii_case(name));
+        self.get(name).or_else(|| self.get(other()?))
+    }
+
+    /// The paths whose last part is `file`, in any letter case.
+    pub fn named<'a>(&'a self, file: &str) -> impl Iterator<Item = &'a str> + use<'a> {
+        let index = self.by_file_name.get_or_init(|| {
+            let mut index = HashMap::<String, Vec<String>>::new();
+            for name in self.names() {
+                index.entry(split(name).1.to_ascii_lowercase()).or_default().push(name.to_owned());
+            }
+            index
+        });
+        index.get(&file.to_ascii_lowercase()).into_iter().flatten().map(String::as_str)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&str, &Path)> {
-        self.0.iter().map(|(name, path)| (name.as_str(), path.as_path()))
+        self.paths.iter().map(|(name, path)| (name.as_str(), path.as_path()))
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.keys().map(String::as_str)
+        self.paths.keys().map(String::as_str)
     }
 
     /// The files below `folder`, with paths from there.
     pub fn under<'a>(&'a self, folder: &'a str) -> impl Iterator<Item = (&'a str, &'a Path)> {
-        self.iter().filter_map(move |(name, path)| {
-            Some((name.strip_prefix(folder)?.strip_prefix('/')?, path))
+        self.paths.range(format!("{folder}/")..).map_while(move |(name, path)| {
+            Some((name.strip_prefix(folder)?.strip_prefix('/')?, path.as_path()))
         })
     }
 

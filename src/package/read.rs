@@ -10,8 +10,7 @@ use super::text::{self, fact_lines};
 use super::{Dependency, Facts, Files, Kind, Package, PackageName, Requirement, Texts};
 use super::{about, depends, kind, menu, name, needs, version};
 use crate::error::{Error, Result};
-
-const LARGEST_FACT_FILE: u64 = 1 << 20;
+use crate::limits::LARGEST_METADATA;
 
 struct Reader<'a> {
     files: &'a Files,
@@ -198,7 +197,7 @@ impl Reader<'_> {
 
 fn read_small(path: &Path) -> Result<String, String> {
     let unreadable = |cause| crate::error::plain(&cause);
-    if fs::metadata(path).map_err(unreadable)?.len() > LARGEST_FACT_FILE {
+    if fs::metadata(path).map_err(unreadable)?.len() > LARGEST_METADATA {
         return Err("the file is larger than 1 MiB".into());
     }
     let bytes = fs::read(path).map_err(unreadable)?;

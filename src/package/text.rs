@@ -21,8 +21,17 @@ pub fn prose(text: &str) -> String {
     printable(text.trim_matches('\n'))
 }
 
+/// Drops whole escape sequences, other control characters, and marks that reorder text. A
+/// sequence that never ends takes only the rest of its line.
 pub fn printable(text: &str) -> String {
-    text.chars().filter(|c| !c.is_control() || matches!(c, '\n' | '\t')).collect()
+    let steers = |c: &char| {
+        c.is_control() && *c != '\t'
+            || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    let line = |line| {
+        anstream::adapter::strip_str(line).flat_map(str::chars).filter(|c| !steers(c)).collect()
+    };
+    text.split('\n').map(line).collect::<Vec<String>>().join("\n")
 }
 
 pub fn one_line(text: &str) -> String {
@@ -76,6 +85,6 @@ mod tests {
 
     #[test]
     fn a_hash_inside_a_word_is_text() {
-        assert_eq!(prose("# note\nC# caf&#233; # why\n\u{1b}[2Jend"), "C# caf&#233;\n[2Jend");
+        assert_eq!(prose("# note\nC# caf&#233; # why\n\u{1b}[2Jend"), "C# caf&#233;\nend");
     }
 }

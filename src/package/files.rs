@@ -64,8 +64,8 @@ impl Files {
         let root = &fs::canonicalize(root).doing("read", root)?;
         let wanted = |entry: &DirEntry| {
             entry.depth() == 0
-                || !is_litter(&entry.file_name().to_string_lossy())
-                    && !(entry.file_type().is_dir() && is_build_output(entry.path()))
+                || !(is_litter(&entry.file_name().to_string_lossy())
+                    || entry.file_type().is_dir() && is_build_output(entry.path()))
         };
         let relative = |path: &Path| path.strip_prefix(root).unwrap_or(path).to_owned();
         let mut files = BTreeMap::new();

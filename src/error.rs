@@ -93,7 +93,7 @@ impl Display for Error {
 impl std::error::Error for Error {}
 
 /// The system's words for an I/O error, without its number.
-pub fn plain(error: &io::Error) -> String {
+pub fn plain(error: &impl Display) -> String {
     let text = error.to_string();
     text.split(" (os error").next().unwrap_or(&text).to_owned()
 }

@@ -93,7 +93,8 @@ pub fn execute(
         version: facts.version.clone(),
     };
     outcome.unchanged = plan.unchanged.iter().map(named).collect();
-    let removed = installed.iter().filter(|record| plan.removing.contains(&record.facts.name));
+    let removing: HashSet<&PackageName> = plan.removing.iter().collect();
+    let removed = installed.iter().filter(|record| removing.contains(&record.facts.name));
     outcome.removed = removed.map(|record| named(&record.facts)).collect();
     Ok(outcome)
 }
@@ -110,6 +111,10 @@ fn failure(plan: &Plan) -> String {
 
 impl Execution<'_> {
     fn run(&mut self) -> Result<()> {
+        let unobtained = std::mem::take(&mut self.plan.failed);
+        if !unobtained.is_empty() {
+            self.give_up(&unobtained);
+        }
         if self.is_empty() {
             return Ok(());
         }

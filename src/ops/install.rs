@@ -64,6 +64,7 @@ pub fn install(context: &Context<'_>, request: &Request) -> Result<Outcome> {
     let planner = Planner {
         reinstall: &|name| context.mode.force || lacking.iter().any(|(lacks, _)| lacks == name),
         calls: !request.no_deps,
+        keep_going: manner.keep_going,
         prepare: Box::new(|obtained| {
             let own = if asked.contains(&obtained.package.facts.name) {
                 flags
@@ -75,9 +76,9 @@ pub fn install(context: &Context<'_>, request: &Request) -> Result<Outcome> {
         ..context.planner(&installed, &sources, flags)
     };
     let mut plan = planner.plan(planner.wants(requests)?)?;
-    let is_now_wanted = |record: &&Record| {
-        !record.requested && plan.unchanged.iter().any(|facts| facts.name == record.facts.name)
-    };
+    let unchanged: HashSet<&PackageName> = plan.unchanged.iter().map(|facts| &facts.name).collect();
+    let is_now_wanted =
+        |record: &&Record| !record.requested && unchanged.contains(&record.facts.name);
     plan.amending = installed
         .iter()
         .filter(is_now_wanted)
@@ -192,6 +193,7 @@ impl Context<'_> {
             reinstall: &|_| true,
             calls: true,
             eager: false,
+            keep_going: false,
             dry_run: self.mode.dry_run,
         }
     }

@@ -45,8 +45,12 @@ pub fn upgrade(context: &Context<'_>, names: &[String], manner: Manner) -> Resul
         }
     }
     let flags = Flags::default();
-    let mut plan =
-        Planner { eager: true, ..context.planner(&installed, &sources, &flags) }.plan(wants)?;
+    let mut plan = Planner {
+        eager: true,
+        keep_going: manner.keep_going,
+        ..context.planner(&installed, &sources, &flags)
+    }
+    .plan(wants)?;
     plan.unchanged.clear();
     for step in &mut plan.steps {
         step.requested =

@@ -31,6 +31,8 @@ pub struct Planner<'a, 's> {
     pub eager: bool,
     /// The plan is only shown, so no archive of a registry is downloaded.
     pub dry_run: bool,
+    /// Leave out a package that cannot be had, and note it in the plan.
+    pub keep_going: bool,
 }
 
 impl Planner<'_, '_> {
@@ -101,6 +103,9 @@ impl Planner<'_, '_> {
                     draft.push(Step { requested, ..self.step(obtained, None) });
                 }
                 Ok(obtained) => draft.push(self.step(obtained, needed_by)),
+                Err(error) if self.keep_going => {
+                    draft.plan.failed.extend(error.blame(offer.name()).faults)
+                }
                 Err(error) => failures.push(error),
             }
         }

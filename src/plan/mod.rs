@@ -32,6 +32,8 @@ pub struct Plan {
     pub repairs: bool,
     pub warnings: Vec<String>,
     pub notes: Vec<String>,
+    /// The packages that could not be had.
+    pub failed: Vec<crate::error::Fault>,
     /// Why no choice of versions meets all needs, if that is so.
     pub conflict: Vec<String>,
 }

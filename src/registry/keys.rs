@@ -6,7 +6,7 @@ use std::path::Path;
 use base64::Engine;
 use minisign::{KeyPair, PublicKey, SecretKey, SecretKeyBox, SignatureBox};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, plain};
 
 const PASSWORD: &str = "GRASS_GEM_KEY_PASSWORD";
 
@@ -22,7 +22,7 @@ fn key_line(text: &str) -> &str {
 }
 
 fn read(path: &Path) -> Result<String> {
-    grass_kit::text::read(path).map_err(|cause| Error::new(cause.to_string()))
+    grass_kit::text::read(path).map_err(|cause| Error::new(plain(&cause)))
 }
 
 /// A public key, from its file or as `minisign -P` takes it.

@@ -38,8 +38,8 @@ impl Tree<'_> {
             Self::Folder(root) => {
                 let walk = walkdir::WalkDir::new(root).follow_links(true).min_depth(1).max_depth(7);
                 let entries = walk.into_iter().filter_entry(|entry| {
-                    !is_litter(&entry.file_name().to_string_lossy())
-                        && !(entry.file_type().is_dir() && is_build_output(entry.path()))
+                    let is_output = entry.file_type().is_dir() && is_build_output(entry.path());
+                    !is_output && !is_litter(&entry.file_name().to_string_lossy())
                 });
                 let files = entries.flatten().filter(|entry| entry.file_type().is_file());
                 files

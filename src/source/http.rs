@@ -265,5 +265,5 @@ fn failed(error: reqwest::Error) -> Error {
 }
 
 fn root_cause(error: &dyn std::error::Error) -> String {
-    error.source().map_or_else(|| error.to_string(), root_cause)
+    error.source().map_or_else(|| crate::error::plain(&error), root_cause)
 }

@@ -151,7 +151,7 @@ impl Store<'_> {
         let cause = match rustix::fs::access(nearest, rustix::fs::Access::WRITE_OK) {
             _ if !nearest.is_dir() => format!("{} is not a folder", nearest.display()),
             Ok(()) => return Ok(()),
-            Err(errno) => crate::error::plain(&errno.into()),
+            Err(errno) => crate::error::plain(&std::io::Error::from(errno)),
         };
         Err(Error::new(format!("cannot write to the prefix {}: {cause}", self.prefix.display()))
             .hint("--prefix chooses a folder of your own"))

@@ -73,3 +73,12 @@ fn busy_servers_are_tried_again_and_a_cut_download_is_resumed() {
     world.refuses(&format!("registry add broken {url} --key key.pub"), "500");
     assert_eq!(heads.lock().unwrap().len(), 5);
 }
+
+#[test]
+fn keep_going_passes_over_an_archive_that_cannot_be_had() {
+    let world = World::with_registry([Package::new("Base", "1"), Package::new("Lost", "1")]);
+    world
+        .sh("rm www/packages/Lost/*.gz; $GEM install --keep-going Lost Base")
+        .fails_with("Lost: cannot get Lost 1.0.0");
+    assert_eq!(world.installed(), ["Base 1.0.0"]);
+}

@@ -94,9 +94,22 @@ fn nested_entry(words: &[Word], line: usize, depth: usize) -> Result<Entry, Stri
 /// Today's GUI opens a dialog for every tool, so the ways of starting one are all the same.
 fn command(label: &str, action: &str) -> Option<Entry> {
     let starters = ["execute", "term", "$execom", "spawn", "run", "exec"];
+    // Dropping a control character can leave a space in front of the program.
+    let action = one_line(action);
     let mut words = action.split_whitespace().peekable();
     words.next_if(|word| starters.iter().any(|starter| starter.eq_ignore_ascii_case(word)));
-    let command = one_line(&words.collect::<Vec<_>>().join(" "));
+    let command = words.collect::<Vec<_>>().join(" ");
     let label = one_line(label);
     (!command.is_empty() && !label.is_empty()).then_some(Entry::Command { label, command })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn control_characters_are_never_taken_for_the_program() {
+        assert_eq!(programs(&parse_flat("Run;execute \0 r.a -l").unwrap()), ["r.a"]);
+        assert!(parse_flat("Run; \0\t\x01").unwrap_err().starts_with("line 1: expected"));
+    }
 }

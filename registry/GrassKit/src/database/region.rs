@@ -124,6 +124,10 @@ impl<'a> Header<'a> {
         if !(1.0..=f64::from(i32::MAX)).contains(&cells) {
             return Err(format!("it cannot have {cells:.0} {count}"));
         }
+        // Finite edges can still give cells of infinite size, or of none.
+        if !length.is_finite() || length > 0.0 && length / cells == 0.0 {
+            return Err(format!("its edges are too far apart or too close for {cells:.0} {count}"));
+        }
         Ok(Some(cells as usize))
     }
 
@@ -187,4 +191,13 @@ fn wrap(west: f64, mut east: f64) -> (f64, f64) {
         shift += 360.0;
     }
     (west + shift, east + shift)
+}
+
+#[test]
+fn refuses_cells_whose_size_is_no_number() {
+    for edges in ["north: 1e308;south: -1e308", "north: 5e-324;south: 0"] {
+        let text = format!("proj: 0;zone: 0;{edges};east: 1;west: 0;rows: 9;cols: 1");
+        let why = Header::parse(text.split(';')).unwrap().region().unwrap_err();
+        assert_eq!(why, "its edges are too far apart or too close for 9 rows");
+    }
 }

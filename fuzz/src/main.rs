@@ -1,0 +1,38 @@
+//! One libFuzzer program for all parsers. `FUZZ_TARGET` chooses, and the current folder is scratch.
+
+#![no_main]
+// Most of what gem's modules offer is not a parser.
+#![allow(dead_code)]
+
+#[path = "../../src/disk.rs"]
+mod disk;
+#[path = "../../src/error.rs"]
+mod error;
+#[path = "../../src/hash.rs"]
+mod hash;
+#[path = "../../src/limits.rs"]
+mod limits;
+mod maps;
+mod package;
+#[path = "../../src/report.rs"]
+mod report;
+mod texts;
+
+use std::sync::LazyLock;
+
+static TARGET: LazyLock<String> =
+    LazyLock::new(|| std::env::var("FUZZ_TARGET").expect("start this with fuzz/run"));
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let text = || String::from_utf8_lossy(bytes);
+    match TARGET.as_str() {
+        "depends" => texts::depends(&text()),
+        "menus" => texts::menus(&text()),
+        "makefile" => texts::makefile(&text()),
+        "script" => texts::script(&text()),
+        "traverse" => texts::traverse(&text()),
+        "region" => maps::region(bytes),
+        "raster" => maps::raster(bytes),
+        other => panic!("{other} is no target"),
+    }
+});

@@ -17,6 +17,7 @@ mod hooks;
 mod hostile;
 mod lock;
 mod make;
+mod model;
 mod needs;
 mod package;
 mod publish;

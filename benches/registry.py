@@ -28,7 +28,9 @@ def listing(number: int) -> dict[str, object]:
             "description": f"Computes index {number} of a raster map, for one kind of terrain",
             "tools": [f"r.tool{number}"],
             "depends": [{"name": f"P{n}", "version": f"<=1.{minor}"} for n in needs],
-            "content": (digest := hashlib.sha256(b"%d %d" % (number, minor)).hexdigest()),
+            "content": (
+                digest := hashlib.sha256(b"%d %d" % (number, minor)).hexdigest()
+            ),
             "archives": [{"file": f"packages/{digest}", "sha256": digest, "size": 9}],
         }
         for minor in range(10)
@@ -66,7 +68,9 @@ def compare_sync(session: Session, gem: str) -> None:
     """A sync with nothing to do, beside `gem query`."""
     names = [str(new_addon(session, gem, f"r.s{n}", "python")) for n in range(100)]
     session.run([gem, "publish", *names, "--to", "small", "--key", "key"])
-    session.run([gem, "registry", "add", "s", "http://127.0.0.1:8080/small", "--key", "key.pub"])
+    session.run(
+        [gem, "registry", "add", "s", "http://127.0.0.1:8080/small", "--key", "key.pub"]
+    )
     for name in names:
         shutil.rmtree(name)
     session.run([gem, "install", *(Path(name).name for name in names)])
@@ -74,7 +78,9 @@ def compare_sync(session: Session, gem: str) -> None:
     log = (session.home / "access.log").read_text()
     rivals = {verb: partial(timed, session, [gem, verb]) for verb in ("query", "sync")}
     report("nothing to sync, 101 packages", fastest(rivals, 25))
-    print(f"  requests: {(session.home / 'access.log').read_text()[len(log) :].count('GET')}")
+    print(
+        f"  requests: {(session.home / 'access.log').read_text()[len(log) :].count('GET')}"
+    )
 
 
 def timed(session: Session, command: list[str]) -> Run:
@@ -111,7 +117,13 @@ def run(session: Session, gem: str) -> None:
 def main() -> None:
     """Serve the registries with nginx, in a network that has only loopback."""
     if sys.argv[1:] != ["inside"]:
-        printed_by(str(ROOT / "tests/install-tools"), "iproute2", "minisign", "nginx-light", "time")
+        printed_by(
+            str(ROOT / "tests/install-tools"),
+            "iproute2",
+            "minisign",
+            "nginx-light",
+            "time",
+        )
         build("grass-gem")
         subprocess.run(["unshare", "-rn", __file__, "inside"], check=True)
         return
@@ -119,7 +131,15 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         session = Session(Path(scratch))
         (session.home / "nginx.conf").write_text("user root; " + NGINX)
-        command = ["/usr/sbin/nginx", "-e", "error.log", "-c", "nginx.conf", "-p", scratch]
+        command = [
+            "/usr/sbin/nginx",
+            "-e",
+            "error.log",
+            "-c",
+            "nginx.conf",
+            "-p",
+            scratch,
+        ]
         with subprocess.Popen(command) as server:
             try:
                 time.sleep(0.5)

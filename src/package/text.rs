@@ -35,7 +35,10 @@ pub fn printable(text: &str) -> String {
 }
 
 pub fn one_line(text: &str) -> String {
-    printable(&text.split_whitespace().collect::<Vec<_>>().join(" "))
+    printable(&text.replace(char::is_whitespace, " "))
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 const TAGS: &str = "a b big blockquote body br center cite code dd div dl dt em font h1 h2 h3 h4 \

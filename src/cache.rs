@@ -11,8 +11,9 @@ use std::time::SystemTime;
 use etcetera::BaseStrategy;
 use tempfile::TempDir;
 
-use crate::disk::{self, Lock};
+use crate::disk;
 use crate::error::{Doing, Error, Result};
+use crate::file_lock::Lock;
 
 static SCRATCH: Mutex<Option<(PathBuf, Lock)>> = Mutex::new(None);
 

@@ -1,13 +1,12 @@
-//! Writing, copying and locking files, with errors that name the file.
+//! Writing and copying files, with errors that name the file.
 
-use std::fs::{self, File, Permissions, TryLockError};
+use std::fs::{self, File, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::error::{Doing, Error, Result, plain};
-use crate::report::Reporter;
+use crate::error::{Doing, Result};
 
 pub fn make_parent(path: &Path) -> Result<()> {
     path.parent().map_or(Ok(()), |parent| fs::create_dir_all(parent).doing("create", parent))
@@ -124,64 +123,5 @@ pub fn remove(path: &Path) -> Result<()> {
         Ok(meta) if meta.is_dir() => fs::remove_dir_all(path).doing("remove", path),
         Ok(_) => fs::remove_file(path).doing("remove", path),
         Err(_) => Ok(()),
-    }
-}
-
-/// An exclusive lock, released when dropped or when the process dies.
-pub struct Lock {
-    file: File,
-}
-
-impl Lock {
-    /// Waits for the lock, saying so if another process has it.
-    pub fn wait(path: &Path, what: &str, reporter: &dyn Reporter) -> Result<Self> {
-        let announce = || {
-            let holder = fs::read_to_string(path).unwrap_or_default();
-            let holder = holder.trim().parse::<u32>().map(|pid| format!(" (process {pid})"));
-            let holder = holder.unwrap_or_default();
-            reporter.note(&format!("Waiting for another gem{holder} to finish with {what}"));
-            true
-        };
-        let lock = Self::take(path, &announce)?;
-        lock.ok_or_else(|| Error::new(format!("cannot lock {}", path.display())))
-    }
-
-    /// Takes the lock only if it is free.
-    pub fn attempt(path: &Path) -> Result<Option<Self>> {
-        Self::take(path, &|| false)
-    }
-
-    fn take(path: &Path, should_wait: &dyn Fn() -> bool) -> Result<Option<Self>> {
-        let refused = |cause: io::Error| {
-            Error::new(format!("cannot lock {}: {}", path.display(), plain(&cause)))
-                .hint("gem needs a file system with working locks; on NFS, mount without `nolock`")
-        };
-        loop {
-            make_parent(path)?;
-            let opened = File::options().write(true).create(true).truncate(false).open(path);
-            let mut file = match opened {
-                Err(cause) if cause.kind() == io::ErrorKind::NotFound => continue,
-                other => other.doing("write", path)?,
-            };
-            match file.try_lock() {
-                Ok(()) => {}
-                Err(TryLockError::WouldBlock) if should_wait() => file.lock().map_err(refused)?,
-                Err(TryLockError::WouldBlock) => return Ok(None),
-                Err(TryLockError::Error(cause)) => return Err(refused(cause)),
-            }
-            // The last holder may have deleted the file, and a lock on that excludes nobody.
-            let held = file.metadata().doing("read", path)?.ino();
-            if fs::metadata(path).is_ok_and(|meta| meta.ino() == held) {
-                // Only a courtesy to those who wait, so a full disk may refuse it.
-                let _ = write!(file, "{:<10}", std::process::id());
-                return Ok(Some(Self { file }));
-            }
-        }
-    }
-}
-
-impl Drop for Lock {
-    fn drop(&mut self) {
-        let _ = self.file.set_len(0);
     }
 }

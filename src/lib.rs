@@ -22,6 +22,7 @@ mod cli;
 mod crash;
 mod disk;
 mod error;
+mod file_lock;
 mod hash;
 mod host;
 mod interrupt;

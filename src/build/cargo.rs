@@ -12,8 +12,9 @@ use serde_json::Value;
 
 use super::Builder;
 use super::log::Log;
-use crate::disk::{self, Lock};
+use crate::disk;
 use crate::error::{Doing, Error, Result};
+use crate::file_lock::Lock;
 use crate::package::manifest::{Manifest, tool_name};
 use crate::package::{Files, Package, files};
 use crate::process;

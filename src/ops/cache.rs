@@ -7,8 +7,9 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::Context;
-use crate::disk::{self, Lock};
+use crate::disk;
 use crate::error::Result;
+use crate::file_lock::Lock;
 
 const PARTS: [(&str, &str); 7] = [
     ("sources", "local packages, for `gem doctor --fix`"),

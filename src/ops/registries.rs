@@ -8,8 +8,9 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::Context;
-use crate::disk::{self, Lock};
+use crate::disk;
 use crate::error::{Doing, Error, Result};
+use crate::file_lock::Lock;
 use crate::package::name;
 use crate::registry::keys;
 use crate::registry::settings::{self, Registry};

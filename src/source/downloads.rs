@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use super::http::{self, Answer, Download};
 use super::{Obtained, Origin, Sources, from_file};
-use crate::disk::{self, Lock};
+use crate::disk;
 use crate::error::{Doing, Error, Result};
+use crate::file_lock::Lock;
 use crate::hash;
 use crate::limits::most_bytes;
 

@@ -11,8 +11,9 @@ use std::sync::{Mutex, PoisonError};
 
 use super::{Origin, Sources, http, spec};
 use crate::archive::Target;
-use crate::disk::{self, Lock};
+use crate::disk;
 use crate::error::{Doing, Error, Result};
+use crate::file_lock::Lock;
 use crate::report::Reporter;
 use crate::{build, hash, process};
 

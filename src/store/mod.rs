@@ -22,8 +22,9 @@ pub use record::{PrefixPath, Record};
 pub use survey::Kept;
 
 use crate::crash::point;
-use crate::disk::{self, Lock};
+use crate::disk;
 use crate::error::{Error, Result};
+use crate::file_lock::Lock;
 use crate::package::PackageName;
 use crate::report::Reporter;
 

@@ -56,6 +56,8 @@ pub fn write(pen: &Pen, host: &Host, installed: &[Record]) -> Result<()> {
     let mentions_gem =
         |path: &PathBuf| fs::read_to_string(path).is_ok_and(|text| text.contains("<!-- gem: "));
     if toolboxes.is_empty() && !files.iter().any(mentions_gem) {
+        // A crash may have come between the last file's removal and the folder's.
+        pen.prune(&folder);
         return Ok(());
     }
     let [main_path, boxes_path, cache] = files;
@@ -78,11 +80,12 @@ pub fn write(pen: &Pen, host: &Host, installed: &[Record]) -> Result<()> {
         if both_stay && had_cache {
             return write_cache(&[], "", Some(SystemTime::now() + Duration::from_secs(1)));
         }
-        pen.remove(&cache)?;
         if main.created && boxes.created {
             // The GUI caches its tool tree too while there is a toolbox file.
             pen.remove(&folder.join("module_tree_menudata.xml"))?;
         }
+        pen.remove(&cache)?;
+        crate::crash::point("menu withdrawn");
         pen.prune(&folder);
         return Ok(());
     }

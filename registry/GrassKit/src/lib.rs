@@ -31,7 +31,8 @@
 //! ```
 //!
 //! All but [`text`] is behind the default feature `tool`. The feature `database` adds the module
-//! `database`, for variables, mapsets and regions, and `raster` adds the module `raster`.
+//! `database`, for variables, mapsets and regions, and `raster` and `vector` add the modules of
+//! those names.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -49,6 +50,8 @@ mod session;
 pub mod text;
 #[cfg(feature = "tool")]
 mod tool;
+#[cfg(feature = "vector")]
+pub mod vector;
 
 #[cfg(feature = "tool")]
 pub use output::Output;

@@ -2,7 +2,7 @@
 //!
 //! The scratch folder has the name `PID.N`, under which GRASS clears away what a killed tool left.
 
-#![cfg(feature = "raster")]
+#![cfg(any(feature = "raster", feature = "vector"))]
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};

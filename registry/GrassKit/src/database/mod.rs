@@ -19,7 +19,7 @@ mod mapset;
 mod region;
 mod variables;
 
-#[cfg(feature = "raster")]
+#[cfg(any(feature = "raster", feature = "vector"))]
 pub(crate) use draft::Draft;
 pub use mapset::Mapset;
 #[cfg(feature = "raster")]

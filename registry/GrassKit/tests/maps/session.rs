@@ -1,4 +1,4 @@
-//! A real GRASS project in a scratch HOME, with the examples `rastercopy` and `region` on `PATH`.
+//! A real GRASS project in a scratch HOME, with the example programs on `PATH`.
 
 use std::path::PathBuf;
 use std::process::{Command, Output};
@@ -8,7 +8,7 @@ use tempfile::TempDir;
 
 static EXAMPLES: LazyLock<PathBuf> = LazyLock::new(|| {
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.args(["build", "--quiet", "--examples", "--features=raster", "--message-format=json"]);
+    cargo.args(["build", "--quiet", "--examples", "--all-features", "--message-format=json"]);
     let log = cargo.current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
     assert!(log.status.success(), "{}", String::from_utf8_lossy(&log.stderr));
     let events = serde_json::Deserializer::from_slice(&log.stdout).into_iter::<serde_json::Value>();

@@ -1,0 +1,3 @@
+//! The computations of ImageryTools, a module to a tool.
+
+pub mod cutlines;

@@ -112,3 +112,24 @@ fn open(link: &Link) -> Result<Table> {
     }
     Ok(Table { connection, name, key: link.key.clone(), columns, _copy: copy })
 }
+
+#[test]
+fn finds_rows_under_awkward_names_and_changes_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let place = folder.path().join("a.db").to_string_lossy().into_owned();
+    let sql = r#"CREATE TABLE "or""der" ("group" integer, size real, label text);
+                 INSERT INTO "or""der" VALUES (7, 2.5, 'été'), (3, 9, NULL), (NULL, 9, '')"#;
+    Connection::open(&place).unwrap().execute_batch(sql).unwrap();
+    let database = super::link::Database { driver: "sqlite".into(), written: place.clone(), place };
+    let link =
+        Link { layer: 1, name: None, table: "or\"der".into(), key: "group".into(), database };
+    let table = read_table(&link).unwrap();
+    let seven = vec![Value::Integer(7), Value::Real(2.5), Value::Text("été".into())];
+    assert_eq!(table.row(7).unwrap(), Some(seven));
+    assert_eq!(table.row(8).unwrap(), None);
+    assert!(table.select("1); DELETE FROM \"or\"\"der\" WHERE (1").is_err());
+    assert_eq!(table.select("size > 2 -- all").unwrap(), [3, 7]);
+    assert!(table.select("weight > 2").unwrap_err().to_string().contains("weight"));
+    let keyless = read_table(&Link { key: "cat".into(), ..link }).unwrap_err();
+    assert!(keyless.to_string().contains("key column <cat>"));
+}

@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::Builder;
 use crate::host::interface::Interface;
 use crate::host::session;
-use crate::package::{Kind, Package, script};
+use crate::package::{Facts, Kind, Package, PackageName, script};
 use crate::{disk, hash, process};
 
 const PATIENCE: Duration = Duration::from_secs(20);
@@ -68,4 +68,25 @@ pub fn describe(
         drop(builder.cache.put(file, |new| disk::write(new, &output.stdout, false)))
     });
     Ok(interface)
+}
+
+/// The interface of a tool of GRASS's or of another package; an empty one if it gives none.
+pub fn installed(builder: &Builder<'_>, stage: &Path, tool: &str) -> Interface {
+    let others = builder.called.iter().chain(&builder.neighbours).map(AsRef::as_ref);
+    let bases =
+        builder.host.map(|host| host.gisbase.as_path()).into_iter().chain([stage]).chain(others);
+    let found = bases
+        .flat_map(session::tool_folders)
+        .map(|folder| folder.join(tool))
+        .find(|file| file.is_file());
+    let described = found.and_then(|file| {
+        let text = std::fs::read(&file).ok().filter(|bytes| bytes.starts_with(b"#!"));
+        let text = text.map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        let nothing = Package::without_files(
+            Facts::named(PackageName::host(), semver::Version::new(0, 0, 0)),
+            Vec::new(),
+        );
+        describe(builder, &nothing, stage, &file, text.as_deref()).ok()
+    });
+    described.unwrap_or_default()
 }

@@ -29,11 +29,23 @@ pub fn kept_source(name: &PackageName) -> String {
     format!("src/{name}.tar.zst")
 }
 
-pub fn finish(builder: &Builder<'_>, package: &Package, stage: &Path) -> Result<Built> {
+/// `documented` is the package with the manuals that gem wrote for it.
+pub fn finish(
+    builder: &Builder<'_>,
+    package: &Package,
+    documented: &Package,
+    stage: &Path,
+) -> Result<Built> {
     let found = staged_tools(package, stage);
     let siblings: Vec<String> = found.keys().cloned().collect();
     let write_manual = |tool: &str, interface: &Interface| {
-        let subject = Subject { tool, interface, package, siblings: &siblings, host: builder.host };
+        let subject = Subject {
+            tool,
+            interface,
+            package: documented,
+            siblings: &siblings,
+            host: builder.host,
+        };
         let manual = subject.manual()?;
         for (page, text) in [(html_page(tool), manual.html), (man_page(tool), manual.man)] {
             disk::remove(&stage.join(&page))?;
@@ -127,7 +139,9 @@ fn links_grass(package: &Package, stage: &Path) -> bool {
 
 pub fn check_promises(package: &Package, stage: &Path) -> Result<()> {
     let built: Vec<String> = staged_tools(package, stage).into_keys().collect();
-    let absent = package.tools.iter().filter(|tool| !built.contains(tool));
+    let absent = package.tools.iter().filter(|tool| {
+        !built.contains(tool) && package.described.iter().all(|one| one.tool != **tool)
+    });
     let absent: Vec<&str> = absent.map(String::as_str).collect();
     if absent.is_empty() {
         return match package.kind.compiles() && disk::tree(stage).is_empty() {

@@ -11,6 +11,7 @@ mod make;
 mod reuse;
 mod script;
 mod workplace;
+mod wrapper;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -54,7 +55,9 @@ pub struct Builder<'a> {
     pub libraries: &'a [Library<'a>],
     /// Folders like a prefix that hold the headers and libraries of the packages it depends on.
     pub neighbours: Vec<PathBuf>,
-    /// The checksums of those packages.
+    /// The same for the packages whose tools it calls.
+    pub called: Vec<PathBuf>,
+    /// The checksums of its neighbours.
     pub upstream: Vec<String>,
     /// Shares the cores among all makes.
     pub jobs: &'a jobserver::Client,
@@ -89,19 +92,19 @@ impl Builder<'_> {
     /// Builds `package` into the empty folder `stage`.
     pub fn build(&self, package: &Package, stage: &Path) -> Result<Built> {
         let entry = package.kind.compiles().then(|| reuse::Entry::of(self, package));
-        match &entry {
-            Some(entry) if !self.afresh && entry.restore(stage)? => {
-                self.reporter
-                    .detail(&format!("Took the build of {} from the cache", package.facts));
-                finish::finish(self, package, stage)
-            }
-            _ => {
-                let is_whole = self.run(package, stage)?;
-                finish::check_promises(package, stage)?;
-                entry.filter(|_| is_whole).inspect(|entry| entry.keep(self.cache, stage));
-                finish::finish(self, package, stage)
-            }
+        let is_cached =
+            !self.afresh && entry.as_ref().map_or(Ok(false), |entry| entry.restore(stage))?;
+        if is_cached {
+            self.reporter.detail(&format!("Took the build of {} from the cache", package.facts));
+        } else if self.run(package, stage)? {
+            finish::check_promises(package, stage)?;
+            entry.inspect(|entry| entry.keep(self.cache, stage));
         }
+        if package.described.is_empty() {
+            return finish::finish(self, package, package, stage);
+        }
+        let scratch = self.cache.scratch()?;
+        finish::finish(self, package, &wrapper::stage(self, package, stage, scratch.path())?, stage)
     }
 
     /// Says whether all of the package was built.

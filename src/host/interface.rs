@@ -18,6 +18,10 @@ pub struct Parameter {
     pub name: String,
     /// What stands after `name=` in a synopsis.
     pub placeholder: String,
+    /// `string`, `integer` or `float`.
+    pub kind: String,
+    /// Its `gisprompt`, as a script's header has it.
+    pub picker: String,
     pub required: bool,
     pub multiple: bool,
     pub text: Vec<String>,
@@ -76,6 +80,8 @@ impl Interface {
                         name: first([field("key"), standard]).unwrap_or_default(),
                         placeholder: first([field("key_desc"), field("type")])
                             .unwrap_or("name".into()),
+                        kind: field("type"),
+                        picker: field("gisprompt"),
                         required: is_yes("required"),
                         multiple: is_yes("multiple"),
                         text: text.collect(),
@@ -117,6 +123,11 @@ fn parameter(element: &Element) -> Parameter {
         } else {
             items.join(",")
         },
+        kind: element.attribute("type").to_owned(),
+        picker: element
+            .child("gisprompt")
+            .map(|p| ["age", "element", "prompt"].map(|a| p.attribute(a)).join(","))
+            .unwrap_or_default(),
         required: element.attribute("required") == "yes",
         multiple: element.attribute("multiple") == "yes",
         text: texts(element),

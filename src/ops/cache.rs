@@ -12,8 +12,8 @@ use crate::error::Result;
 use crate::file_lock::Lock;
 
 const PARTS: [(&str, &str); 7] = [
-    ("sources", "local packages, for `gem doctor --fix`"),
     ("builds", "finished builds"),
+    ("sources", "local packages, for `gem doctor --fix`"),
     ("cargo", "compiled Rust dependencies"),
     ("git", "git repositories"),
     ("downloads", "archives and registry indexes"),

@@ -67,6 +67,12 @@ impl<'a> Staging<'a> {
     pub fn builder<'s>(&'s self, step: &'s Step) -> Builder<'s> {
         let declared = step.facts().depends.iter().filter(|need| !need.inferred);
         let needed: Vec<_> = declared.filter_map(|need| self.present.get(&need.name)).collect();
+        let inferred = step
+            .facts()
+            .depends
+            .iter()
+            .filter(|need| need.inferred)
+            .filter_map(|need| self.present.get(&need.name));
         Builder {
             cache: &self.context.cache,
             reporter: self.context.reporter,
@@ -77,6 +83,7 @@ impl<'a> Staging<'a> {
             flags: &step.flags,
             libraries: &self.libraries,
             neighbours: needed.iter().map(|(_, folder)| folder.clone()).collect(),
+            called: inferred.map(|(_, folder)| folder.clone()).collect(),
             upstream: needed.iter().map(|(facts, _)| facts.checksum.clone()).collect(),
             jobs: &self.jobs,
             offline: self.context.mode.offline,
@@ -104,7 +111,12 @@ impl<'a> Staging<'a> {
         let (mut results, mut waiting) = (Vec::new(), steps.iter().collect::<Vec<_>>());
         let (mut failed, stopped) = (HashSet::new(), AtomicBool::new(false));
         let needs_any = |step: &Step, names: &HashSet<PackageName>| {
-            step.facts().depends.iter().any(|need| !need.inferred && names.contains(&need.name))
+            // A model's parameters are described by the tools that it calls.
+            let waits_for_all = !step.obtained.package.described.is_empty();
+            step.facts()
+                .depends
+                .iter()
+                .any(|need| (waits_for_all || !need.inferred) && names.contains(&need.name))
         };
         while !waiting.is_empty() {
             let unbuilt = waiting.iter().map(|step| step.name().clone()).collect();

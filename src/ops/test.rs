@@ -132,7 +132,10 @@ fn check_metadata(package: &Package, report: &mut Report) {
             format!("it states no {fact}: add a file named `{fact}`"),
         );
     }
-    for tool in package.tools.iter().filter(|tool| manual::text_file(package, tool).is_none()) {
+    for tool in package.tools.iter().filter(|tool| {
+        manual::text_file(package, tool).is_none()
+            && package.described.iter().all(|one| one.tool != **tool)
+    }) {
         report.add(
             "metadata",
             Level::Warning,

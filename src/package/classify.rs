@@ -3,7 +3,7 @@
 use super::makefile::{self, Plain};
 use super::manifest::Manifest;
 use super::script::Layout;
-use super::{Files, Kind, kind, name};
+use super::{Files, Kind, described, kind, name};
 use crate::error::{Error, Result};
 
 pub fn classify(files: &Files, manifest: Option<&Manifest>) -> Result<(Kind, Vec<String>)> {
@@ -23,7 +23,12 @@ pub fn classify(files: &Files, manifest: Option<&Manifest>) -> Result<(Kind, Vec
     }
     match Layout::of_loose_scripts(files) {
         Some(layout) => Ok(scripts(layout)),
-        None if in_gem_format || files.has("Cargo.toml") => Ok((Kind::Empty, Vec::new())),
+        None if in_gem_format
+            || files.has("Cargo.toml")
+            || !described::files_of(files).is_empty() =>
+        {
+            Ok((Kind::Empty, Vec::new()))
+        }
         None => Err(Error::new(
             "it is not a GRASS addon: it has no `name` or `id` file, no Makefile for GRASS, \
              and no script with a parser header",
@@ -64,7 +69,7 @@ pub fn implied_name(files: &Files, kind: &Kind, tools: &[String], folder: &str) 
         // GUI addons are known by their folder, and hold tools named g.gui.*.
         _ if folder.starts_with("wx.") && name::is_legal(folder) => folder.to_owned(),
         (Kind::Script(_) | Kind::Make, _) if program.is_some() => program.unwrap_or_default(),
-        (Kind::Script(_), [only]) => only.clone(),
+        (Kind::Script(_) | Kind::Empty, [only]) => only.clone(),
         _ => folder.to_owned(),
     }
 }

@@ -1,4 +1,4 @@
-//! Menu entries, from GEM's two menu files.
+//! Menu entries, from GEM's two menu files and from TclTkGRASS's.
 
 use serde::{Deserialize, Serialize};
 
@@ -88,6 +88,75 @@ fn nested_entry(words: &[Word], line: usize, depth: usize) -> Result<Entry, Stri
         _ => Err(format!(
             "line {line}: expected `cascad LABEL ... {{ENTRIES}}`, `command LABEL ...` or `separator`"
         )),
+    }
+}
+
+/// Reads TclTkGRASS's `menu.tcl`: a label, perhaps a help text, and in braces a command or a menu.
+pub fn parse_tcltk(text: &str) -> Result<Vec<Entry>, String> {
+    let words = tcl::split_exactly(text, 1)?;
+    match words.iter().position(|word| word.text == "menu_build").and_then(|at| words.get(at + 3)) {
+        Some(menu) => tcltk_entries(&tcl::split_exactly(&menu.text, menu.line)?, 0),
+        None => tcltk_entries(&words, 0),
+    }
+}
+
+fn tcltk_entries(mut words: &[Word], depth: usize) -> Result<Vec<Entry>, String> {
+    let mut entries = Vec::new();
+    loop {
+        let (label, body, rest) = match words {
+            [] => return Ok(entries),
+            [first, ..] if depth > DEEPEST => {
+                return Err(format!("line {}: menus nest more than {DEEPEST} deep", first.line));
+            }
+            [first, rest @ ..] if first.text == "-separator" => {
+                entries.push(Entry::Separator);
+                words = rest;
+                continue;
+            }
+            [label, body, rest @ ..] if body.braced && !body.text.trim().is_empty() => {
+                (label, body, rest)
+            }
+            [label, _, body, rest @ ..] if body.braced => (label, body, rest),
+            [first, ..] => {
+                return Err(format!("line {}: expected a label and `{{...}}`", first.line));
+            }
+        };
+        words = rest;
+        let inner = tcl::split_exactly(&body.text, body.line)?;
+        entries.push(match inner.first().filter(|_| inner.iter().all(|word| !word.braced && word.text != "-separator")) {
+            Some(first) => {
+                let script = inner.iter().map(|word| word.text.as_str()).collect::<Vec<_>>().join(" ");
+                tcltk_command(&label.text, &script).ok_or_else(|| {
+                    format!("line {}: gem runs no Tcl: expected `source .../NAME`, `exec xterm -exec TOOL` or `run TOOL`", first.line)
+                })?
+            }
+            None => Entry::Menu { label: one_line(&label.text), entries: tcltk_entries(&inner, depth + 1)? },
+        });
+    }
+}
+
+fn tcltk_command(label: &str, script: &str) -> Option<Entry> {
+    let words: Vec<&str> = script.split_whitespace().filter(|word| *word != "&").collect();
+    let action = match words.as_slice() {
+        ["source", path] => vec![path.rsplit('/').next()?.trim_end_matches(".tcl")],
+        ["exec", "xterm", .., "-exec" | "-e", tool] => vec![*tool],
+        ["exec", "xterm", "-exec" | "-e", action @ ..]
+        | ["exec" | "run" | "term" | "spawn" | "execute", action @ ..] => action.to_vec(),
+        _ => return None,
+    };
+    let is_plain = super::name::is_legal(action.first()?)
+        && !action.iter().any(|word| word.contains(['$', '[', ';']));
+    command(label, &format!("execute {}", action.join(" "))).filter(|_| is_plain)
+}
+
+/// Makes the entries that start `old` start `new`.
+pub fn redirect(entries: &mut [Entry], old: &str, new: &str) {
+    for entry in entries {
+        match entry {
+            Entry::Menu { entries, .. } => redirect(entries, old, new),
+            Entry::Command { command, .. } if command == old => new.clone_into(command),
+            _ => {}
+        }
     }
 }
 

@@ -3,11 +3,14 @@
 mod about;
 mod classify;
 mod depends;
+pub mod described;
+pub mod dialog;
 pub mod files;
 pub mod kind;
 pub mod makefile;
 pub mod manifest;
 pub mod menu;
+pub mod model;
 pub mod name;
 pub mod needs;
 mod python;
@@ -41,6 +44,8 @@ pub struct Package {
     pub tools: Vec<String>,
     /// The tools that its scripts name, of which some may be other addons'.
     pub calls: Vec<needs::Call>,
+    /// Its models and dialogs.
+    pub described: Vec<described::Described>,
     pub post_hook: Option<String>,
     /// What is wrong with its files. Only `gem test` goes on with a package that has any.
     pub faults: Vec<String>,
@@ -76,7 +81,17 @@ pub struct Texts {
 impl Package {
     pub fn without_files(facts: Facts, tools: Vec<String>) -> Self {
         let (root, files, calls, faults) = Default::default();
-        Self { facts, root, files, kind: Kind::Empty, tools, calls, post_hook: None, faults }
+        Self {
+            facts,
+            root,
+            files,
+            kind: Kind::Empty,
+            tools,
+            calls,
+            described: Vec::new(),
+            post_hook: None,
+            faults,
+        }
     }
 }
 

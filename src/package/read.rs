@@ -5,6 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::classify::{classify, from_source, implied_name};
+use super::described::{self, Described, Form};
 use super::manifest::Manifest;
 use super::text::{self, fact_lines};
 use super::{Dependency, Facts, Files, Kind, Package, PackageName, Requirement, Texts};
@@ -26,7 +27,11 @@ impl Package {
         let field = |key| manifest.as_ref().and_then(|manifest| manifest.field(key));
         let checksum = files.checksum()?;
 
-        let (kind, found) = classify(&files, manifest.as_ref())?;
+        let (kind, mut found) = classify(&files, manifest.as_ref())?;
+        let parse = |file: &str| reader.parsed(file, |text| Described::parse(file, text, &found));
+        let described: Vec<Described> =
+            described::files_of(&files).into_iter().filter_map(parse).collect();
+        found.extend(described.iter().map(|one| one.tool.clone()));
 
         let name = reader.single("name", PackageName::parse).or_else(|| {
             let implied = implied_name(&files, &kind, &found, folder_name);
@@ -36,11 +41,17 @@ impl Package {
         let version = version.or_else(|| reader.keep(version::parse(field("version")?)));
         let depends = reader.text("depends").unwrap_or_default();
         let mut depends = depends::parse(&depends, &mut reader.faults);
-        if manifest.as_ref().is_some_and(Manifest::uses_kit)
-            && !depends.iter().any(|d| d.name.is("GrassKit"))
-        {
-            let kit = PackageName::parse("GrassKit").map_err(Error::new)?;
-            depends.push(Dependency::declared(kit, Requirement::any()));
+        let implied = [
+            ("GrassKit", manifest.as_ref().is_some_and(Manifest::uses_kit)),
+            ("Modeler", described.iter().any(|one| matches!(one.form, Form::Model(_)))),
+        ];
+        for (needed, _) in implied.into_iter().filter(|(_, is_implied)| *is_implied) {
+            if !depends.iter().any(|need| need.name.is(needed)) {
+                depends.push(Dependency::declared(
+                    PackageName::parse(needed).map_err(Error::new)?,
+                    Requirement::any(),
+                ));
+            }
         }
         let description = reader.html("description").or(field("description").map(str::to_owned));
         let texts = Texts {
@@ -57,7 +68,7 @@ impl Package {
             headers: reader.html("headers").unwrap_or_default(),
             libs: reader.html("libs").unwrap_or_default(),
         };
-        let menu = reader.menu();
+        let menu = reader.menu(&described);
         let listed = reader.listed_tools();
         let (post_hook, uninstall_hook) = (reader.text("post"), reader.text("uninstall"));
         if name.as_ref().is_some_and(PackageName::is_host) {
@@ -72,7 +83,18 @@ impl Package {
         };
         let tools: BTreeSet<String> = listed.into_iter().chain(found).collect();
         let description = description.or_else(|| described_by_source(&files, &name, &tools));
-        let needs = needs::find(&files, &kind);
+        let description = description.or_else(|| {
+            Some(described.first().filter(|_| tools.len() == 1)?.description().to_owned())
+        });
+        let mut needs = needs::find(&files, &kind);
+        let called: BTreeSet<&String> = described
+            .iter()
+            .flat_map(Described::calls)
+            .filter(|tool| !tools.contains(*tool))
+            .collect();
+        needs.calls.extend(
+            called.into_iter().map(|tool| needs::Call { tool: tool.clone(), is_certain: true }),
+        );
         let facts = Facts {
             name,
             version: version.unwrap_or_else(|| version::from_checksum(&checksum)),
@@ -85,7 +107,7 @@ impl Package {
             uninstall_hook,
         };
         let (tools, calls) = (tools.into_iter().collect(), needs.calls);
-        Ok(Self { facts, root, files, kind, tools, calls, post_hook, faults })
+        Ok(Self { facts, root, files, kind, tools, calls, described, post_hook, faults })
     }
 
     /// Builds from source, whatever binaries there are. Says whether there is any.
@@ -173,14 +195,22 @@ impl Reader<'_> {
         }
     }
 
-    /// The nested file can say more, so it wins; both are checked.
-    fn menu(&mut self) -> Vec<menu::Entry> {
+    /// The nested file can say more, so it wins; all are checked.
+    fn menu(&mut self, described: &[Described]) -> Vec<menu::Entry> {
         let mut read = |file: &str, parse: fn(&str) -> Result<Vec<menu::Entry>, String>| {
             self.parsed(file, |text| parse(text).map_err(|fault| format!("{file}, {fault}")))
                 .filter(|entries| !menu::programs(entries).is_empty())
         };
         let flat = read("entries-gisman", menu::parse_flat);
-        read("entries-gisman2", menu::parse_nested).or(flat).unwrap_or_default()
+        let old = read("menu.tcl", menu::parse_tcltk)
+            .or_else(|| read("main/menu.tcl", menu::parse_tcltk));
+        let old = old.map(|mut entries| {
+            for Described { file, tool, .. } in described {
+                menu::redirect(&mut entries, super::files::split(file).1, tool);
+            }
+            entries
+        });
+        read("entries-gisman2", menu::parse_nested).or(flat).or(old).unwrap_or_default()
     }
 
     /// `commands` is free text in GEM (`r.cva (viewsheds)`): a line promises the words that

@@ -129,11 +129,13 @@ impl Layout {
 fn is_about_package(file: &str) -> bool {
     const NAMES: &str = "id name version depends description info authors bugs commands headers \
         libs license licence copying entries-gisman entries-gisman2 post uninstall makefile readme \
-        deprecated requirements.txt";
+        deprecated requirements.txt menu.tcl";
     let file = file.to_ascii_lowercase();
     let extension = file.rsplit_once('.').map_or("", |(_, extension)| extension);
-    !file.contains('/')
-        && (NAMES.split_whitespace().any(|name| name == file)
-            || file.starts_with('.')
-            || ["html", "md", "png", "jpg", "jpeg", "gif", "svg", "gz"].contains(&extension))
+    file.starts_with("dialogs/")
+        || extension == "gxm"
+        || !file.contains('/')
+            && (NAMES.split_whitespace().any(|name| name == file)
+                || file.starts_with('.')
+                || ["html", "md", "png", "jpg", "jpeg", "gif", "svg", "gz"].contains(&extension))
 }

@@ -1,6 +1,6 @@
 //! Splits a Tcl list into words. Nothing is evaluated.
 //!
-//! Unlike in Tcl, `#` starts a comment inside a list too, because GEM stripped comments first.
+//! GEM stripped comments before Tcl saw its menus, so for those `#` starts one inside a list too.
 
 use std::iter::Peekable;
 use std::str::Chars;
@@ -14,11 +14,21 @@ pub struct Word {
 struct Scanner<'a> {
     chars: Peekable<Chars<'a>>,
     line: usize,
+    /// Within braces only braces count, as in Tcl.
+    is_exact: bool,
 }
 
 /// Splits `text`, whose first line has the number `line`.
 pub fn split(text: &str, line: usize) -> Result<Vec<Word>, String> {
-    let mut scanner = Scanner { chars: text.chars().peekable(), line };
+    words(Scanner { chars: text.chars().peekable(), line, is_exact: false })
+}
+
+/// The same by Tcl's own rule for braces, within which a label may hold `#` or a lone `"`.
+pub fn split_exactly(text: &str, line: usize) -> Result<Vec<Word>, String> {
+    words(Scanner { chars: text.chars().peekable(), line, is_exact: true })
+}
+
+fn words(mut scanner: Scanner<'_>) -> Result<Vec<Word>, String> {
     let mut words = Vec::new();
     while let Some(first) = scanner.next() {
         let line = scanner.line;
@@ -75,6 +85,7 @@ impl Scanner<'_> {
                     text.extend([c, self.next()?]);
                     continue;
                 }
+                '"' | '#' if self.is_exact => {}
                 '"' => in_quotes = !in_quotes,
                 '\n' => in_quotes = false,
                 '#' if !in_quotes && text.ends_with(char::is_whitespace) => {

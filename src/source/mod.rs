@@ -188,7 +188,10 @@ impl<'a> Sources<'a> {
         let public = http::public(url);
         let name = last_part(Path::new(&public));
         let downloaded = self.download(url, if name.is_empty() { "file" } else { &name });
-        if spec::stem(&name) != name || crate::package::script::tool_name(&name) != name {
+        if spec::stem(&name) != name
+            || crate::package::script::tool_name(&name) != name
+            || crate::package::described::is_model(&name)
+        {
             return downloaded;
         }
         // Hosts show a web page at a repository's address.

@@ -9,7 +9,7 @@ use tempfile::TempDir;
 use super::Origin;
 use crate::error::Result;
 use crate::package::manifest::Manifest;
-use crate::package::{Files, Package, script};
+use crate::package::{Files, Package, described, script};
 
 /// The files stay for as long as this value lives.
 #[derive(Clone)]
@@ -21,7 +21,7 @@ pub struct Obtained {
 }
 
 impl Obtained {
-    /// Reads the package in a folder, or a single script with the manual beside it.
+    /// Reads the package in a folder, or a single script or model with the manual beside it.
     pub(super) fn read(
         root: &Path,
         name: &str,
@@ -35,12 +35,15 @@ impl Obtained {
 
 pub fn is_script(file: &Path) -> bool {
     let is_small = file.metadata().is_ok_and(|meta| meta.len() < 4 << 20);
-    is_small && grass_kit::text::read(file).is_ok_and(|text| !script::header(&text).is_empty())
+    described::is_model(&file.to_string_lossy())
+        || is_small
+            && grass_kit::text::read(file).is_ok_and(|text| !script::header(&text).is_empty())
 }
 
 fn read_script(script: &Path) -> Result<Package> {
     let file = script.file_name().unwrap_or_default().to_string_lossy();
-    let tool = script::tool_name(&file);
+    let tool =
+        if described::is_model(&file) { &file[..file.len() - 4] } else { script::tool_name(&file) };
     let mut files = Files::default();
     // The ending is what makes a file of any name a tool.
     let ending = match grass_kit::text::read(script) {

@@ -17,6 +17,8 @@ mod package;
 #[path = "../../src/report.rs"]
 mod report;
 mod texts;
+#[path = "../../src/xml.rs"]
+mod xml;
 
 use std::sync::LazyLock;
 
@@ -28,6 +30,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     match TARGET.as_str() {
         "depends" => texts::depends(&text()),
         "menus" => texts::menus(&text()),
+        "dialogs" => texts::dialogs(&text()),
         "makefile" => texts::makefile(&text()),
         "script" => texts::script(&text()),
         "traverse" => texts::traverse(&text()),

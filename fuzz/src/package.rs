@@ -4,6 +4,10 @@
 pub mod about;
 #[path = "../../src/package/depends.rs"]
 pub mod depends;
+#[path = "../../src/package/dialog.rs"]
+pub mod dialog;
+#[path = "../../src/package/model.rs"]
+pub mod model;
 #[path = "../../src/package/files.rs"]
 pub mod files;
 #[path = "../../src/package/kind.rs"]

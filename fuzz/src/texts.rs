@@ -29,6 +29,18 @@ pub fn menus(input: &str) {
     }
 }
 
+/// TclTkGRASS's definitions and menus, and what gem reads of a model.
+pub fn dialogs(input: &str) {
+    use crate::package::{dialog, model, name};
+    if let Ok(dialog) = dialog::parse(input) {
+        assert!(name::is_legal(&dialog.command[0]) && dialog.fields.iter().all(|f| !f.label.contains('\n')));
+    }
+    for program in menu::programs(&menu::parse_tcltk(input).unwrap_or_default()) {
+        assert!(name::is_legal(program), "{program:?}");
+    }
+    assert!(model::parse(input).iter().flat_map(|model| &model.tools).all(|tool| name::is_legal(tool)));
+}
+
 pub fn makefile(input: &str) {
     makefile::has_install_rule(input);
     let promised = makefile::promised_tool(input);

@@ -59,11 +59,12 @@ impl HostViews<'_> {
     /// One view's failure does not hold up the others.
     fn write_with(&self, pen: &Pen, installed: &[Record], retired: &Retired) -> Result<()> {
         let lists = Lists { pen, prefix: self.prefix, host: self.host, reporter: self.reporter };
-        let writers: [&(dyn Fn() -> Result<()> + Sync); 2] = [
+        let writers: [&(dyn Fn() -> Result<()> + Sync); 3] = [
             &|| self.menu_host().map_or(Ok(()), |host| menus::write(pen, host, installed)),
-            &|| lists.write(installed, retired).and(index::write(pen, self.prefix, installed)),
+            &|| lists.write(installed, retired),
+            &|| index::write(pen, self.prefix, installed),
         ];
-        crate::parallel::map(&writers, 2, |write| write()).into_iter().collect()
+        crate::parallel::map(&writers, 3, |write| write()).into_iter().collect()
     }
 
     /// The GUI's menu cache, if it is empty: the GUI then dies as it starts.

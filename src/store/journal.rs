@@ -15,8 +15,11 @@ use crate::error::{Doing, Result};
 use crate::package::files;
 use crate::{disk, parallel};
 
-/// Syncs wait for the disk and not for a core, and a file system commits many at once.
-pub const SYNC_THREADS: usize = 16;
+/// Syncs wait for the disk and not for a core, and a file system commits many at once. For a few,
+/// starting threads costs more than that saves.
+fn sync_threads(count: usize) -> usize {
+    count.div_ceil(6).min(16)
+}
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Intent {
@@ -63,7 +66,7 @@ impl Mover<'_> {
             fs::create_dir_all(&folder).doing("create", &folder)?;
         }
         let numbered: Vec<_> = sources.iter().enumerate().collect();
-        let copies = parallel::map(&numbered, SYNC_THREADS, |(number, from)| {
+        let copies = parallel::map(&numbered, sync_threads(numbered.len()), |(number, from)| {
             let to = self.waiting(*number);
             let copied = match fs::read_link(from) {
                 Ok(target) => std::os::unix::fs::symlink(target, &to),
@@ -151,7 +154,7 @@ impl Mover<'_> {
 
     fn sync(&self) -> Result<()> {
         let touched = self.intent.outgoing.iter().chain(&self.intent.incoming);
-        let mut folders = self.work_folders();
+        let mut folders: BTreeSet<PathBuf> = ["new", "old"].map(|name| self.work.join(name)).into();
         folders
             .extend(touched.flat_map(PrefixPath::folders).chain([""]).map(|f| self.prefix.join(f)));
         sync_folders(folders)
@@ -160,7 +163,9 @@ impl Mover<'_> {
 
 fn sync_folders(folders: BTreeSet<PathBuf>) -> Result<()> {
     let folders: Vec<PathBuf> = folders.into_iter().filter(|folder| folder.is_dir()).collect();
-    parallel::map(&folders, SYNC_THREADS, |folder| disk::sync_folder(folder)).into_iter().collect()
+    parallel::map(&folders, sync_threads(folders.len()), |folder| disk::sync_folder(folder))
+        .into_iter()
+        .collect()
 }
 
 /// Clears the way where an older version had a folder and the new one has a file.

@@ -4,6 +4,8 @@
 // Most of what gem's modules offer is not a parser.
 #![allow(dead_code)]
 
+#[path = "../../src/crash.rs"]
+mod crash;
 #[path = "../../src/disk.rs"]
 mod disk;
 #[path = "../../src/error.rs"]

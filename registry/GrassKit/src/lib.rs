@@ -31,8 +31,8 @@
 //! ```
 //!
 //! All but [`text`] is behind the default feature `tool`. The feature `database` adds the module
-//! `database`, for variables, mapsets and regions, and `raster` and `vector` add the modules of
-//! those names.
+//! `database`, for variables, mapsets and regions. `tools`, for calling GRASS, and `raster` and
+//! `vector` add the modules of those names.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -50,6 +50,8 @@ mod session;
 pub mod text;
 #[cfg(feature = "tool")]
 mod tool;
+#[cfg(feature = "tools")]
+pub mod tools;
 #[cfg(feature = "vector")]
 pub mod vector;
 

@@ -175,7 +175,7 @@ fn failures_name_the_cause_and_leave_nothing() {
         }
     }
     let volume = "bin/r3.gradient.field p x=old y=b z=c --o";
-    session.refuses(&format!("PATH=/nowhere {volume}"), "is needed, but is not on PATH");
+    session.refuses(&format!("PATH=/nowhere {volume}"), "<g.tempfile> is not on PATH");
     // The last import fails, after the others have made their maps.
     session.sh(r#"printf '#!/bin/sh\n$GISBASE/bin/r3.in.bin "$@"\n! echo "$@" | grep -q output=c\n' > bin/r3.in.bin
          chmod +x bin/r3.in.bin"#);

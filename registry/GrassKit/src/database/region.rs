@@ -61,7 +61,7 @@ impl Region {
     }
 
     /// The 2D part, a field to a line. Degrees are decimal, so that they read back to the last bit.
-    #[cfg(feature = "raster")]
+    #[cfg(feature = "tools")]
     pub(crate) fn header(&self) -> String {
         let Self { north, south, east, west, rows, cols, ns_res, ew_res, .. } = self;
         let (proj, zone) = self.projection;
@@ -69,6 +69,17 @@ impl Region {
             "proj:       {proj}\nzone:       {zone}\nnorth:      {north}\nsouth:      {south}\n\
              east:       {east}\nwest:       {west}\ncols:       {cols}\nrows:       {rows}\n\
              e-w resol:  {ew_res}\nn-s resol:  {ns_res}\n"
+        )
+    }
+
+    /// The whole region, as `GRASS_REGION` holds it.
+    #[cfg(feature = "tools")]
+    pub(crate) fn variable(&self) -> String {
+        let Self { top, bottom, depths, tb_res, rows, cols, ns_res, ew_res, .. } = self.volume();
+        format!(
+            "{}top: {top};bottom: {bottom};cols3: {cols};rows3: {rows};depths: {depths};\
+             e-w resol3: {ew_res};n-s resol3: {ns_res};t-b resol: {tb_res};",
+            self.header().replace('\n', ";")
         )
     }
 }
@@ -200,4 +211,15 @@ fn refuses_cells_whose_size_is_no_number() {
         let why = Header::parse(text.split(';')).unwrap().region().unwrap_err();
         assert_eq!(why, "its edges are too far apart or too close for 9 rows");
     }
+}
+
+#[cfg(feature = "tools")]
+#[test]
+fn the_variable_reads_back_with_its_3d_part() {
+    let read = |text: &str| Header::parse(text.split(';')).unwrap().region().unwrap();
+    let region = read(
+        "proj: 1;zone: 17;north: 9;south: 0;east: 1;west: 0;rows: 7;cols: 3;\
+         top: 5;bottom: 1;depths: 2;rows3: 4;cols3: 6",
+    );
+    assert_eq!(read(&region.variable()), region);
 }

@@ -1,9 +1,6 @@
 //! Opening a map's files: from a name to a [`Source`], which any thread can decode rows from.
 
-use std::env;
 use std::io;
-use std::path::Path;
-use std::process::{Command, Stdio};
 
 use super::CellType;
 use super::compress::Compressor;
@@ -12,6 +9,7 @@ use super::recode::{Quant, Reclass};
 use super::resample::Sampling;
 use crate::Result;
 use crate::database::{Header, Mapset, Region};
+use crate::tools::Tools;
 
 /// No row is taken to be wider, so that a corrupt header cannot ask for all memory.
 pub(super) const MOST_COLUMNS: usize = 100_000_000;
@@ -150,27 +148,16 @@ impl Opener<'_> {
 
     /// Has GRASS write the region's cells to a file that vanishes when it is closed.
     fn export(&self, full: &str, cell_type: CellType, quant: Quant) -> Result<Source> {
-        let program = env::var_os("GISBASE").map(|base| Path::new(&base).join("bin/r.out.bin"));
-        let program = (program.filter(|program| program.exists()))
+        let call = (Tools::new().region(self.region).call_core("r.out.bin"))
             .ok_or("only GRASS can read that: run this tool in a GRASS session")?;
         let (stored_type, width) =
             if cell_type == CellType::Fcell { (cell_type, 4) } else { (CellType::Dcell, 8) };
         let failed = |error: io::Error| format!("GRASS could not export it: {error}");
         let file = tempfile::tempfile_in(self.current.path()).or_else(|_| tempfile::tempfile());
         let file = file.map_err(failed)?;
-        let run = Command::new(program)
-            .args(["-f", "--quiet", "output=-", "order=big", "null=nan"])
-            .args([format!("input={full}"), format!("bytes={width}")])
-            .env("GRASS_REGION", self.region.header().replace('\n', ";"))
-            .env("GRASS_MESSAGE_FORMAT", "plain")
-            .stdin(Stdio::null())
-            .stdout(file.try_clone().map_err(failed)?)
-            .output()
-            .map_err(failed)?;
-        if !run.status.success() {
-            let said = String::from_utf8_lossy(&run.stderr);
-            return Err(failed(io::Error::other(said.trim())).into());
-        }
+        let call = call.flag('f').set("input", full).set("output", "-").set("bytes", width);
+        (call.set("order", "big").set("null", "nan").run_into(&file))
+            .map_err(|why| failed(io::Error::other(why)))?;
         let Region { rows, cols, .. } = *self.region;
         Ok(Source {
             name: full.to_owned(),

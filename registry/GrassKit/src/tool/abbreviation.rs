@@ -4,13 +4,13 @@
 //! `wfa`. Later words may be left out, but the first letter must be there.
 
 #[derive(Debug, PartialEq)]
-pub(super) enum Match<'a> {
+pub(crate) enum Match<'a> {
     None,
     One(usize),
     Several(Vec<&'a str>),
 }
 
-pub(super) fn resolve<'a>(typed: &str, names: &[&'a str]) -> Match<'a> {
+pub(crate) fn resolve<'a>(typed: &str, names: &[&'a str]) -> Match<'a> {
     let position = |wanted: &str| names.iter().position(|name| *name == wanted);
     if let Some(index) = position(typed) {
         return Match::One(index);
@@ -45,7 +45,7 @@ fn spells(typed: &[u8], words: &[&[u8]]) -> bool {
 }
 
 /// A sentence to end an error with, if one of `names` is close to `typed`.
-pub(super) fn suggestion(typed: &str, names: &[&str]) -> String {
+pub(crate) fn suggestion(typed: &str, names: &[&str]) -> String {
     let typed = typed.to_lowercase();
     names
         .iter()

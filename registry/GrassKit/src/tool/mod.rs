@@ -3,7 +3,7 @@
 //! The words go through `scan` (which word is what) and `check` (are the values right) to become
 //! [`Args`]. `help`, `interface` and `dialog` are other views of the same declaration.
 
-mod abbreviation;
+pub(crate) mod abbreviation;
 mod args;
 mod check;
 mod dialog;

@@ -71,7 +71,7 @@ impl Rule {
     }
 
     /// How a command line breaks this rule, if it does.
-    pub(super) fn breach(&self, given: impl Fn(&str) -> bool) -> Option<String> {
+    pub(crate) fn breach(&self, given: impl Fn(&str) -> bool) -> Option<String> {
         let (present, absent): (Vec<&str>, Vec<&str>) =
             self.names.iter().map(String::as_str).partition(|name| given(name));
         let list = |names: &[&str], word: &str| format!("<{}>", names.join(&format!("> {word} <")));

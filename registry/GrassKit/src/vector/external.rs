@@ -1,38 +1,27 @@
 //! Maps that v.external links to OGR or PostGIS. GRASS lists their features as text, which is
 //! kept as a scratch `coor` file.
 
-use std::env;
 use std::io::{BufRead, BufReader, Seek};
-use std::path::Path;
-use std::process::{Command, Stdio};
 use std::str::FromStr;
 
 use tempfile::{NamedTempFile, TempPath};
 
 use super::{Kind, coor};
 use crate::Result;
+use crate::tools::Tools;
 
 pub fn fetch(full_name: &str) -> Result<TempPath> {
-    let tools = env::var_os("GISBASE").map(|base| Path::new(&base).join("bin"));
-    let tools = tools.filter(|tools| tools.join("v.out.ascii").is_file());
-    let tools = tools.ok_or("GRASS is needed to read it, and was not found")?;
-    let run = |tool: &str, arguments: &[&str]| -> Result<_> {
-        let mut listing = tempfile::tempfile()?;
-        let mut command = Command::new(tools.join(tool));
-        command.arg(full_name).args(arguments).arg("--quiet");
-        let output = command.stdin(Stdio::null()).stdout(listing.try_clone()?).output()?;
-        if !output.status.success() {
-            let said = String::from_utf8_lossy(&output.stderr);
-            return Err(format!("{tool} failed: {}", said.trim()).into());
-        }
-        listing.rewind()?;
-        Ok(BufReader::new(listing))
-    };
-    let is_3d = run("v.info", &["-t"])?.lines().map_while(Result::ok).any(|line| line == "map3d=1");
-    let listing = run("v.out.ascii", &["format=standard", "layer=-1", "precision=24"])?;
+    let call =
+        |name| Tools::new().call_core(name).ok_or("GRASS is needed to read it, and was not found");
+    let facts = call("v.info")?.set("map", full_name).flag('t').run()?;
+    let is_3d = facts.lines().contains(&"map3d=1");
+    let mut listing = tempfile::tempfile()?;
+    let export = call("v.out.ascii")?.set("input", full_name).set("format", "standard");
+    export.set("layer", -1).set("precision", 24).run_into(&listing)?;
+    listing.rewind()?;
     let path = NamedTempFile::new()?.into_temp_path();
     let mut writer = coor::Writer::create(&path, is_3d)?;
-    convert(listing, &mut writer)?;
+    convert(BufReader::new(listing), &mut writer)?;
     writer.finish()?;
     Ok(path)
 }

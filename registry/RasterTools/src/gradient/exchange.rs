@@ -3,15 +3,14 @@
 //! New maps are imported into a scratch project inside the mapset. Whatever a failed import leaves
 //! goes with that project, and finished maps are only a rename away from their place.
 
-use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
-use std::process::{self, Command};
-use std::{env, fs};
+use std::{env, fs, process};
 
 use grass_kit::Result;
 use grass_kit::database::{Mapset, Region, Variables};
+use grass_kit::tools::{Call, Tools, Verbosity};
 use tempfile::TempDir;
 
 use super::Precision;
@@ -50,10 +49,13 @@ impl<'a> Exchange<'a> {
             Some("double") => Precision::Dcell,
             _ => return Err(failed(&"its header is missing or names no type of cell").into()),
         };
-        let mut command = Command::new("r3.out.bin");
-        command.arg(format!("input={base}@{}", home.name())).arg(option("output", &path));
-        command.arg(format!("bytes={}", precision.bytes())).arg("null=nan");
-        run(&mut command).map_err(|why| failed(&why))?;
+        call(Tools::new(), "r3.out.bin")
+            .set("input", format!("{base}@{}", home.name()))
+            .set("output", &path)
+            .set("bytes", precision.bytes())
+            .set("null", "nan")
+            .run()
+            .map_err(|why| failed(&why))?;
 
         let Region { rows, cols, depths, .. } = *self.region;
         let length = fs::metadata(&path).map_err(|error| failed(&error))?.len();
@@ -71,18 +73,25 @@ impl<'a> Exchange<'a> {
     /// Makes a map of `file`, which stays out of sight until [`publish`](Self::publish).
     pub fn import(&self, file: &Flat, name: &str, title: &str) -> Result<()> {
         let Region { north, south, east, west, top, bottom, rows, cols, depths, .. } = *self.region;
-        let mut command = Command::new("r3.in.bin");
-        command
+        let tools = Tools::new()
             .env("GISRC", self.scratch.path().join("gisrc"))
             .env_remove("WIND_OVERRIDE")
-            .env_remove("GRASS_REGION")
-            .arg(option("input", &file.path))
-            .args([format!("output={name}"), format!("bytes={}", file.precision.bytes())])
-            .args([format!("north={north}"), format!("south={south}"), format!("rows={rows}")])
-            .args([format!("east={east}"), format!("west={west}"), format!("cols={cols}")])
-            .args([format!("top={top}"), format!("bottom={bottom}"), format!("depths={depths}")]);
-        run(&mut command)
-            .and_then(|_| self.describe(name, title).map_err(|error| error.to_string()))
+            .env_remove("GRASS_REGION");
+        call(tools, "r3.in.bin")
+            .set("input", &file.path)
+            .set("output", name)
+            .set("bytes", file.precision.bytes())
+            .set("north", north)
+            .set("south", south)
+            .set("rows", rows)
+            .set("east", east)
+            .set("west", west)
+            .set("cols", cols)
+            .set("top", top)
+            .set("bottom", bottom)
+            .set("depths", depths)
+            .run()
+            .and_then(|_| Ok(self.describe(name, title)?))
             .map_err(|why| format!("Cannot write 3D raster map <{name}>: {why}").into())
     }
 
@@ -141,8 +150,8 @@ impl<'a> Exchange<'a> {
 fn scratch_project(mapset: &Mapset) -> Result<TempDir> {
     // In this place and under this name, GRASS clears away what a killed tool left.
     let pid = process::id();
-    let example = run(Command::new("g.tempfile").arg("-d").arg(format!("pid={pid}")))?;
-    let parent = Path::new(example.trim_end()).parent().ok_or("g.tempfile gave no path")?;
+    let example = call(Tools::new(), "g.tempfile").flag('d').set("pid", pid).run()?;
+    let parent = Path::new(example.text()).parent().ok_or("g.tempfile gave no path")?;
     let scratch = tempfile::Builder::new().prefix(&format!("{pid}.0")).tempdir_in(parent)?;
     let folder = scratch.path().join(SCRATCH_MAPSET);
     fs::create_dir_all(folder.join(ELEMENT))?;
@@ -157,23 +166,7 @@ fn scratch_project(mapset: &Mapset) -> Result<TempDir> {
     Ok(scratch)
 }
 
-fn option(key: &str, path: &Path) -> OsString {
-    let mut word = OsString::from(format!("{key}="));
-    word.push(path);
-    word
-}
-
-/// Gives what a GRASS tool prints. Its messages matter only if it fails.
-fn run(command: &mut Command) -> Result<String, String> {
-    let tool = command.get_program().display().to_string();
-    let output = command.arg("--quiet").env("GRASS_MESSAGE_FORMAT", "plain").output();
-    let output = output.map_err(|error| match error.kind() {
-        ErrorKind::NotFound => format!("GRASS's {tool} is needed, but is not on PATH"),
-        _ => format!("cannot start {tool}: {error}"),
-    })?;
-    if output.status.success() {
-        return Ok(String::from_utf8_lossy(&output.stdout).into_owned());
-    }
-    let said = String::from_utf8_lossy(&output.stderr).replace("ERROR: ", "");
-    Err(format!("{tool} failed ({})\n{}", output.status, said.trim()).trim_end().to_owned())
+/// The keys are fixed here, so reading the tool's interface would only cost time.
+fn call(tools: Tools, name: &str) -> Call {
+    tools.verbosity(Verbosity::Quiet).call(name).unchecked()
 }

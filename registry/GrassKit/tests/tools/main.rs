@@ -1,0 +1,6 @@
+//! Calling the tools of a real GRASS.
+
+mod checking;
+mod interfaces;
+mod running;
+mod session;

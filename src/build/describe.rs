@@ -25,10 +25,10 @@ pub fn describe(
         _ if header.is_empty() && text.is_some() && !matches!(package.kind, Kind::Prebuilt(_)) => {
             return Err("it has no parser header".to_owned());
         }
-        _ if header.is_empty() => Command::new(tool),
+        _ if header.is_empty() => command_for(tool)?,
         None => return Ok(Interface::of_header(&header)),
         Some(host) => {
-            let mut parser = Command::new(host.gisbase.join("bin/g.parser"));
+            let mut parser = command_for(&host.gisbase.join("bin/g.parser"))?;
             parser.arg(tool);
             parser
         }
@@ -89,4 +89,13 @@ pub fn installed(builder: &Builder<'_>, stage: &Path, tool: &str) -> Interface {
         describe(builder, &nothing, stage, &file, text.as_deref()).ok()
     });
     described.unwrap_or_default()
+}
+
+/// gem runs the command itself, because a stranger's tool needs a time limit.
+fn command_for(program: &Path) -> Result<Command, String> {
+    grass_kit::tools::Tools::new()
+        .call_program(program)
+        .unchecked()
+        .command()
+        .map_err(|cause| cause.to_string())
 }

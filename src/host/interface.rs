@@ -1,8 +1,9 @@
-//! A tool's interface, as its `--interface-description` gives it.
+//! A tool's interface as a manual shows it: from what GrassKit reads, or from a script's header.
+
+use grass_kit::tools;
 
 use crate::package::script::Block;
 use crate::package::text::one_line;
-use crate::xml::Element;
 
 #[derive(Debug, Clone, Default)]
 pub struct Interface {
@@ -38,22 +39,17 @@ pub struct Flag {
 
 impl Interface {
     pub fn parse(output: &[u8]) -> Result<Self, String> {
-        let text = grass_kit::text::decode(output).map_err(|cause| cause.to_string())?;
-        let start = text.find("<?xml").or_else(|| text.find("<task")).ok_or("it printed no XML")?;
-        let task = Element::parse(&text[start..])
-            .map_err(|cause| format!("its XML is broken: {cause}"))?;
-        if task.tag != "task" {
-            return Err(format!("its XML holds <{}> and not <task>", task.tag));
-        }
+        let read = tools::Interface::parse(output).map_err(|cause| cause.to_string())?;
+        let flag = |flag: &tools::Flag| Flag {
+            name: flag.name.clone(),
+            text: texts(&flag.label, &flag.description),
+        };
         Ok(Self {
-            label: one_line(task.text_of("label")),
-            description: one_line(task.text_of("description")),
-            keywords: keywords(task.text_of("keywords")),
-            parameters: task.all("parameter").map(parameter).collect(),
-            flags: task
-                .all("flag")
-                .map(|f| Flag { name: f.attribute("name").into(), text: texts(f) })
-                .collect(),
+            label: one_line(&read.label),
+            description: one_line(&read.description),
+            keywords: read.keywords.iter().map(|word| one_line(word)).collect(),
+            parameters: read.parameters.iter().map(parameter).collect(),
+            flags: read.flags.iter().map(flag).collect(),
         })
     }
 
@@ -105,33 +101,27 @@ pub fn keywords(list: &str) -> Vec<String> {
     list.split(',').map(one_line).filter(|word| !word.is_empty()).collect()
 }
 
-fn texts(element: &Element) -> Vec<String> {
-    let texts = ["label", "description"].map(|tag| one_line(element.text_of(tag)));
-    texts.into_iter().filter(|text| !text.is_empty()).collect()
+fn texts(label: &str, description: &str) -> Vec<String> {
+    [label, description].map(one_line).into_iter().filter(|text| !text.is_empty()).collect()
 }
 
-fn parameter(element: &Element) -> Parameter {
-    let items: Vec<&str> =
-        element.inside("keydesc").iter().map(|item| item.text.as_str()).collect();
-    let value = |value: &Element| {
-        (value.text_of("name").to_owned(), one_line(value.text_of("description")))
+fn parameter(read: &tools::Parameter) -> Parameter {
+    let kind = match read.kind {
+        tools::Kind::Integer => "integer",
+        tools::Kind::Float => "float",
+        _ => "string",
     };
+    let picker: Option<Vec<&str>> =
+        [&read.age, &read.element, &read.prompt].map(Option::as_deref).into_iter().collect();
     Parameter {
-        name: element.attribute("name").to_owned(),
-        placeholder: if items.is_empty() {
-            element.attribute("type").to_owned()
-        } else {
-            items.join(",")
-        },
-        kind: element.attribute("type").to_owned(),
-        picker: element
-            .child("gisprompt")
-            .map(|p| ["age", "element", "prompt"].map(|a| p.attribute(a)).join(","))
-            .unwrap_or_default(),
-        required: element.attribute("required") == "yes",
-        multiple: element.attribute("multiple") == "yes",
-        text: texts(element),
-        default: element.text_of("default").to_owned(),
-        values: element.inside("values").iter().map(value).collect(),
+        name: read.name.clone(),
+        placeholder: if read.items.is_empty() { kind.to_owned() } else { read.items.join(",") },
+        kind: kind.to_owned(),
+        picker: picker.unwrap_or_default().join(","),
+        required: read.required,
+        multiple: read.multiple,
+        text: texts(&read.label, &read.description),
+        default: read.default.clone().unwrap_or_default(),
+        values: read.values.iter().map(|(name, text)| (name.clone(), one_line(text))).collect(),
     }
 }

@@ -20,6 +20,9 @@ pub fn document(text: &str) -> Result<roxmltree::Document<'_>, String> {
 /// Escapes for XML and HTML, dropping the characters that XML cannot hold.
 pub fn escape(text: &str) -> String {
     let legal = |c: &char| matches!(c, '\t' | '\n' | ' '..='\u{fffd}' | '\u{10000}'..);
+    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte) && !b"&<>\"".contains(&byte)) {
+        return text.to_owned();
+    }
     let text: String = text.chars().filter(legal).collect();
     html_escape::encode_double_quoted_attribute(&text).into_owned()
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use crate::error::{Doing, Error, Result};
 use crate::xml::Element;
@@ -21,47 +21,58 @@ struct Expander<'a> {
     items: HashMap<(&'a str, &'a str), &'a Element>,
 }
 
-/// The GUI's own definitions. They are parsed once, which another thread may do ahead of time.
-pub fn stock_files(stock: &Path) -> Result<Arc<[Element; 3]>> {
-    static PARSED: Mutex<Option<(PathBuf, Arc<[Element; 3]>)>> = Mutex::new(None);
-    let mut parsed = PARSED.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some((_, files)) = parsed.as_ref().filter(|(folder, _)| folder == stock) {
-        return Ok(files.clone());
-    }
+/// The text of the menus that are not gem's, before and after Xtns, and what it was made from.
+struct Others {
+    sources: (PathBuf, Element, Element),
+    texts: [String; 2],
+}
+
+/// The text of `<menudata>`. `stock` is the GUI's folder of XML files. `ours` is empty, or holds
+/// the toolbox `XTNS`.
+pub fn expand(
+    stock: &Path,
+    main_menu: &Element,
+    users: &Element,
+    ours: &[Element],
+) -> Result<String> {
+    // This is most of the work of a small install, so another thread does it ahead of time.
+    static KNOWN: Mutex<Option<Others>> = Mutex::new(None);
+    let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    let sources = (stock.to_owned(), main_menu.clone(), users.clone());
+    let others = match known.take().filter(|known| known.sources == sources) {
+        Some(others) => others,
+        None => Others { texts: other_menus(stock, main_menu, users)?, sources },
+    };
+    let toolboxes = ours.iter().map(|toolbox| (toolbox.attribute("name"), toolbox)).collect();
+    let expander = Expander { toolboxes, users, items: HashMap::new() };
+    let xtns = expander.toolboxes.get(XTNS).and_then(|xtns| expander.menu(xtns, &[]));
+    let ([before, after], xtns) = (&known.insert(others).texts, rendered(xtns.as_slice()));
+    Ok(format!("<menudata>\n  <menubar>\n{before}{xtns}{after}  </menubar>\n</menudata>\n"))
+}
+
+fn rendered(menus: &[Element]) -> String {
+    menus.iter().map(|menu| menu.render(2)).collect()
+}
+
+fn other_menus(stock: &Path, main_menu: &Element, users: &Element) -> Result<[String; 2]> {
     let read = |name: &str| {
         let path = stock.join(name);
         let text = fs::read_to_string(&path).doing("read", &path)?;
         Element::parse(&text)
             .map_err(|cause| Error::new(format!("cannot read {}: {cause}", path.display())))
     };
-    let files =
-        Arc::new([read("toolboxes.xml")?, read("module_items.xml")?, read("wxgui_items.xml")?]);
-    *parsed = Some((stock.to_owned(), files.clone()));
-    Ok(files)
-}
-
-/// `stock` is the GUI's folder of XML files. `ours` is empty, or holds the toolbox `XTNS`.
-pub fn expand(
-    stock: &Path,
-    main_menu: &Element,
-    users: &Element,
-    ours: &[Element],
-) -> Result<Element> {
-    let [toolboxes, modules, dialogs] = &*stock_files(stock)?;
+    let (toolboxes, modules, dialogs) =
+        (read("toolboxes.xml")?, read("module_items.xml")?, read("wxgui_items.xml")?);
     let all = toolboxes.all("toolbox").chain(users.all("toolbox"));
     let items = modules.children.iter().chain(&dialogs.children).rev();
-    let mut expander = Expander {
+    let expander = Expander {
         toolboxes: all.map(|toolbox| (toolbox.attribute("name"), toolbox)).collect(),
         users,
         items: items.map(|item| ((item.tag.as_str(), item.attribute("name")), item)).collect(),
     };
     let top = main_menu.inside("items");
     let help = top.iter().position(|item| item.attribute("name") == "Help").unwrap_or(top.len());
-    let (mut menus, after) =
-        (expander.entries(&top[..help], &[]), expander.entries(&top[help..], &[]));
-    expander.toolboxes = ours.iter().map(|toolbox| (toolbox.attribute("name"), toolbox)).collect();
-    menus.extend(expander.toolboxes.get(XTNS).and_then(|xtns| expander.menu(xtns, &[])));
-    Ok(Element::new("menudata").with([Element::new("menubar").with(menus).with(after)]))
+    Ok([&top[..help], &top[help..]].map(|items| rendered(&expander.entries(items, &[]))))
 }
 
 impl Expander<'_> {

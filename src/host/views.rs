@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::addon_xml::Lists;
 use super::pen::Pen;
-use super::{Host, index, menu_cache, menus, others};
+use super::{Host, index, menus, others};
 use crate::disk;
 use crate::error::{Doing, Result};
 use crate::package::menu::Entry;
@@ -26,9 +26,8 @@ impl HostViews<'_> {
 
     /// Starts the slow part of writing the menu, so that it overlaps a build.
     pub fn prepare(&self) {
-        if let Some(stock) = self.menu_host().map(|host| host.gisbase.join("gui/wxpython/xml")) {
-            let _ = std::thread::Builder::new()
-                .spawn(move || menu_cache::stock_files(&stock).map(drop));
+        if let Some(host) = self.menu_host().cloned() {
+            let _ = std::thread::Builder::new().spawn(move || menus::prepare(&host));
         }
     }
 

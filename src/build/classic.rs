@@ -6,10 +6,10 @@ use std::process::Command;
 
 use super::log::Log;
 use super::workplace::Workplace;
-use super::{Builder, diagnose, flags};
+use super::{Builder, diagnose};
 use crate::disk;
 use crate::error::Result;
-use crate::package::Package;
+use crate::package::{Package, flags};
 
 pub fn programs(builder: &Builder<'_>, package: &Package) -> Vec<String> {
     let has_c = package.files.names().any(|file| file.starts_with("src/") && file.ends_with(".c"));

@@ -9,9 +9,8 @@ use super::{Builder, script};
 use crate::archive::{self, Compressor};
 use crate::error::{Doing, Error, Result};
 use crate::host::interface::Interface;
-use crate::host::manual::{self, Subject};
-use crate::package::{Kind, Package, PackageName, Tool, kind};
-use crate::store::PrefixPath;
+use crate::manual::{self, Subject};
+use crate::package::{Kind, Package, PackageName, PrefixPath, Tool, kind};
 use crate::{disk, hash};
 
 pub struct Built {

@@ -5,7 +5,6 @@ mod classic;
 mod describe;
 mod diagnose;
 mod finish;
-mod flags;
 mod log;
 mod make;
 mod reuse;
@@ -17,16 +16,15 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-pub use diagnose::with_package;
 pub use finish::{Built, kept_source};
-pub use flags::Flags;
 
 use crate::cache::Cache;
+use crate::debian::with_package;
 use crate::error::{Doing, Result};
 use crate::host::Host;
 use crate::host::python::{self, Python};
 use crate::host::session::ScratchProject;
-use crate::package::{Facts, Kind, Package, kind};
+use crate::package::{Facts, Flags, Kind, Package, kind};
 use crate::report::Reporter;
 use crate::{disk, process};
 

@@ -11,8 +11,9 @@ use super::{Options, outcome};
 use crate::error::{Error, Result};
 use crate::ops::install::{Request, install};
 use crate::ops::{Context, Mode, compatible, search, uninstall};
+use crate::package::Entry;
 use crate::source::Choice;
-use crate::source::catalogue::{Catalogue, Entry};
+use crate::source::catalogue::Catalogue;
 
 pub fn main() -> ExitCode {
     Tool::new("Installs, lists and removes addons, with g.extension's parameters")

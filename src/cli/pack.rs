@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use super::console::{Console, count, quoted};
-use crate::build::Flags;
 use crate::error::Result;
 use crate::ops::Context;
 use crate::ops::pack::pack;
+use crate::package::Flags;
 
 #[derive(clap::Args)]
 pub struct Arguments {

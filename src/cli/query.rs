@@ -4,8 +4,9 @@ use super::console::{Console, count, table};
 use crate::error::Result;
 use crate::ops::query::{self, Summary};
 use crate::ops::{Context, upgrade};
+use crate::package::Origin;
 use crate::report::Reporter;
-use crate::source::{Choice, Origin};
+use crate::source::Choice;
 
 #[derive(clap::Args)]
 pub struct Any {

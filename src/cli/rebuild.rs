@@ -2,11 +2,11 @@
 
 use super::console::Console;
 use super::outcome;
-use crate::build::Flags;
 use crate::error::Result;
 use crate::ops::Context;
 use crate::ops::execute::Manner;
 use crate::ops::rebuild::rebuild;
+use crate::package::Flags;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -1,10 +1,10 @@
 //! `gem test`.
 
 use super::console::{Console, count};
-use crate::build::Flags;
 use crate::error::{Error, Result};
 use crate::ops::Context;
 use crate::ops::test::{Level, test};
+use crate::package::Flags;
 use crate::source::Choice;
 
 #[derive(clap::Args)]

@@ -1,17 +1,8 @@
-//! The GRASS installation, and the views of the database that it reads. GISBASE is never written.
+//! The GRASS installation: its version, its Python, its sessions. GISBASE is never written.
 
-pub mod addon_xml;
-mod index;
 pub mod interface;
-mod man;
-pub mod manual;
-mod menu_cache;
-mod menus;
-mod others;
-mod pen;
 pub mod python;
 pub mod session;
-pub mod views;
 
 use std::env;
 use std::fs;

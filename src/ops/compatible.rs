@@ -6,12 +6,12 @@ use super::install::Request;
 use super::staging::Staging;
 use super::{Context, search};
 use crate::error::{Doing, Error, Result};
-use crate::host::addon_xml;
+use crate::package::Entry;
 use crate::package::files::split;
 use crate::plan::Step;
-use crate::source::catalogue::Entry;
 use crate::source::{Choice, Reach};
 use crate::suggest;
+use crate::views::addon_xml;
 
 /// g.extension's `url` is the addon itself, or else a collection that has it.
 pub fn request(

@@ -8,11 +8,11 @@ use serde::Serialize;
 use super::Context;
 use super::staging::Staging;
 use crate::error::{Error, Fault, Result};
-use crate::package::{PackageName, Tool};
+use crate::package::{PackageName, Record, Tool};
 use crate::plan::check::reasons;
 use crate::plan::{Plan, Step};
 use crate::store::history::Entry;
-use crate::store::{Change, Incoming, Kept, Record};
+use crate::store::{Change, Incoming, Kept};
 
 /// How to carry out a plan.
 #[derive(Debug, Clone, Copy, Default, clap::Args)]

@@ -3,9 +3,10 @@
 use super::Context;
 use super::execute::Named;
 use crate::error::{Error, Result};
+use crate::package::Record;
 use crate::plan::uninstall;
 use crate::store::history::{Entry, Event, KEPT_CHANGES};
-use crate::store::{Change, Kept, Record};
+use crate::store::{Change, Kept};
 
 pub fn history(context: &Context<'_>) -> Result<Vec<Event>> {
     context.with_store(|store| store.history())

@@ -8,15 +8,13 @@ use serde::{Deserialize, Serialize};
 
 use super::Context;
 use super::execute::{Manner, Outcome, execute};
-use super::install::{fitted, sound};
-use crate::build::Flags;
+use super::planning::{fitted, sound};
 use crate::error::{Doing, Error, Result};
 use crate::host::python::Python;
-use crate::package::{Dependency, PackageName};
+use crate::package::{Dependency, Flags, Origin, PackageName, Record};
 use crate::plan::{Plan, Step};
 use crate::source::pip::Pip;
-use crate::source::{Choice, Obtained, Origin, Sources};
-use crate::store::Record;
+use crate::source::{Choice, Obtained, Sources};
 use crate::{disk, parallel, settings_file};
 
 const FORMAT: u32 = 1;

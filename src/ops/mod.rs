@@ -10,6 +10,7 @@ pub mod install;
 pub mod lock;
 pub mod new;
 pub mod pack;
+mod planning;
 pub mod publish;
 mod python;
 pub mod query;
@@ -29,11 +30,12 @@ use semver::Version;
 
 use crate::cache::{Cache, user_folders};
 use crate::error::{Doing, Result};
-use crate::host::views::HostViews;
 use crate::host::{self, Host};
+use crate::package::Record;
 use crate::report::Reporter;
 use crate::source::{Choice, Sources};
-use crate::store::{Record, Store};
+use crate::store::Store;
+use crate::views::HostViews;
 
 /// The options that every command takes and that change what it does.
 #[derive(Debug, Clone, Copy, Default)]

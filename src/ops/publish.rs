@@ -6,22 +6,21 @@
 use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::time::SystemTime;
 
 use serde::Serialize;
 
 use super::Context;
 use super::execute::Named;
 use crate::archive::{self, Compressor};
-use crate::disk;
 use crate::error::{Doing, Error, Result};
 use crate::file_lock::Lock;
-use crate::hash;
-use crate::package::{Package, PackageName, kind, version};
-use crate::registry::index::{self, Archive, Header, Index, Listing, Release};
+use crate::package::{Package, PackageName};
+use crate::registry::index::{self, Header};
 use crate::registry::keys::{self, Signer};
-use crate::registry::site;
+use crate::registry::{edit, signed, site};
 use crate::source::{Choice, Obtained};
+use crate::{disk, hash};
 
 #[derive(clap::Args)]
 pub struct Request {
@@ -81,14 +80,14 @@ fn run(context: &Context<'_>, request: &Request) -> Result<Published> {
     let lock =
         || Lock::wait(&folder.join(".lock"), &folder.display().to_string(), context.reporter);
     let _lock = (!context.mode.dry_run).then(lock).transpose()?;
-    let (old_header, mut listings) = read(folder, &signers)?;
+    let (old_header, mut listings) = signed::read(folder, &signers)?;
     let header = next_header(old_header, request, &signers)?;
     let mut outcome = Published { serial: header.serial, ..Published::default() };
     let mut additions = Vec::new();
     for (obtained, file) in packed {
         let facts = &obtained.package.facts;
         let named = Named { name: facts.name.clone(), version: facts.version.clone() };
-        match add(&mut listings, &obtained.package, &file)? {
+        match edit::add(&mut listings, &obtained.package, &file)? {
             Some(place) => {
                 outcome.published.push(named);
                 additions.push(Addition { obtained, file, place });
@@ -96,8 +95,10 @@ fn run(context: &Context<'_>, request: &Request) -> Result<Published> {
             None => outcome.unchanged.push(named),
         }
     }
-    outcome.withdrawn =
-        request.withdraw.iter().map(|spec| withdraw(&mut listings, spec)).collect::<Result<_>>()?;
+    for spec in &request.withdraw {
+        let (name, version) = edit::withdraw(&mut listings, spec)?;
+        outcome.withdrawn.push(Named { name, version });
+    }
     if context.mode.dry_run {
         return Ok(outcome);
     }
@@ -106,7 +107,7 @@ fn run(context: &Context<'_>, request: &Request) -> Result<Published> {
         site::write_manuals(folder, &obtained.package)?;
     }
     listings.sort_by_cached_key(|listing| listing.name.as_str().to_ascii_lowercase());
-    write_index(folder, &header, &listings, &signers)?;
+    signed::write(folder, &header, &listings, &signers)?;
     let touched: HashSet<&PackageName> = outcome
         .published
         .iter()
@@ -136,33 +137,6 @@ fn as_archive(context: &Context<'_>, spec: &str, scratch: &Path) -> Result<(Obta
     }
     archive::write(&files.entries(facts.name.as_str()), Compressor::Gzip, scratch)?;
     Ok((obtained, scratch.to_owned()))
-}
-
-/// Signing an index that somebody else altered would vouch for the alteration.
-fn read(folder: &Path, signers: &[Signer]) -> Result<(Option<Header>, Vec<Listing>)> {
-    let path = folder.join(index::INDEX);
-    if !disk::occupied(&path) {
-        return Ok((None, Vec::new()));
-    }
-    let content = fs::read(&path).doing("read", &path)?;
-    let index = Index::parse(&content)?;
-    let own: Vec<String> = signers.iter().map(|signer| signer.public.clone()).collect();
-    let signatures = [index::SIGNATURE, index::NEXT_SIGNATURE]
-        .map(|name| fs::read(folder.join(name)).unwrap_or_default());
-    if !index.header.keys.is_empty() && !index.header.keys.iter().any(|key| own.contains(key)) {
-        let ids: Vec<String> = index.header.keys.iter().map(|key| keys::id(key)).collect();
-        return Err(Error::new(format!(
-            "its index is signed with the key {}, which you did not give",
-            ids.join(" or ")
-        )));
-    } else if !index.header.keys.is_empty()
-        && !signatures.iter().any(|s| keys::is_signed(&content, s, &index.header.keys))
-    {
-        return Err(Error::new("its index does not match its signature")
-            .hint("restore it; or if you edited it, sign it with minisign"));
-    }
-    let listings = index.listings().collect::<Result<_>>()?;
-    Ok((Some(index.header), listings))
 }
 
 fn next_header(old: Option<Header>, request: &Request, signers: &[Signer]) -> Result<Header> {
@@ -215,117 +189,4 @@ fn next_header(old: Option<Header>, request: &Request, signers: &[Signer]) -> Re
         }
     };
     Ok(header)
-}
-
-/// Gives the archive's place in the registry, unless it is there already.
-fn add(listings: &mut Vec<Listing>, package: &Package, file: &Path) -> Result<Option<String>> {
-    let facts = &package.facts;
-    let at = listings.iter().position(|listing| listing.name == facts.name).unwrap_or_else(|| {
-        listings.push(Listing { name: facts.name.clone(), releases: Vec::new() });
-        listings.len() - 1
-    });
-    let Listing { name, releases } = &mut listings[at];
-    let platforms = kind::binary_folders(&package.files);
-    let content = package.files.without(&platforms).checksum()?;
-    let grass = platforms.iter().find_map(|folder| kind::built_for(&package.files, folder));
-    let sha256 = hash::content(file).doing("read", file)?;
-    let ending = platforms
-        .first()
-        .map(|platform| format!("-{platform}-{}", &sha256[..8]))
-        .unwrap_or_default();
-    let place =
-        format!("packages/{name}/{name}-{}{ending}.tar.gz", facts.version).replace('+', "_");
-    let archive = Archive {
-        file: place.clone(),
-        sha256,
-        size: fs::metadata(file).doing("read", file)?.len(),
-        platforms,
-        grass,
-    };
-    let Some(release) =
-        releases.iter_mut().find(|release| release.version.cmp_precedence(&facts.version).is_eq())
-    else {
-        let mut keywords: Vec<String> =
-            package.tools.iter().flat_map(|tool| site::interface(package, tool).keywords).collect();
-        keywords.sort();
-        keywords.dedup();
-        let (version, description, depends) =
-            (facts.version.clone(), facts.description.clone(), facts.depends.clone());
-        releases.push(Release {
-            version,
-            description,
-            keywords,
-            tools: package.tools.clone(),
-            depends,
-            content,
-            withdrawn: false,
-            archives: vec![archive],
-        });
-        releases.sort_by(|a, b| b.version.cmp(&a.version));
-        return Ok(Some(place));
-    };
-    match release
-        .archives
-        .iter()
-        .find(|old| old.platforms == archive.platforms && old.grass == archive.grass)
-    {
-        Some(old)
-            if old.sha256 == archive.sha256
-                || old.platforms.is_empty() && release.content == content =>
-        {
-            Ok(None)
-        }
-        None if release.content == content => {
-            release.archives.push(archive);
-            Ok(Some(place))
-        }
-        _ => Err(Error::new(format!("{facts} is already published, with other content"))
-            .hint("a published version never changes: raise the version")),
-    }
-}
-
-fn withdraw(listings: &mut [Listing], spec: &str) -> Result<Named> {
-    let (name, wanted) = spec
-        .split_once('@')
-        .ok_or_else(|| Error::new(format!("--withdraw takes NAME@VERSION, not {spec}")))?;
-    let wanted = version::parse(wanted).map_err(Error::new)?;
-    let absent = || Error::new(format!("{name} {wanted} is not published"));
-    let listing = listings.iter_mut().find(|listing| listing.name.is(name)).ok_or_else(absent)?;
-    listing
-        .releases
-        .iter_mut()
-        .find(|release| release.version == wanted)
-        .ok_or_else(absent)?
-        .withdrawn = true;
-    Ok(Named { name: listing.name.clone(), version: wanted })
-}
-
-fn write_index(
-    folder: &Path,
-    header: &Header,
-    listings: &[Listing],
-    signers: &[Signer],
-) -> Result<()> {
-    let (text, path) = (index::render(header, listings)?, folder.join(index::INDEX));
-    let comment = format!("registry {} serial {}", header.id, header.serial);
-    let main = signers.iter().rfind(|signer| header.keys.contains(&signer.public));
-    let next = folder.join(index::NEXT_SIGNATURE);
-    main.map(|signer| disk::publish(&next, signer.sign(text.as_bytes(), &comment)?.as_bytes()))
-        .transpose()?;
-    // Servers tell versions of a file apart by its time in whole seconds.
-    let after_old = fs::metadata(&path)
-        .and_then(|meta| meta.modified())
-        .map(|time| time + Duration::from_secs(1));
-    disk::replace(&path, &text, after_old.ok().map(|time| time.max(SystemTime::now())))?;
-    if main.is_some() {
-        fs::rename(&next, folder.join(index::SIGNATURE)).doing("write", &next)?;
-    }
-    // For users who know only one of the other keys.
-    for signer in
-        signers.iter().filter(|signer| main.is_some_and(|main| main.public != signer.public))
-    {
-        let file = folder.join(index::signature_by(&keys::id(&signer.public)));
-        disk::publish(&file, signer.sign(text.as_bytes(), &comment)?.as_bytes())?;
-    }
-    Ok(())
 }

@@ -4,15 +4,13 @@ use std::collections::BTreeSet;
 
 use super::Context;
 use super::execute::Failed;
-use crate::build::Flags;
 use crate::error::Result;
 use crate::host::python::Python;
 use crate::package::needs::Module;
-use crate::package::{Dependency, Facts, PackageName};
+use crate::package::{Dependency, Facts, Flags, PackageName, Record};
 use crate::plan::{Plan, Step};
 use crate::source::Sources;
 use crate::source::pip::{self, Pip};
-use crate::store::Record;
 
 /// The packages that lack modules, each with those modules.
 pub fn lacking<'a>(

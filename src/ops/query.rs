@@ -7,9 +7,10 @@ use serde::Serialize;
 
 use super::Context;
 use crate::error::{Error, Result};
-use crate::package::{Dependency, Facts, PackageName, Texts, kind};
-use crate::source::{Choice, Obtained, Origin, Spec};
-use crate::store::{PrefixPath, Record, record};
+use crate::package::{
+    Dependency, Facts, Origin, PackageName, PrefixPath, Record, Texts, kind, record,
+};
+use crate::source::{Choice, Obtained, Spec};
 use crate::suggest;
 
 /// One package, installed or not. Its fields are those of `--json`.

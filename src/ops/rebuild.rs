@@ -2,11 +2,11 @@
 
 use super::Context;
 use super::execute::{Manner, Outcome, execute};
-use crate::build::{self, Flags};
+use crate::build;
 use crate::error::{Error, Result};
+use crate::package::{Flags, Record};
 use crate::plan::{Plan, Step, uninstall};
 use crate::source::{Choice, Sources};
-use crate::store::Record;
 
 /// With no `names`, all that is stale.
 pub fn rebuild(

@@ -7,7 +7,7 @@ use super::Context;
 use crate::error::{Error, Result};
 use crate::host::path_variable;
 use crate::host::session::{self, ScratchProject};
-use crate::store::record;
+use crate::package::record;
 use crate::suggest;
 
 /// The command that runs the installed `tool`, even where GRASS has one of that name.

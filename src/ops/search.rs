@@ -6,8 +6,9 @@ use serde::Serialize;
 
 use super::Context;
 use crate::error::Result;
+use crate::package::Entry;
 use crate::source::Choice;
-use crate::source::catalogue::{Catalogue, Entry};
+use crate::source::catalogue::Catalogue;
 
 #[derive(Serialize)]
 pub struct Found {

@@ -12,11 +12,11 @@ use crate::error::{Doing, Error, Fault, Result};
 use crate::host::Host;
 use crate::host::python::Python;
 use crate::host::session::ScratchProject;
-use crate::package::{Facts, Kind, PackageName};
+use crate::package::{Facts, Kind, PackageName, Record};
 use crate::parallel;
 use crate::plan::{Plan, Step};
 use crate::source::Obtained;
-use crate::store::{Incoming, PostHook, Record};
+use crate::store::{Incoming, PostHook};
 
 pub struct Staging<'a> {
     context: &'a Context<'a>,

@@ -9,21 +9,20 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use super::install::{fitted, warn_of_unused};
+use super::planning::{fitted, warn_of_unused};
 use super::staging::Staging;
 use super::{Context, python};
-use crate::build::{self, Flags};
 use crate::error::Result;
 use crate::host::python::Python;
-use crate::host::views::HostViews;
-use crate::host::{manual, session};
+use crate::host::session;
 use crate::package::files::split;
-use crate::package::{Kind, Package, menu};
+use crate::package::{Flags, Kind, Package, Record, menu, record};
 use crate::plan::check::reasons;
 use crate::plan::{Plan, Step};
 use crate::source::Choice;
-use crate::store::{Change, Incoming, Record, Store, record};
-use crate::{disk, process};
+use crate::store::{Change, Incoming, Store};
+use crate::views::HostViews;
+use crate::{build, disk, manual, process};
 
 #[derive(Serialize)]
 pub struct Report {

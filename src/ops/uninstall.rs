@@ -7,12 +7,11 @@ use serde::Serialize;
 
 use super::Context;
 use crate::error::{Error, Result};
-use crate::package::PackageName;
+use crate::package::{Origin, PackageName, PrefixPath, Record};
 use crate::plan::check::{Proposal, reasons};
 use crate::plan::uninstall::{orphans, plan};
-use crate::source::Origin;
 use crate::store::history::Entry;
-use crate::store::{Change, Kept, PrefixPath, Record};
+use crate::store::{Change, Kept};
 
 #[derive(Serialize)]
 pub struct Outcome {

@@ -5,15 +5,13 @@ use serde::Serialize;
 
 use super::execute::{Manner, Outcome, execute};
 use super::{Context, python};
-use crate::build::Flags;
 use crate::error::{Error, Result};
-use crate::package::PackageName;
+use crate::package::{Flags, Origin, PackageName, Record};
 use crate::parallel;
 use crate::plan::install::Planner;
 use crate::plan::uninstall;
 use crate::plan::versions::Want;
-use crate::source::{Choice, Offer, Origin, Sources};
-use crate::store::Record;
+use crate::source::{Choice, Offer, Sources};
 
 #[derive(Serialize)]
 pub struct Outdated {

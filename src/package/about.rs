@@ -1,7 +1,28 @@
 //! Finds what a tool says of itself in its source, for when it is not built.
 
+use serde::{Deserialize, Serialize};
+
+use super::script;
 use super::text::one_line;
-use super::{About, script};
+
+/// What a tool's source says of it.
+#[derive(Debug, Default)]
+pub struct About {
+    pub description: String,
+    pub keywords: Vec<String>,
+}
+
+/// A package as a search shows it.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Entry {
+    pub name: String,
+    pub version: Option<String>,
+    pub description: String,
+    pub keywords: Vec<String>,
+    pub commands: Vec<String>,
+    /// What its tools say of themselves.
+    pub details: String,
+}
 
 pub fn about(file: &str, text: &str) -> Option<About> {
     let about = if file.ends_with(".c") || file.ends_with(".cpp") {

@@ -1,4 +1,5 @@
-//! What a package is: its files, and the facts that they state. Nothing here runs any of them.
+//! What a package is: its files, the facts that they state, where it came from, and its record
+//! once it is installed. Nothing here runs any of its files.
 
 mod about;
 mod classify;
@@ -6,6 +7,7 @@ mod depends;
 pub mod described;
 pub mod dialog;
 pub mod files;
+pub mod flags;
 pub mod kind;
 pub mod makefile;
 pub mod manifest;
@@ -13,8 +15,10 @@ pub mod menu;
 pub mod model;
 pub mod name;
 pub mod needs;
+mod origin;
 mod python;
 mod read;
+pub mod record;
 pub mod script;
 mod tcl;
 pub mod text;
@@ -24,14 +28,17 @@ pub mod version;
 use std::fmt;
 use std::path::PathBuf;
 
-pub use about::about;
+pub use about::{About, Entry, about};
 pub use depends::Dependency;
 pub use files::Files;
+pub use flags::Flags;
 pub use kind::Kind;
 pub use name::PackageName;
+pub use origin::Origin;
+pub use record::{PrefixPath, Record};
 use semver::Version;
 use serde::{Deserialize, Serialize};
-pub use tool::{About, Tool};
+pub use tool::Tool;
 pub use version::Requirement;
 
 #[derive(Debug, Clone)]

@@ -2,13 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-/// What a tool's source says of it.
-#[derive(Debug, Default)]
-pub struct About {
-    pub description: String,
-    pub keywords: Vec<String>,
-}
-
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Tool {
     pub name: String,

@@ -4,9 +4,8 @@ use super::Step;
 use super::install::Planner;
 use super::providers::Draft;
 use crate::package::needs::Call;
-use crate::package::{Dependency, PackageName, script};
-use crate::source::{Obtained, Origin, Reach};
-use crate::store::PrefixPath;
+use crate::package::{Dependency, Origin, PackageName, PrefixPath, script};
+use crate::source::{Obtained, Reach};
 
 impl Planner<'_, '_> {
     pub(super) fn bring_called(&self, draft: &mut Draft<'_>, at: usize) {

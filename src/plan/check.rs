@@ -5,8 +5,7 @@ use std::collections::{HashMap, HashSet};
 use semver::Version;
 
 use crate::error::Fault;
-use crate::package::{Dependency, Facts, Package, PackageName};
-use crate::store::Record;
+use crate::package::{Dependency, Facts, Package, PackageName, Record};
 
 pub struct Proposal<'a> {
     adding: Vec<&'a Package>,

@@ -6,13 +6,11 @@ use std::path::Path;
 use super::providers::Draft;
 use super::versions::Want;
 use super::{Plan, Step};
-use crate::build::Flags;
 use crate::error::{Error, Result};
 use crate::host::Host;
-use crate::package::{Dependency, Facts, PackageName};
+use crate::package::{Dependency, Facts, Flags, PackageName, Record};
 use crate::parallel;
 use crate::source::{Obtained, Offer, Reach, Sources};
-use crate::store::Record;
 
 pub struct Planner<'a, 's> {
     pub installed: &'a [Record],

@@ -13,10 +13,8 @@ use std::collections::{HashMap, HashSet};
 use check::Proposal;
 use semver::Version;
 
-use crate::build::Flags;
-use crate::package::{Facts, PackageName};
+use crate::package::{Facts, Flags, PackageName, Record};
 use crate::source::Obtained;
-use crate::store::Record;
 
 #[derive(Default)]
 pub struct Plan {

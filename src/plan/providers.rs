@@ -3,8 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Plan, Step};
-use crate::package::PackageName;
-use crate::store::Record;
+use crate::package::{PackageName, Record};
 
 /// Installed packages by their own names and their tools', in any letter case.
 pub struct Installed<'a>(HashMap<String, &'a Record>);

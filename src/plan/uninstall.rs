@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::providers::Installed;
 use crate::error::{Error, Result};
-use crate::store::{Record, record};
+use crate::package::{Record, record};
 use crate::suggest;
 
 pub fn plan<'a>(installed: &'a [Record], names: &[String]) -> Result<Vec<&'a Record>> {

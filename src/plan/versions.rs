@@ -9,9 +9,8 @@ use std::collections::{HashMap, HashSet};
 use super::install::Planner;
 use super::resolve::{Candidate, Conflict, Resolver, Solution, State};
 use crate::error::Result;
-use crate::package::{Dependency, PackageName};
-use crate::source::{Offer, Origin, Reach};
-use crate::store::Record;
+use crate::package::{Dependency, Origin, PackageName, Record};
+use crate::source::{Offer, Reach};
 
 /// A package that the user asked for.
 pub struct Want {

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 
 use super::index::{Header, Index, Listing};
 use crate::error::{Doing, Error, Result};
-use crate::source::catalogue::Entry;
+use crate::package::Entry;
 
 const SCHEMA: &str =
     "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA user_version = 1; BEGIN;

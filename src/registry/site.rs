@@ -13,7 +13,7 @@ use super::index::{Header, Listing};
 use crate::disk;
 use crate::error::Result;
 use crate::host::interface::Interface;
-use crate::host::manual::{self, Subject};
+use crate::manual::{self, Subject};
 use crate::package::{Kind, Package, script};
 use crate::xml::escape;
 

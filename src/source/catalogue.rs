@@ -14,7 +14,7 @@ use super::{Sources, embedded};
 use crate::error::Result;
 use crate::package::files::split;
 use crate::package::text::{self, fact_lines};
-use crate::package::{About, about, script};
+use crate::package::{About, Entry, about, script};
 use crate::xml::Element;
 use crate::{disk, hash};
 
@@ -24,17 +24,6 @@ const FRESH: Duration = Duration::from_secs(24 * 3600);
 pub struct Catalogue {
     pub entries: Vec<Entry>,
     pub toolboxes: Vec<Toolbox>,
-}
-
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Entry {
-    pub name: String,
-    pub version: Option<String>,
-    pub description: String,
-    pub keywords: Vec<String>,
-    pub commands: Vec<String>,
-    /// What its tools say of themselves.
-    pub details: String,
 }
 
 /// One of the groups of addons in a collection's `toolboxes.xml`.

@@ -5,12 +5,12 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::http::{self, Answer, Download};
-use super::{Obtained, Origin, Sources, from_file};
-use crate::disk;
+use super::{Obtained, Sources, from_file};
 use crate::error::{Doing, Error, Result};
 use crate::file_lock::Lock;
-use crate::hash;
 use crate::limits::most_bytes;
+use crate::package::Origin;
+use crate::{disk, hash};
 
 pub fn not_found() -> Error {
     Error::new("the server answered 404 Not Found")

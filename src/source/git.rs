@@ -9,13 +9,13 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::{Mutex, PoisonError};
 
-use super::{Origin, Sources, http, spec};
+use super::{Sources, http, spec};
 use crate::archive::Target;
-use crate::disk;
 use crate::error::{Doing, Error, Result};
 use crate::file_lock::Lock;
+use crate::package::Origin;
 use crate::report::Reporter;
-use crate::{build, hash, process};
+use crate::{debian, disk, hash, process};
 
 pub struct File {
     pub path: String,
@@ -48,7 +48,7 @@ impl<'a> Snapshot<'a> {
     /// `reference` is a branch, a tag or a commit; with none, the remote's default branch.
     pub fn open(sources: &Sources<'a>, url: &str, reference: Option<&str>) -> Result<Self> {
         if process::find("git").is_none() {
-            let git = build::with_package("git");
+            let git = debian::with_package("git");
             return Err(Error::new(format!("it needs {git}, which is not on PATH")));
         }
         if reference.is_some_and(|name| name.starts_with(['-', '+']) || name.contains([':', '*'])) {

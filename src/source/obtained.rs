@@ -6,10 +6,9 @@ use std::sync::Arc;
 
 use tempfile::TempDir;
 
-use super::Origin;
 use crate::error::Result;
 use crate::package::manifest::Manifest;
-use crate::package::{Files, Package, described, script};
+use crate::package::{Files, Origin, Package, described, script};
 
 /// The files stay for as long as this value lives.
 #[derive(Clone)]

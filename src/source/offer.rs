@@ -3,11 +3,11 @@
 use semver::Version;
 
 use super::places::PlaceKind;
-use super::{Obtained, Origin, Reach, Sources, from_file};
+use super::{Obtained, Reach, Sources, from_file};
 use crate::archive;
 use crate::cache::Cache;
 use crate::error::{Error, Result};
-use crate::package::{Dependency, Facts, Package, PackageName};
+use crate::package::{Dependency, Facts, Origin, Package, PackageName};
 use crate::registry::index::{Listing, Release};
 use crate::registry::settings::Registry;
 

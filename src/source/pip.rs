@@ -8,11 +8,11 @@ use std::process::Command;
 use semver::Version;
 use serde_json::Value;
 
-use super::{Obtained, Origin, Sources};
+use super::{Obtained, Sources};
 use crate::error::{Doing, Error, Result};
 use crate::host::python::{MODULES, Python};
 use crate::package::needs::distribution;
-use crate::package::{Files, Kind, Package, PackageName, version};
+use crate::package::{Files, Kind, Origin, Package, PackageName, version};
 use crate::{disk, process};
 
 /// The package that holds a requirement's distribution.

@@ -7,9 +7,9 @@ use std::sync::{Arc, OnceLock, PoisonError};
 
 use super::collection::{Collection, Tree};
 use super::git::{NO_SUCH_REFERENCE, Snapshot};
-use super::{Obtained, Offer, Origin, Sources, Spec, embedded, spec};
+use super::{Obtained, Offer, Sources, Spec, embedded, spec};
 use crate::error::{Doing, Error, Result};
-use crate::package::{script, version};
+use crate::package::{Origin, script, version};
 use crate::registry::mirror::Mirror;
 use crate::registry::settings::Registry;
 use crate::suggest;

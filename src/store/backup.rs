@@ -4,12 +4,13 @@ use std::fs;
 
 use serde::{Deserialize, Serialize};
 
+use super::Store;
 use super::database::{self, Commit, Database};
 use super::history::Entry;
 use super::journal::Intent;
-use super::{Record, Store};
 use crate::disk;
 use crate::error::{Doing, Error, Result};
+use crate::package::Record;
 
 const FORMAT: u32 = 1;
 const FILE: &str = "records.json";

@@ -4,16 +4,16 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::Store;
 use super::database::{Commit, Database};
 use super::history::Entry;
 use super::hooks::Hooks;
 use super::journal::Mover;
 use super::survey::{Kept, survey};
-use super::{PrefixPath, Record, Store};
 use crate::crash::point;
 use crate::error::{Doing, Error, Result};
 use crate::interrupt;
-use crate::package::PackageName;
+use crate::package::{PackageName, PrefixPath, Record};
 
 /// A built package, ready to move in.
 pub struct Incoming {

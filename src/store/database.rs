@@ -12,9 +12,8 @@ use serde::de::DeserializeOwned;
 
 use super::history::{self, Entry, Event, KEPT_CHANGES, Undo};
 use super::journal::Intent;
-use super::{PrefixPath, Record};
 use crate::error::{Error, Result};
-use crate::package::{Facts, PackageName};
+use crate::package::{Facts, PackageName, PrefixPath, Record};
 
 const SCHEMA_VERSION: i64 = 1;
 /// The advice for a database that is lost or damaged, and so also the mark of one.

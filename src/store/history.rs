@@ -6,11 +6,11 @@ use std::path::PathBuf;
 use semver::Version;
 use serde::{Deserialize, Serialize};
 
+use super::Store;
 use super::database::Database;
-use super::{PrefixPath, Record, Store};
 use crate::disk;
 use crate::error::{Doing, Result};
-use crate::package::PackageName;
+use crate::package::{PackageName, PrefixPath, Record};
 
 /// How many changes can be rolled back.
 pub const KEPT_CHANGES: usize = 10;

@@ -3,8 +3,9 @@
 use std::path::Path;
 use std::process::Command;
 
-use super::{Incoming, Record};
+use super::Incoming;
 use crate::error::{Error, Result};
+use crate::package::Record;
 use crate::report::Reporter;
 use crate::{disk, process};
 

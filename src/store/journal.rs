@@ -9,10 +9,9 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::PrefixPath;
 use crate::crash::point;
 use crate::error::{Doing, Result};
-use crate::package::files;
+use crate::package::{PrefixPath, files};
 use crate::{disk, parallel};
 
 /// Syncs wait for the disk and not for a core, and a file system commits many at once. For a few,

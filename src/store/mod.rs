@@ -9,7 +9,6 @@ mod database;
 pub mod history;
 mod hooks;
 mod journal;
-pub mod record;
 mod survey;
 
 use std::path::{Path, PathBuf};
@@ -18,14 +17,13 @@ pub use change::{Change, Incoming, PostHook};
 use database::{Commit, Database};
 use journal::Mover;
 pub use journal::Retired;
-pub use record::{PrefixPath, Record};
 pub use survey::Kept;
 
 use crate::crash::point;
 use crate::disk;
 use crate::error::{Error, Result};
 use crate::file_lock::Lock;
-use crate::package::PackageName;
+use crate::package::{PackageName, Record};
 use crate::report::Reporter;
 
 const UNFINISHED: &str = "a change to this prefix is unfinished, and you may not write there; this is the last complete state";

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::Change;
 use super::journal::Intent;
-use super::{Change, PrefixPath, Record};
 use crate::error::{Error, Fault, Result};
-use crate::package::PackageName;
+use crate::package::{PackageName, PrefixPath, Record};
 use crate::{disk, hash};
 
 #[derive(Default)]

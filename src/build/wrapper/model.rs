@@ -10,12 +10,11 @@ use super::{Header, quoted};
 use crate::build::{Builder, describe};
 use crate::error::{Error, Result};
 use crate::host::interface::Interface;
-use crate::host::manual;
 use crate::package::Package;
 use crate::package::described::Described;
 use crate::package::model::{Model, Setting, Variable};
 use crate::xml::escape;
-use crate::{disk, process};
+use crate::{disk, manual, process};
 
 /// `place` is the model's path in the prefix.
 pub fn script(builder: &Builder<'_>, stage: &Path, model: &Model, place: &str) -> String {

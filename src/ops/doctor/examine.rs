@@ -5,8 +5,7 @@ use std::collections::HashSet;
 use super::{Finding, Trouble};
 use crate::error::Result;
 use crate::ops::{Context, python};
-use crate::package::Dependency;
-use crate::store::{PrefixPath, Record};
+use crate::package::{Dependency, PrefixPath, Record};
 use crate::{disk, hash, parallel};
 
 /// What g.extension puts into a prefix and lists nowhere.

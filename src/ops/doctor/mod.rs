@@ -6,14 +6,15 @@ use examine::examine;
 use serde::Serialize;
 
 use super::execute::{Manner, execute};
-use super::install::{Request, fitted, install};
+use super::install::{Request, install};
+use super::planning::fitted;
 use super::{Context, lock, rebuild};
 use crate::error::Result;
-use crate::package::PackageName;
+use crate::package::{PackageName, PrefixPath, Record};
 use crate::plan::{Plan, Step};
 use crate::source::{Choice, Sources};
 use crate::store::history::Entry;
-use crate::store::{Change, Kept, PrefixPath, Record};
+use crate::store::{Change, Kept};
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]

@@ -4,12 +4,11 @@ use std::fmt::Write;
 use std::fs;
 use std::path::Path;
 
-use super::manual;
 use super::pen::Pen;
-use crate::disk;
 use crate::error::Result;
-use crate::store::Record;
+use crate::package::Record;
 use crate::xml::escape;
+use crate::{disk, manual};
 
 pub fn write(pen: &Pen, prefix: &Path, installed: &[Record]) -> Result<()> {
     let folder = prefix.join("docs/html");

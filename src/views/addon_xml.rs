@@ -4,12 +4,13 @@ use std::collections::{BTreeSet, HashMap};
 use std::fs;
 use std::path::Path;
 
-use super::Host;
 use super::pen::Pen;
 use crate::disk;
 use crate::error::{Doing, Result};
+use crate::host::Host;
+use crate::package::Record;
 use crate::report::Reporter;
-use crate::store::{Record, Retired};
+use crate::store::Retired;
 use crate::xml::{self, Element};
 
 /// Marks our entries. g.extension drops the mark when it rewrites a list, so names count too.

@@ -6,12 +6,14 @@ use std::path::Path;
 
 use semver::Version;
 
-use super::{Host, addon_xml, interface};
+use super::addon_xml;
 use crate::disk;
+use crate::host::{Host, interface};
 use crate::package::text::{fact_lines, one_line};
-use crate::package::{Dependency, Facts, PackageName, Requirement, Tool, name, version};
-use crate::source::Origin;
-use crate::store::{Others, PrefixPath, Record};
+use crate::package::{
+    Dependency, Facts, Origin, PackageName, PrefixPath, Record, Requirement, Tool, name, version,
+};
+use crate::store::Others;
 use crate::xml::Element;
 
 pub fn find(prefix: &Path, host: Option<&Host>, ours: &[Record]) -> Others {

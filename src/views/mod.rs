@@ -1,15 +1,24 @@
 //! Everything that is written from the database for GRASS and its users to read.
 
+pub mod addon_xml;
+mod index;
+mod menu_cache;
+mod menus;
+mod others;
+mod pen;
+mod user_file;
+
 use std::path::{Path, PathBuf};
 
-use super::addon_xml::Lists;
-use super::pen::Pen;
-use super::{Host, index, menus, others};
 use crate::disk;
 use crate::error::{Doing, Result};
+use crate::host::Host;
+use crate::package::Record;
 use crate::package::menu::Entry;
 use crate::report::Reporter;
-use crate::store::{Others, Record, Retired, Views};
+use crate::store::{Others, Retired, Views};
+use addon_xml::Lists;
+use pen::Pen;
 
 pub struct HostViews<'a> {
     pub prefix: &'a Path,

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::package::Kind;
+use super::Kind;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, clap::Args)]
 #[command(next_help_heading = "Build options")]
@@ -68,12 +68,12 @@ impl Flags {
         flags.into_iter().filter(|(_, given)| *given).map(|(flag, _)| flag).collect()
     }
 
-    pub(super) fn option_words(&self) -> Vec<String> {
+    pub fn option_words(&self) -> Vec<String> {
         words(self.options.as_deref().unwrap_or(""))
     }
 
     /// The command for make. It has at least one word.
-    pub(super) fn make(&self) -> Vec<String> {
+    pub fn make(&self) -> Vec<String> {
         let given = self.make_cmd.as_deref().map(words).filter(|words| !words.is_empty());
         given.unwrap_or_else(|| vec!["make".to_owned()])
     }

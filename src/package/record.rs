@@ -6,9 +6,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::build::Flags;
-use crate::package::{Facts, Requirement, Tool};
-use crate::source::Origin;
+use super::{Facts, Flags, Origin, Requirement, Tool};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Record {

@@ -53,7 +53,9 @@ fn run(args: &Args) -> Result<()> {
     }
     let path = args.path("output")?;
     output::write(&layout::page(&map)?, path, args.flag('e'))?;
-    message::info(format_args!("Wrote {}", path.display()));
+    if path != Path::new("-") {
+        message::info(format_args!("Wrote {}", path.display()));
+    }
     Ok(())
 }
 

@@ -1,0 +1,141 @@
+//! Values as people write them, and as both ps.map and d.labels understand them.
+//!
+//! An error is the rest of a sentence that begins with the value.
+
+use super::{Horizontal, Placement, Rgb, Vertical};
+
+/// Where two names share a colour, the first is written.
+const COLORS: [(&str, Rgb); 16] = [
+    ("aqua", [100, 128, 255]),
+    ("black", [0, 0, 0]),
+    ("blue", [0, 0, 255]),
+    ("brown", [180, 77, 25]),
+    ("cyan", [0, 255, 255]),
+    ("gray", [128, 128, 128]),
+    ("green", [0, 255, 0]),
+    ("grey", [128, 128, 128]),
+    ("indigo", [0, 128, 255]),
+    ("magenta", [255, 0, 255]),
+    ("orange", [255, 128, 0]),
+    ("purple", [128, 0, 255]),
+    ("red", [255, 0, 0]),
+    ("violet", [128, 0, 255]),
+    ("white", [255, 255, 255]),
+    ("yellow", [255, 255, 0]),
+];
+
+pub fn number(text: &str) -> Result<f64, String> {
+    let number = text.parse().ok().filter(|number: &f64| number.abs() < 1e15);
+    number.ok_or_else(|| "is not a number such as 1250.5".into())
+}
+
+pub fn not_negative(text: &str) -> Result<f64, String> {
+    Some(number(text)?).filter(|number| *number >= 0.0).ok_or_else(|| "is below 0".into())
+}
+
+/// A number, or degrees as in `103:45:30W`, where `sides` are the positive and negative letters.
+pub fn coordinate(text: &str, sides: [char; 2]) -> Result<f64, String> {
+    let upper = text.to_ascii_uppercase();
+    let Some(angle) = upper.strip_suffix(sides) else { return number(text) };
+    let mut parts = angle.split(':');
+    let mut degrees = 0.0;
+    for ((per_degree, limit), part) in
+        [(1.0, 361.0), (60.0, 60.0), (3600.0, 60.0)].into_iter().zip(&mut parts)
+    {
+        let part = not_negative(part.trim()).ok().filter(|part| *part < limit);
+        degrees += part.ok_or("is neither a number nor degrees:minutes:seconds")? / per_degree;
+    }
+    if parts.next().is_some() {
+        return Err("has more parts than degrees:minutes:seconds".into());
+    }
+    Ok(if upper.ends_with(sides[0]) { degrees } else { -degrees })
+}
+
+pub fn yes_or_no(text: &str) -> Result<bool, String> {
+    match text.to_lowercase().as_str() {
+        "yes" | "y" | "true" | "1" => Ok(true),
+        "no" | "n" | "false" | "0" => Ok(false),
+        _ => Err("is neither yes nor no".into()),
+    }
+}
+
+pub fn color(text: &str) -> Result<Option<Rgb>, String> {
+    let text = text.to_lowercase();
+    if text == "none" {
+        return Ok(None);
+    }
+    let named = COLORS.iter().find(|(name, _)| *name == text).map(|(_, rgb)| *rgb);
+    if let Some(rgb) = named.or_else(|| components(&text)) {
+        return Ok(Some(rgb));
+    }
+    if text.parse::<u32>().is_ok() {
+        return Err("is a printer's color number, which GRASS no longer has. Use R:G:B".into());
+    }
+    Err(match COLORS.iter().find(|(name, _)| strsim::osa_distance(name, &text) == 1) {
+        Some((name, _)) => format!("is not a color. Did you mean {name}?"),
+        None => "is not a color such as red, 255:128:0, #ff8000, .5 .4 .7 or none".into(),
+    })
+}
+
+fn components(text: &str) -> Option<Rgb> {
+    let fraction = |part: &str| {
+        let share = part.parse().ok().filter(|share: &f64| (0.0..=1.0).contains(share))?;
+        Some((share * 255.0).round() as u8)
+    };
+    let parts: Option<Vec<u8>> = match text.strip_prefix('#') {
+        Some(hex) if hex.len() == 6 => {
+            [0, 2, 4].iter().map(|&at| u8::from_str_radix(hex.get(at..at + 2)?, 16).ok()).collect()
+        }
+        _ if text.contains(':') => text.split(':').map(|part| part.trim().parse().ok()).collect(),
+        _ => text.split_whitespace().map(fraction).collect(),
+    };
+    parts?.try_into().ok()
+}
+
+pub fn color_text(color: Option<Rgb>) -> String {
+    let Some(rgb @ [red, green, blue]) = color else { return "none".into() };
+    let named = COLORS.iter().find(|(_, known)| *known == rgb);
+    named.map_or_else(|| format!("{red}:{green}:{blue}"), |(name, _)| (*name).into())
+}
+
+pub fn placement(text: &str) -> Result<Placement, String> {
+    let fault = || "is not center, or upper, center or lower with left, center or right".into();
+    let (mut horizontal, mut vertical) = (None, None);
+    for word in text.to_lowercase().split([' ', '\t', ',', '_', '-']) {
+        let repeated = match word {
+            "left" => horizontal.replace(Horizontal::Left).is_some(),
+            "right" => horizontal.replace(Horizontal::Right).is_some(),
+            "upper" | "top" => vertical.replace(Vertical::Upper).is_some(),
+            "lower" | "bottom" => vertical.replace(Vertical::Lower).is_some(),
+            // v.label.sa's word for text that starts at the place.
+            "none" => {
+                (horizontal, vertical) = (Some(Horizontal::Left), Some(Vertical::Lower));
+                false
+            }
+            "center" | "centre" | "" => false,
+            _ => return Err(fault()),
+        };
+        if repeated {
+            return Err(fault());
+        }
+    }
+    Ok(Placement {
+        horizontal: horizontal.unwrap_or_default(),
+        vertical: vertical.unwrap_or_default(),
+    })
+}
+
+pub fn placement_text(placement: Placement) -> String {
+    let vertical = match placement.vertical {
+        Vertical::Lower => "lower",
+        Vertical::Center => "center",
+        Vertical::Upper => "upper",
+    };
+    let horizontal = match placement.horizontal {
+        Horizontal::Left => "left",
+        Horizontal::Center if placement.vertical == Vertical::Center => return "center".into(),
+        Horizontal::Center => "center",
+        Horizontal::Right => "right",
+    };
+    format!("{vertical} {horizontal}")
+}

@@ -54,7 +54,7 @@ def make_maps(session: Session) -> None:
     )
     interpolate(session, SIZE)
     for command in [
-        "r.contour input=dem output=levels step=50",
+        "r.contour input=dem output=levels step=30",
         "v.category input=levels output=bare option=del cat=-1",
         "v.category input=bare output=numbered option=add",
         f"v.extract -t input=numbered output=contours random={CONTOURS}",

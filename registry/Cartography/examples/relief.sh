@@ -16,4 +16,4 @@ r.colors map=relief rules=- <<END
 END
 r.contour input=relief output=contours step=50
 p.labels labels=summits operation=add east=634200 north=222300 text="Great Twin" \
-  fontsize=11 background=none border=none hcolor=white hwidth=1
+  font=Helvetica fontsize=11 yoffset=10 background=none border=none hcolor=white hwidth=1

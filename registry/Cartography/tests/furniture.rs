@@ -98,7 +98,7 @@ fn the_relief_example_looks_as_in_the_manual() {
         "echo 'North Carolina' > project/PERMANENT/MYNAME
          sh '{PACKAGE}/examples/relief.sh'
          ps.map input='{PACKAGE}/examples/relief.ps.txt' output=relief.pdf
-         pdftoppm -r 60 -y 45 -H 555 -png -singlefile relief.pdf relief"
+         pdftoppm -r 54 -y 40 -H 490 -png -singlefile relief.pdf relief"
     ));
     let words = Words::of(&session, "relief.pdf");
     words.include("Relief Great Contours, kilometers meters SCALE: 400");
@@ -163,7 +163,7 @@ fn furniture_without_a_place_finds_room_whatever_the_shape_of_the_map() {
         let words = print(
             &session,
             "raster cover\nheader\nend\nvareas edge\nfcolor none\nend\nmapinfo\nend
-             vlegend\nend\ncolortable y\nend\ncomments notes.txt\nend\n",
+             vlegend\nend\ncolortable y\ncols 2\nend\ncomments notes.txt\nend\n",
         );
         words.include("TITLE: REGION: edge (PERMANENT) data Forêt Łąka (open) (twice)");
         words.lie_apart_on_a4();

@@ -36,7 +36,7 @@ pub fn block(
     };
     let paint = |value| if is_grey { grey(colors(value)) } else { colors(value) };
 
-    let (left, top) = asked(table.place, frame);
+    let (left, mut top) = asked(table.place, frame);
     let left = left.unwrap_or(frame.left);
     let mut classes: Vec<Class> = Vec::new();
     if table.discrete.unwrap_or(map.cell_type() == CellType::Cell) {
@@ -51,6 +51,9 @@ pub fn block(
         };
         if low < high {
             let units = mapset.path().join("cell_misc").join(name).join("units");
+            // GRASS stands a lying band on the given place, and hangs an upright one from it.
+            let [width, height] = band_size(table);
+            top = top.map(|top| if width > height { top + height } else { top });
             band(table, [low, high], project::first_line(&units), &paint)
         } else {
             boxes(table, vec![(low, low, decimal(low, 6))], &paint, (left, top), frame)
@@ -88,7 +91,11 @@ fn boxes(
     let most_columns = (room / (widest + 3.0 * size)) as usize;
     let columns = table.columns.max(classes.len().div_ceil(most_rows).min(most_columns));
     let columns = columns.clamp(1, classes.len());
-    let span = room / columns as f64;
+    let mut span = room / columns as f64;
+    if table.width.is_none() && top.is_none() {
+        // Close columns also fit beside a tall map.
+        span = span.min(widest + 4.0 * size);
+    }
     let letters = full.fitted(widest, span - if columns > 1 { 3.0 } else { 2.0 } * size);
 
     // With a place given, the first row lies where GRASS has it.
@@ -112,6 +119,11 @@ fn boxes(
     (items, [right, 0.25 * size - y])
 }
 
+fn band_size(table: &ColorTable) -> [f64; 2] {
+    [(table.width, 2.0), (table.height, 10.0)]
+        .map(|(inches, ems)| inches.map_or(ems * table.lettering.size, |inches| inches * INCH))
+}
+
 fn band(
     table: &ColorTable,
     [low, high]: [f64; 2],
@@ -120,8 +132,7 @@ fn band(
 ) -> (Vec<Item>, [f64; 2]) {
     let letters = Type::new(&table.lettering);
     let (size, cap) = (letters.size, letters.cap_height());
-    let width = table.width.map_or(2.0 * size, |inches| inches * INCH);
-    let height = table.height.map_or(10.0 * size, |inches| inches * INCH);
+    let [width, height] = band_size(table);
     let lying = width > height;
     let (length, thickness) = (width.max(height), width.min(height));
     let ticks =

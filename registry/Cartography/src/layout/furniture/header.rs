@@ -68,7 +68,8 @@ fn rows(header: &Header, description: &Description) -> Result<Vec<Row>> {
             Some(if title.trim().is_empty() { name.clone() } else { title.trim().to_owned() })
         }
         Some(Raster::Group(name)) => Some(name.clone()),
-        Some(Raster::Rgb(_)) | None => None,
+        Some(Raster::Rgb(names)) => Some(names.join(", ")),
+        None => None,
     };
     let place = project::title(&mapset).unwrap_or_else(|| project::name(&mapset));
     let lines =

@@ -1,0 +1,17 @@
+//! ps.map and p.labels. A map is made in three steps that know nothing of each other:
+//!
+//! | Module | Turns | Into |
+//! |---|---|---|
+//! | [`instructions`] | The user's file | A checked [`description`] |
+//! | [`layout`] | That, and the maps that it names | A [`page`] of plain drawing operations |
+//! | [`output`] | That | A file |
+//!
+//! [`labels`] reads and writes the label files of a mapset, and [`font`] measures text.
+
+pub mod description;
+pub mod font;
+pub mod instructions;
+pub mod labels;
+pub mod layout;
+pub mod output;
+pub mod page;

@@ -1,19 +1,26 @@
 //! `gem` installs, queries and removes GRASS GIS addons.
 //!
-//! Its interface is the command line; this library exports only [`main`]. Data flows one way:
+//! Its interface is the command line; this library exports only [`main`]. A module uses only those
+//! that come before it here, which `tests/layers.rs` checks.
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `source` | Gets a package's files from wherever they are. |
+//! | `error`, `report`, `suggest`, `debian` | What the user is told, apart from how. |
+//! | `crash`, `disk`, `hash`, `file_lock`, `cache` | Files. |
+//! | `interrupt`, `process`, `parallel` | Signals, other programs and threads. |
+//! | `limits`, `xml`, `settings_file` | What all readers share. |
+//! | `package` | What a package's files say, and its record once installed. It runs nothing. |
+//! | `archive` | Packs and unpacks. |
+//! | `host` | The GRASS installation. |
+//! | `manual` | A tool's HTML page and man page. |
 //! | `registry` | The format of a registry: its index, keys and pages. |
-//! | `package` | Reads what those files say. It runs nothing. |
+//! | `source` | Gets a package's files from wherever they are. |
 //! | `plan` | Turns a request and the installed set into a plan, a plain value. |
 //! | `build` | Turns a package into staged files, outside the prefix. |
 //! | `store` | The prefix: database, lock, journal. Only it changes installed files. |
-//! | `host` | The GRASS installation, and the views of the database that GRASS reads. |
-//!
-//! `ops` joins these into the verbs and reports through `report::Reporter`; `cli` reads
-//! arguments and prints.
+//! | `views` | What GRASS reads of the database: addon XML, menus, manual index. |
+//! | `ops` | Joins these into the verbs. It reports through a trait and never prints. |
+//! | `cli` | Reads arguments and prints. |
 
 mod archive;
 mod build;

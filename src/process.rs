@@ -19,6 +19,12 @@ pub fn find(program: &str) -> Option<PathBuf> {
     env::split_paths(&path).map(|dir| dir.join(program)).find(|path| disk::is_executable(path))
 }
 
+/// This program's file. A chroot may have no /proc to ask, and then its name has to tell.
+pub fn own_program() -> Option<PathBuf> {
+    let by_name = || find(env::args_os().next()?.to_str()?);
+    env::current_exe().ok().or_else(by_name)?.canonicalize().ok()
+}
+
 /// The value of a search-path variable with `first` in front.
 pub fn prepended(variable: &str, first: impl IntoIterator<Item = PathBuf>) -> OsString {
     let rest = env::var_os(variable).filter(|value| !value.is_empty());

@@ -9,9 +9,30 @@ pub trait Reporter: Sync {
     fn detail(&self, message: &str);
     /// Starts slow work. It ends when the result is dropped.
     fn begin(&self, title: &str, total_bytes: Option<u64>) -> Box<dyn Progress>;
+    /// The same for work that is mostly quick. It shows only on a terminal, and only if it lasts.
+    fn busy(&self, title: &str) -> Box<dyn Progress>;
 }
 
 pub trait Progress {
-    fn status(&self, text: &str);
-    fn advance(&self, bytes: u64);
+    fn status(&self, _text: &str) {}
+    fn advance(&self, _bytes: u64) {}
+}
+
+/// Tells nothing.
+pub struct Silent;
+
+impl Progress for Silent {}
+
+impl Reporter for Silent {
+    fn warn(&self, _: &str) {}
+    fn note(&self, _: &str) {}
+    fn detail(&self, _: &str) {}
+
+    fn begin(&self, _: &str, _: Option<u64>) -> Box<dyn Progress> {
+        Box::new(Self)
+    }
+
+    fn busy(&self, _: &str) -> Box<dyn Progress> {
+        Box::new(Self)
+    }
 }

@@ -28,15 +28,6 @@ pub fn missing(package: &Package) -> Vec<String> {
     process::find("cargo").is_none().then_some(cargo).into_iter().collect()
 }
 
-/// What others need in order to build on a library: not its tests, and not GEM's files.
-pub fn stage_library(package: &Package, folder: &Path) -> Result<()> {
-    let needed = |name: &str| !name.starts_with("tests/") && !name.starts_with("benches/");
-    let mut files = package.files.iter().filter(|(name, _)| needed(name));
-    files.try_for_each(|(name, file)| {
-        disk::copy(file, &folder.join(name), disk::is_executable(file))
-    })
-}
-
 pub fn build(builder: &Builder<'_>, package: &Package, stage: &Path) -> Result<()> {
     let workshop = Workshop::open(builder, package)?;
     let mut log = Log::start(builder, "Building", &package.facts)?;

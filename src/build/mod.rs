@@ -109,9 +109,8 @@ impl Builder<'_> {
     fn run(&self, package: &Package, stage: &Path) -> Result<bool> {
         let outcome = match &package.kind {
             Kind::Cargo => cargo::build(self, package, stage),
-            Kind::Library => {
-                cargo::stage_library(package, &stage.join(Library::place(&package.facts)))
-            }
+            // All of it: cargo refuses a manifest that names a test which is not there.
+Kind::Library => package.files.copy_to(&stage.join(Library::place(&package.facts))),
             Kind::Script(layout) => script::build(self, package, layout, stage),
             Kind::Make => return make::build(self, package, stage),
             Kind::Classic => classic::build(self, package, stage),

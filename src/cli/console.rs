@@ -4,17 +4,24 @@ use std::collections::HashSet;
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anstyle::{AnsiColor, Style};
-use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
+use indicatif::MultiProgress;
 use serde::Serialize;
 
 use super::Options;
+use super::help::{as_called, program};
+use super::progress::{Bar, Late};
 use crate::error::{Error, Result, plain};
 use crate::package::text::printable;
-use crate::report::{Progress, Reporter};
+use crate::report::{Progress, Reporter, Silent};
 use crate::store::Kept;
+
+pub const GOOD: Style = AnsiColor::Green.on_default().bold();
+pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
+pub const BAD: Style = AnsiColor::Red.on_default().bold();
+const ADVICE: Style = AnsiColor::Cyan.on_default().bold();
 
 pub struct Console {
     json: bool,
@@ -83,12 +90,32 @@ impl Console {
         self.write(&printable(text));
     }
 
+    /// A finding: a label in colour, and a text that may give advice.
+    pub fn finding(&self, style: Style, label: &str, text: &str) {
+        let line = format!("{style}{label}{style:#}{}", printable(&as_called(text)));
+        self.check(writeln!(anstream::stdout(), "{line}"));
+    }
+
     /// A report of what was done.
     pub fn say(&self, text: &str) {
-        if self.speaks_on_standard_error.load(Ordering::Relaxed) {
-            self.note(text);
-        } else if !self.quiet && !self.json {
-            self.data(text);
+        self.report(Style::new(), "", text);
+    }
+
+    /// A report's first line.
+    pub fn done(&self, verb: &str, what: &str) {
+        self.report(GOOD, verb, &format!(" {what}"));
+    }
+
+    /// A report's last line: the words of the command to try next.
+    pub fn next(&self, words: &str) {
+        self.report(ADVICE, "Try:", &format!(" {} {words}", program()));
+    }
+
+    pub fn report(&self, style: Style, label: &str, text: &str) {
+        match self.speaks_on_standard_error.load(Ordering::Relaxed) {
+            true if !self.quiet => self.labelled(label, style, text),
+            false if !self.quiet && !self.json => self.finding(style, label, text),
+            _ => {}
         }
     }
 
@@ -120,8 +147,12 @@ impl Console {
     }
 
     fn write(&self, text: &str) {
+        self.check(writeln!(io::stdout().lock(), "{text}"));
+    }
+
+    fn check(&self, written: io::Result<()>) {
         // A closed pipe means that the reader has seen enough.
-        if let Err(cause) = writeln!(io::stdout().lock(), "{text}")
+        if let Err(cause) = written
             && cause.kind() != io::ErrorKind::BrokenPipe
             && let Ok(mut failure) = self.write_failure.lock()
         {
@@ -138,15 +169,20 @@ impl Console {
     }
 
     pub fn error(&self, error: &Error) {
-        self.labelled("error: ", AnsiColor::Red.on_default().bold(), &error.to_string());
+        self.labelled("error: ", BAD, &error.to_string());
         if let Some(hint) = &error.hint {
-            self.labelled("hint: ", AnsiColor::Cyan.on_default().bold(), hint);
+            self.labelled("hint: ", ADVICE, hint);
         }
     }
 
+    fn bars(&self) -> Option<&MultiProgress> {
+        let is_watched = !self.quiet && !self.verbose && io::stderr().is_terminal();
+        is_watched.then(|| self.bars.get_or_init(MultiProgress::new))
+    }
+
     fn labelled(&self, label: &str, style: Style, text: &str) {
-        let print =
-            || drop(writeln!(anstream::stderr(), "{style}{label}{style:#}{}", printable(text)));
+        let text = printable(&as_called(text));
+        let print = || drop(writeln!(anstream::stderr(), "{style}{label}{style:#}{text}"));
         match self.bars.get() {
             Some(bars) => bars.suspend(print),
             None => print(),
@@ -156,7 +192,7 @@ impl Console {
 
 impl Reporter for Console {
     fn warn(&self, message: &str) {
-        self.labelled("warning: ", AnsiColor::Yellow.on_default().bold(), message);
+        self.labelled("warning: ", DOUBTFUL, message);
     }
 
     fn note(&self, message: &str) {
@@ -172,45 +208,19 @@ impl Reporter for Console {
     }
 
     fn begin(&self, title: &str, total_bytes: Option<u64>) -> Box<dyn Progress> {
-        if self.quiet || self.verbose || !io::stderr().is_terminal() {
-            if self.announced.lock().is_ok_and(|mut titles| titles.insert(title.to_owned())) {
-                self.note(title);
-            }
-            return Box::new(Bar(ProgressBar::hidden()));
+        if let Some(bars) = self.bars() {
+            return Box::new(Bar::show(bars, title, total_bytes));
         }
-        let template = match total_bytes {
-            Some(_) => "{prefix} {wide_bar} {bytes}/{total_bytes} {eta}",
-            None => "{spinner} {prefix} ({elapsed}) {wide_msg:.dim}",
-        };
-        let style = ProgressStyle::with_template(template)
-            .unwrap_or_else(|_| ProgressStyle::default_spinner());
-        let bar = total_bytes.map_or_else(ProgressBar::new_spinner, ProgressBar::new);
-        let bar = self
-            .bars
-            .get_or_init(MultiProgress::new)
-            .add(bar.with_style(style).with_prefix(printable(title)));
-        bar.enable_steady_tick(Duration::from_millis(100));
-        Box::new(Bar(bar))
-    }
-}
-
-struct Bar(ProgressBar);
-
-impl Progress for Bar {
-    fn status(&self, text: &str) {
-        self.0.set_message(printable(text));
-    }
-
-    fn advance(&self, bytes: u64) {
-        self.0.inc(bytes);
-        if self.0.length().is_none() {
-            self.0.set_message(indicatif::HumanBytes(self.0.position()).to_string());
+        if self.announced.lock().is_ok_and(|mut titles| titles.insert(title.to_owned())) {
+            self.note(title);
         }
+        Box::new(Silent)
     }
-}
 
-impl Drop for Bar {
-    fn drop(&mut self) {
-        self.0.finish_and_clear();
+    fn busy(&self, title: &str) -> Box<dyn Progress> {
+        match self.bars() {
+            Some(bars) => Box::new(Late::show(bars.clone(), title.to_owned())),
+            None => Box::new(Silent),
+        }
     }
 }

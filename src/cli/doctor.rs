@@ -1,6 +1,6 @@
 //! `gem doctor`.
 
-use super::console::{Console, count};
+use super::console::{BAD, Console, DOUBTFUL, GOOD, count};
 use crate::error::{Error, Result};
 use crate::ops::Context;
 use crate::ops::doctor::{Finding, Trouble, doctor};
@@ -16,14 +16,15 @@ pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> R
     let diagnosis = doctor(context, arguments.fix)?;
     console.kept(&diagnosis.kept);
     if !console.json(&diagnosis)? {
-        let line = |label: &str, finding: &Finding| {
-            format!("{label:8} {}", finding.message.replace('\n', "\n       "))
-        };
-        diagnosis.fixed.iter().for_each(|finding| console.say(&line("fixed", finding)));
+        let text = |finding: &Finding| format!(" {}", finding.message.replace('\n', "\n       "));
+        diagnosis.fixed.iter().for_each(|finding| console.report(GOOD, "fixed   ", &text(finding)));
         for finding in &diagnosis.findings {
             let kind = serde_json::to_value(finding.kind).unwrap_or_default();
-            console
-                .data(&line(kind.as_str().filter(|_| finding.is_fault).unwrap_or("note"), finding));
+            let (style, label) = match kind.as_str() {
+                Some(kind) if finding.is_fault => (BAD, kind),
+                _ => (DOUBTFUL, "note"),
+            };
+            console.finding(style, &format!("{label:8}"), &text(finding));
         }
     }
     let faults: Vec<&Finding> =

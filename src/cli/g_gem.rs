@@ -7,6 +7,7 @@ use grass_kit::message::{self, Verbosity};
 use grass_kit::{Args, Opt, Rule, Tool};
 
 use super::console::Console;
+use super::help::as_called;
 use super::{Options, outcome};
 use crate::error::{Error, Result};
 use crate::ops::install::{Request, install};
@@ -53,7 +54,7 @@ pub fn main() -> ExitCode {
         .run(|args| {
             run(args)
                 .inspect_err(|_| crate::interrupt::die_if_asked())
-                .map_err(|error| error.with_hint().into())
+                .map_err(|error| as_called(&error.with_hint()).into())
         })
 }
 

@@ -61,12 +61,10 @@ pub fn rollback(context: &Context<'_>, console: &Console) -> Result<()> {
     let (event, kept) = history::rollback(context)?;
     console.kept(&kept);
     console.json(&serde_json::json!({ "rolled_back": event, "kept": kept }))?;
-    console.say(&format!(
-        "{} change {}, {}",
+    console.done(
         console.verb("Rolled back", "Would roll back"),
-        event.number,
-        event.command
-    ));
+        &format!("change {}, {}", event.number, event.command),
+    );
     for Move { name, from, to } in event.changes {
         console.say(&format!("  {}", described(&Move { name, from: to, to: from })));
     }
@@ -88,6 +86,6 @@ pub fn pin(
     };
     packages
         .iter()
-        .for_each(|package| console.say(&format!("{verb} {} {}", package.name, package.version)));
+        .for_each(|package| console.done(verb, &format!("{} {}", package.name, package.version)));
     Ok(())
 }

@@ -23,6 +23,6 @@ pub fn run(request: &Request, context: &Context<'_>, console: &Console) -> Resul
     }
     let option =
         if context.prefix_was_given { format!("--prefix {prefix} ") } else { String::new() };
-    console.say(&format!("Try: gem {option}run {tool} --help"));
+    console.next(&format!("{option}run {tool} --help"));
     Ok(())
 }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::console::{Console, count, quoted};
+use super::help::program;
 use super::outcome;
 use crate::error::Result;
 use crate::ops::execute::Manner;
@@ -30,10 +31,8 @@ pub fn lock(arguments: &Lock, context: &Context<'_>, console: &Console) -> Resul
     console.json(&locked)?;
     let (verb, file) =
         (console.verb("Locked", "Would lock"), quoted(&arguments.file.to_string_lossy()));
-    console.say(&format!(
-        "{verb} {} in {file}\nOn another machine: gem sync {file}",
-        count(locked.len(), "package")
-    ));
+    console.done(verb, &format!("{} in {file}", count(locked.len(), "package")));
+    console.say(&format!("On another machine: {} sync {file}", program()));
     Ok(())
 }
 

@@ -2,10 +2,12 @@
 
 mod cache;
 mod clean;
+mod completions;
 mod console;
 mod doctor;
 mod env;
 mod g_gem;
+mod help;
 mod history;
 mod install;
 mod legacy;
@@ -13,6 +15,7 @@ mod lock;
 mod new;
 mod outcome;
 mod pack;
+mod progress;
 mod query;
 mod rebuild;
 mod registry;
@@ -27,26 +30,15 @@ mod upgrade;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{FromArgMatches, Parser, Subcommand};
 use console::Console;
 
 use crate::error::Result;
 use crate::ops::{Context, Mode};
 
-const EXAMPLES: &str = "\
-Examples:
-  gem install Cogo                 a bundled package
-  gem search watershed             find addons in the official collection
-  gem install r.basin              one of them, with the addons that it calls
-  gem install Terrain.tar.gz       an archive, a folder, a script, a URL or a git URL
-  gem run m.cogo -l input=traverse.txt
-  gem new MyTool --lang rust && gem test MyTool
-
-GEM's spellings work too: gem -i FILE, gem --query=NAME, and -u -d -c -t -l -r.";
-
 /// The package manager for GRASS GIS addons
 #[derive(Parser)]
-#[command(name = "gem", bin_name = "gem", version, after_help = EXAMPLES, arg_required_else_help = true)]
+#[command(version, arg_required_else_help = true)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -151,11 +143,16 @@ enum Command {
     Keygen(registry::Keygen),
     /// Remove build output from a package's folder
     Clean(clean::Arguments),
+    /// Print the script that completes commands and package names in a shell
+    Completions(completions::Arguments),
+    /// Write gem's own man pages
+    Manpages(help::Manpages),
 }
 
 /// Runs `gem` with the process's arguments. The status is 0 if done, 1 if failed or refused,
 /// and 2 for wrong usage.
 pub fn main() -> ExitCode {
+    completions::answer_the_shell();
     crate::interrupt::watch();
     let status = run_as_called();
     crate::cache::tidy_up();
@@ -163,11 +160,12 @@ pub fn main() -> ExitCode {
 }
 
 fn run_as_called() -> ExitCode {
-    let called_as = PathBuf::from(std::env::args_os().next().unwrap_or_default());
-    if called_as.file_name().is_some_and(|name| name == "g.gem") {
+    if help::is_called("g.gem") {
         return g_gem::main();
     }
-    let arguments = Arguments::parse_from(legacy::modernize(std::env::args_os().collect()));
+    let matches =
+        help::command().get_matches_from(legacy::modernize(std::env::args_os().collect()));
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let console = Console::new(&arguments.options);
     let outcome = dispatch(&arguments, &console).and_then(|()| console.finish());
     crate::interrupt::die_if_asked();
@@ -213,5 +211,7 @@ fn dispatch(Arguments { command, options }: &Arguments, console: &Console) -> Re
         Command::Test(arguments) => test::run(arguments, context, console),
         Command::Pack(arguments) => pack::run(arguments, context, console),
         Command::Clean(arguments) => clean::run(arguments, context, console),
+        Command::Completions(arguments) => completions::run(arguments, console),
+        Command::Manpages(arguments) => help::manpages(arguments, dry_run, console),
     }
 }

@@ -21,9 +21,9 @@ pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> R
     if !console.json(&created)? {
         let verb = console.verb("Created", "Would create");
         console
-            .say(&format!("{verb} the package {}, with the tool {}", created.name, created.tool));
+            .done(verb, &format!("the package {}, with the tool {}", created.name, created.tool));
         if !context.mode.dry_run {
-            console.say(&format!("Try: gem test {}", quoted(&created.folder.to_string_lossy())));
+            console.next(&format!("test {}", quoted(&created.folder.to_string_lossy())));
         }
     }
     Ok(())

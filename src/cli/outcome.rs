@@ -17,7 +17,7 @@ pub fn report(outcome: &Outcome, verb: &str, nothing: &str, console: &Console) -
         }
         for package in &outcome.removed {
             let verb = console.verb("Uninstalled", "Would uninstall");
-            console.say(&format!("{verb} {} {}", package.name, package.version));
+            console.done(verb, &format!("{} {}", package.name, package.version));
         }
         let is_brief = outcome.installed.len() > MOST_IN_FULL;
         for (number, package) in (1..).zip(&outcome.installed) {
@@ -31,11 +31,10 @@ pub fn report(outcome: &Outcome, verb: &str, nothing: &str, console: &Console) -
             );
         }
         if is_brief {
-            console.say(&format!(
-                "{verb} {}{}",
-                count(outcome.installed.len(), "package"),
-                console.elapsed()
-            ));
+            console.done(
+                verb,
+                &format!("{}{}", count(outcome.installed.len(), "package"), console.elapsed()),
+            );
         }
         if outcome.installed.len()
             + outcome.unchanged.len()
@@ -63,7 +62,7 @@ fn describe(package: &Installed, verb: &str, time: &str, is_brief: bool, console
         (Some(name), None) => format!(", which {name} needs"),
         (None, _) => String::new(),
     };
-    console.say(&format!("{verb} {} {}{replaces}{reason}{time}", package.name, package.version));
+    console.done(verb, &format!("{} {}{replaces}{reason}{time}", package.name, package.version));
     if !is_brief {
         if !package.commands.is_empty() {
             console.say(&format!("  tools  {}", package.commands.join(", ")));

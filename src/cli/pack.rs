@@ -37,12 +37,12 @@ pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> R
     let (verb, output) =
         (console.verb("Packed", "Would pack"), quoted(&packed.output.to_string_lossy()));
     let files = count(packed.files.len(), "file");
-    console.say(&format!("{verb} {} {} into {output} ({files})", packed.name, packed.version));
+    console.done(verb, &format!("{} {} into {output} ({files})", packed.name, packed.version));
     if context.mode.verbose || context.mode.dry_run {
         packed.files.iter().for_each(|file| console.say(&format!("  {file}")));
     }
     if !context.mode.dry_run {
-        console.say(&format!("Try: gem install {output}"));
+        console.next(&format!("install {output}"));
     }
     Ok(())
 }

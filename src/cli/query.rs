@@ -1,6 +1,7 @@
 //! `gem query`, `gem details` and `gem license`.
 
 use super::console::{Console, count, table};
+use super::help::{as_called, program};
 use crate::error::Result;
 use crate::ops::query::{self, Summary};
 use crate::ops::{Context, upgrade};
@@ -114,8 +115,9 @@ fn list(context: &Context<'_>, console: &Console) -> Result<()> {
     }
     if packages.is_empty() {
         console.note(&format!(
-            "Nothing is installed in {}\nTry: gem install Cogo",
-            context.prefix.display()
+            "Nothing is installed in {}\nTry: {} search --from bundled",
+            context.prefix.display(),
+            program()
         ));
         return Ok(());
     }
@@ -138,7 +140,7 @@ fn list(context: &Context<'_>, console: &Console) -> Result<()> {
 fn card(package: &Summary, verbose: bool) -> String {
     let state = match (&package.installed_version, package.installed) {
         (_, true) if package.stale => {
-            "installed, but stale: `gem rebuild` builds it for this GRASS".to_owned()
+            as_called("installed, but stale: `gem rebuild` builds it for this GRASS")
         }
         (_, true) if package.pinned => "installed and pinned".to_owned(),
         (_, true) => "installed".to_owned(),

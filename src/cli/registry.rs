@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::console::{Console, quoted, table};
+use super::help::program;
 use crate::error::Result;
 use crate::ops::Context;
 use crate::ops::publish::{self, Request};
@@ -65,14 +66,15 @@ pub fn run(action: &Action, context: &Context<'_>, console: &Console) -> Result<
     };
     match action {
         _ if console.json(&all)? => {}
-        Action::List if all.is_empty() => {
-            console.note("There is no registry\nTry: gem registry add NAME URL --key FILE")
-        }
+        Action::List if all.is_empty() => console.note(&format!(
+            "There is no registry\nTry: {} registry add NAME URL --key FILE",
+            program()
+        )),
         Action::List => console.data(&table(
             &all.iter().map(|r| [r.name.clone(), r.place.clone(), trust(r)]).collect::<Vec<_>>(),
         )),
         _ => all.iter().for_each(|r| {
-            console.say(&format!("{verb} {}, at {} ({})", r.name, r.place, trust(r)))
+            console.done(verb, &format!("{}, at {} ({})", r.name, r.place, trust(r)))
         }),
     }
     Ok(())
@@ -88,7 +90,7 @@ pub fn publish(request: &Request, context: &Context<'_>, console: &Console) -> R
         [console.verb("Published", "Would publish"), console.verb("Withdrew", "Would withdraw")];
     for (verb, packages) in verbs.into_iter().zip([&done.published, &done.withdrawn]) {
         packages.iter().for_each(|package| {
-            console.say(&format!("{verb} {} {}", package.name, package.version))
+            console.done(verb, &format!("{} {}", package.name, package.version))
         });
     }
     console.say(&format!(
@@ -109,6 +111,6 @@ pub fn keygen(arguments: &Keygen, context: &Context<'_>, console: &Console) -> R
         console.verb("Wrote", "Would write"),
         public.display()
     ));
-    console.say(&format!("Try: gem publish PACKAGE --to FOLDER --key {secret}"));
+    console.next(&format!("publish PACKAGE --to FOLDER --key {secret}"));
     Ok(())
 }

@@ -9,10 +9,10 @@ pub fn run(context: &Context<'_>, console: &Console) -> Result<()> {
     let names: Vec<_> = installed.iter().map(|record| &record.facts.name).collect();
     if !console.json(&serde_json::json!({ "restored": names }))? {
         let verb = console.verb("Wrote", "Would write");
-        console.say(&format!(
-            "{verb} menus, manual index and addon XML for {}",
-            count(names.len(), "package")
-        ));
+        console.done(
+            verb,
+            &format!("menus, manual index and addon XML for {}", count(names.len(), "package")),
+        );
     }
     Ok(())
 }

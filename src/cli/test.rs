@@ -1,6 +1,6 @@
 //! `gem test`.
 
-use super::console::{Console, count};
+use super::console::{BAD, Console, DOUBTFUL, GOOD, count};
 use crate::error::{Error, Result};
 use crate::ops::Context;
 use crate::ops::test::{Level, test};
@@ -22,11 +22,11 @@ pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> R
     if !console.json(&report)? {
         for finding in &report.findings {
             let message = finding.message.replace('\n', &format!("\n{:20}", ""));
-            let line = |level: &str| format!("{level:8} {:10} {message}", finding.check);
+            let line = format!(" {:10} {message}", finding.check);
             match finding.level {
-                Level::Ok => console.say(&line("ok")),
-                Level::Warning => console.data(&line("warning")),
-                Level::Error => console.data(&line("FAILED")),
+                Level::Ok => console.report(GOOD, "ok      ", &line),
+                Level::Warning => console.finding(DOUBTFUL, "warning ", &line),
+                Level::Error => console.finding(BAD, "FAILED  ", &line),
             }
         }
         if report.passed {

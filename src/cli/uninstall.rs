@@ -41,19 +41,23 @@ fn report(outcome: &Outcome, context: &Context<'_>, console: &Console) -> Result
     }
     for package in &outcome.removed {
         let verb = console.verb("Uninstalled", "Would uninstall");
-        console.say(&format!(
-            "{verb} {} {} ({})",
-            package.name,
-            package.version,
-            count(package.files.len(), "file")
-        ));
+        console.done(
+            verb,
+            &format!(
+                "{} {} ({})",
+                package.name,
+                package.version,
+                count(package.files.len(), "file")
+            ),
+        );
         if context.mode.verbose {
             package.files.iter().for_each(|path| console.say(&format!("  {path}")));
         }
     }
     if !outcome.unneeded.is_empty() {
         let names: Vec<&str> = outcome.unneeded.iter().map(|name| name.as_str()).collect();
-        console.say(&format!("Nothing needs {} any more\nTry: gem autoremove", names.join(", ")));
+        console.say(&format!("Nothing needs {} any more", names.join(", ")));
+        console.next("autoremove");
     }
     Ok(())
 }

@@ -149,6 +149,13 @@ impl Subject<'_> {
         if !self.siblings.iter().any(|tool| tool == self.tool) {
             return html;
         }
+        if self.host.is_some_and(|host| host.has_tool(self.tool)) {
+            let tool = self.tool;
+            let _ = writeln!(
+                html,
+                "<p>GRASS has its own {tool}. Inside GRASS, type <b>{tool}.gem</b> for this one.</p>"
+            );
+        }
         if !keywords.is_empty() {
             let _ = writeln!(html, "<h2>KEYWORDS</h2>\n<p>{}</p>", escape(&keywords.join(", ")));
         }

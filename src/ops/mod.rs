@@ -8,6 +8,7 @@ pub mod execute;
 pub mod history;
 pub mod install;
 pub mod lock;
+pub mod names;
 pub mod new;
 pub mod pack;
 mod planning;

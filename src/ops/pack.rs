@@ -53,6 +53,7 @@ pub fn pack(
     let mut sha256 = None;
     if !context.mode.dry_run {
         refuse_to_lose(&output, context.mode.force)?;
+        let _busy = context.reporter.busy(&format!("Packing {facts}"));
         archive::write(&files.entries(facts.name.as_str()), Compressor::Gzip, &output)?;
         sha256 = Some(hash::content(&output).doing("read", &output)?);
     }

@@ -4,10 +4,10 @@
 use super::Context;
 use crate::error::{Error, Result};
 use crate::host::Host;
-use crate::package::{Flags, Kind, Record, kind};
+use crate::package::{Flags, Kind, Origin, Record, kind};
 use crate::plan::Plan;
 use crate::plan::install::Planner;
-use crate::source::{self, Choice, Obtained, Sources};
+use crate::source::{self, Choice, Obtained, Sources, prebuilt};
 
 pub(super) fn warn_of_unused(flags: &Flags, plan: &mut Plan) {
     for flag in flags.given().into_iter().filter(|_| !plan.steps.is_empty()) {
@@ -17,7 +17,8 @@ pub(super) fn warn_of_unused(flags: &Flags, plan: &mut Plan) {
     }
 }
 
-/// Takes the binaries that `--binary` names; or the source, if the binaries are for another GRASS.
+/// Takes the binaries that came with gem or that `--binary` names; or the source, if the binaries
+/// are for another GRASS.
 pub(super) fn fitted(
     context: &Context<'_>,
     mut obtained: Obtained,
@@ -25,6 +26,16 @@ pub(super) fn fitted(
 ) -> Result<Obtained> {
     let package = &mut obtained.package;
     let this = context.host.as_ref().map(Host::build_id);
+    let is_as_released = obtained.origin == Origin::Bundled && flags.options.is_none();
+    if is_as_released
+        && package.kind == Kind::Cargo
+        && let Some(archive) = prebuilt::archive_of(package)
+        && let Err(error) = prebuilt::adopt(package, &archive)
+    {
+        context
+            .reporter
+            .warn(&error.within(format!("cannot use {}", archive.display())).to_string());
+    }
     if let Some(name) = &flags.binary {
         let folder = kind::named_binaries(&package.files, name)?;
         package.choose_binaries(folder);

@@ -108,6 +108,8 @@ impl<'a> Staging<'a> {
         steps: &[Step],
         keep_going: bool,
     ) -> Vec<(PackageName, Result<Staged>)> {
+        let _busy = (steps.len() > 2)
+            .then(|| self.context.reporter.busy(&format!("Preparing {} packages", steps.len())));
         let (mut results, mut waiting) = (Vec::new(), steps.iter().collect::<Vec<_>>());
         let (mut failed, stopped) = (HashSet::new(), AtomicBool::new(false));
         let needs_any = |step: &Step, names: &HashSet<PackageName>| {

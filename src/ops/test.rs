@@ -199,7 +199,15 @@ fn run_tests(
     report: &mut Report,
 ) {
     let (package, builder, mut ran) = (&step.obtained.package, staging.builder(step), false);
-    if matches!(package.kind, Kind::Cargo | Kind::Library) {
+    let is_prebuilt = matches!(package.kind, Kind::Prebuilt(_)) && package.files.has("Cargo.toml");
+    if is_prebuilt && process::find("cargo").is_none() {
+        ran = true;
+        report.add(
+            "tests",
+            Level::Warning,
+            "its Rust tests are not run, because `cargo` is not on PATH",
+        );
+    } else if is_prebuilt || matches!(package.kind, Kind::Cargo | Kind::Library) {
         let passed = report.attempt("tests", build::cargo::test(&builder, package, prepare));
         ran = passed != Some(0);
         if let Some(passed @ 1..) = passed {

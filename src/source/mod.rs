@@ -10,6 +10,7 @@ mod obtained;
 mod offer;
 pub mod pip;
 mod places;
+pub mod prebuilt;
 mod spec;
 mod trust;
 
@@ -167,6 +168,7 @@ impl<'a> Sources<'a> {
     pub fn local(&self, path: &Path) -> Result<Obtained> {
         let full = fs::canonicalize(path).doing("read", path)?;
         let text = full.to_string_lossy().into_owned();
+        let _busy = self.reporter.busy(&format!("Reading {}", last_part(&full)));
         if full.is_dir() {
             return Obtained::read(&full, &last_part(&full), Origin::Folder { path: text }, None);
         }

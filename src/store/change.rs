@@ -81,6 +81,7 @@ impl Store<'_> {
         let absent: Vec<&Path> = state.ancestors().take_while(|folder| !folder.exists()).collect();
         let outcome = self.lock().and_then(|_lock| {
             let _changing = interrupt::changing();
+            let _busy = self.reporter.busy("Changing the prefix");
             point("locked");
             let is_first = !self.database_path().exists();
             let outcome = self.apply_locked(change);

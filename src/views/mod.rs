@@ -10,13 +10,13 @@ mod user_file;
 
 use std::path::{Path, PathBuf};
 
-use crate::disk;
 use crate::error::{Doing, Result};
 use crate::host::Host;
 use crate::package::Record;
 use crate::package::menu::Entry;
 use crate::report::Reporter;
 use crate::store::{Others, Retired, Views};
+use crate::{disk, process};
 use addon_xml::Lists;
 use pen::Pen;
 
@@ -44,7 +44,7 @@ impl HostViews<'_> {
     /// who share a prefix may not be able to run each other's gem.
     fn link_g_gem(&self) -> Result<()> {
         let link = self.prefix.join("bin/g.gem");
-        let Some(program) = std::env::current_exe().ok().filter(|_| !link.exists()) else {
+        let Some(program) = process::own_program().filter(|_| !link.exists()) else {
             return Ok(());
         };
         disk::make_parent(&link)?;

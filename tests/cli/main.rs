@@ -6,6 +6,8 @@ mod commands;
 mod crashes;
 mod depends;
 mod dialogs;
+#[cfg(feature = "workspace-tests")]
+mod docs;
 mod doctor;
 mod downloads;
 mod failing_writes;
@@ -24,6 +26,8 @@ mod needs;
 mod package;
 mod publish;
 mod races;
+#[cfg(feature = "workspace-tests")]
+mod release;
 mod resolver;
 mod rust;
 mod scripts;
@@ -31,6 +35,7 @@ mod servers;
 mod signatures;
 mod sources;
 mod store;
+mod terminal;
 mod transfers;
 mod untidy;
 mod views;

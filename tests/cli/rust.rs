@@ -101,3 +101,15 @@ fn a_build_sees_gems_variables_and_flags() {
 fn without_cargo_the_message_says_how_to_get_it() {
     World::new().env("PATH", "/nowhere").refuses("install Cogo", "`cargo` is not on PATH");
 }
+
+#[test]
+fn a_package_builds_on_a_library_that_an_earlier_command_installed() {
+    let world = World::with_cargo().env("XDG_CACHE_HOME", "");
+    let manifest = "[package]\nname = \"shared\"\nversion = \"1.0.0\"\nedition = \"2021\"\n[[test]]\nname = \"named\"\n";
+    let library = Package::empty("shared").file("Cargo.toml", manifest).file("tests/named.rs", "");
+    world.install(library.file("src/lib.rs", "pub const WORD: &str = \"borrowed\";"));
+    let mut user = crate_that_runs("user", "println!(\"{}\", shared::WORD)").depends("shared", "1");
+    user.files.get_mut("Cargo.toml").unwrap().extend(b"[dependencies]\nshared = \"1\"\n");
+    world.install(user);
+    assert_eq!(world.gem("run r.user").stdout, "borrowed\n");
+}

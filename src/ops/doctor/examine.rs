@@ -19,6 +19,7 @@ const OF_G_EXTENSION: [&str; 5] = [
 
 pub fn examine(context: &Context<'_>) -> Result<Vec<Finding>> {
     let (installed, ours) = (context.installed()?, context.with_store(|store| store.own())?);
+    let _busy = context.reporter.busy("Checking the prefix");
     let mut findings: Vec<Finding> =
         parallel::map(&ours, parallel::cores(), |record| files(context, record)).concat();
     findings.extend(strays(context, &installed));

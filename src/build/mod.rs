@@ -110,7 +110,7 @@ impl Builder<'_> {
         let outcome = match &package.kind {
             Kind::Cargo => cargo::build(self, package, stage),
             // All of it: cargo refuses a manifest that names a test which is not there.
-Kind::Library => package.files.copy_to(&stage.join(Library::place(&package.facts))),
+            Kind::Library => package.files.copy_to(&stage.join(Library::place(&package.facts))),
             Kind::Script(layout) => script::build(self, package, layout, stage),
             Kind::Make => return make::build(self, package, stage),
             Kind::Classic => classic::build(self, package, stage),

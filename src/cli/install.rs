@@ -13,8 +13,10 @@ pub fn run(request: &Request, context: &Context<'_>, console: &Console) -> Resul
     let mut with_tools = done.installed.iter().filter(|package| !package.commands.is_empty());
     let asked =
         with_tools.clone().find(|package| package.needed_by.is_none()).or(with_tools.next());
-    let Some(tool) = asked.map(|package| &package.commands[0]).filter(|_| !context.mode.dry_run)
-    else {
+    let mut tools = done.installed.iter().flat_map(|package| &package.commands);
+    let typed = tools.find(|tool| request.specs.contains(tool));
+    let tool = typed.or(asked.map(|package| &package.commands[0]));
+    let Some(tool) = tool.filter(|_| !context.mode.dry_run) else {
         return Ok(());
     };
     let prefix = quoted(&context.prefix.to_string_lossy());

@@ -85,6 +85,7 @@ struct Options {
 #[derive(Subcommand)]
 enum Command {
     /// Install packages from folders, archives, URLs or git, or by name
+    #[command(alias = "add")]
     Install(crate::ops::install::Request),
     /// Remove packages
     #[command(alias = "remove")]
@@ -93,6 +94,7 @@ enum Command {
     #[command(alias = "list")]
     Query(query::Any),
     /// Show a package's longer description
+    #[command(alias = "info", alias = "show")]
     Details(query::One),
     /// Show a package's licence
     #[command(alias = "licence")]

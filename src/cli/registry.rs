@@ -99,6 +99,10 @@ pub fn publish(request: &Request, context: &Context<'_>, console: &Console) -> R
         done.serial,
         request.to.display()
     ));
+    if done.serial == 1 && !context.mode.dry_run {
+        let trust = done.key.map_or("--unsigned".to_owned(), |key| format!("--key {key}"));
+        console.say(&format!("Copy that folder to a web server. Users then type:\n  {} registry add NAME URL {trust}", program()));
+    }
     Ok(())
 }
 

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::Context;
-use crate::disk;
 use crate::error::{Doing, Error, Result};
 use crate::package::{PackageName, name};
 use crate::source::embedded;
+use crate::{disk, process};
 
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Language {
@@ -50,6 +50,9 @@ fn create(context: &Context<'_>, folder: &Path, language: Language) -> Result<Cr
         Language::Python => "skeleton/python",
         Language::C => "skeleton/c",
     };
+    if language == Language::Rust && process::find("cargo").is_none() {
+        context.reporter.warn("a package in Rust needs cargo, which is not on PATH; one with --lang python needs nothing");
+    }
     let tool = tool_name(name.as_str());
     let values = [
         ("{{name}}", name.to_string()),

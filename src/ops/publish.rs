@@ -30,7 +30,7 @@ pub struct Request {
     /// The registry's folder. It is created if need be
     #[arg(long, value_name = "FOLDER")]
     pub to: PathBuf,
-    /// A minisign secret key. Give the old and the new one to replace a key
+    /// A secret key from `gem keygen` or minisign. Give the old and the new one to replace a key
     #[arg(long, value_name = "SECRET_KEY_FILE", required_unless_present = "unsigned")]
     key: Vec<PathBuf>,
     /// Write no signature
@@ -53,6 +53,8 @@ pub struct Published {
     pub unchanged: Vec<Named>,
     pub withdrawn: Vec<Named>,
     pub serial: u64,
+    /// The public key that users add the registry with.
+    pub key: Option<String>,
 }
 
 /// An archive that is not in the registry yet.
@@ -82,7 +84,11 @@ fn run(context: &Context<'_>, request: &Request) -> Result<Published> {
     let _lock = (!context.mode.dry_run).then(lock).transpose()?;
     let (old_header, mut listings) = signed::read(folder, &signers)?;
     let header = next_header(old_header, request, &signers)?;
-    let mut outcome = Published { serial: header.serial, ..Published::default() };
+    let mut outcome = Published {
+        serial: header.serial,
+        key: header.keys.last().cloned(),
+        ..Published::default()
+    };
     let mut additions = Vec::new();
     for (obtained, file) in packed {
         let facts = &obtained.package.facts;

@@ -89,7 +89,7 @@ fn password() -> Result<Option<String>> {
     match std::env::var(PASSWORD) {
         Err(_) if !std::io::stdin().is_terminal() => {
             Err(Error::new("the secret key needs a password, and there is no terminal to ask at")
-                .hint(format!("set {PASSWORD}")))
+                .hint(format!("set {PASSWORD}; `gem keygen --no-password` makes a key with none")))
         }
         given => Ok(given.ok()),
     }

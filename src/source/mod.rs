@@ -29,7 +29,7 @@ use tempfile::TempDir;
 use crate::cache::Cache;
 use crate::error::{Doing, Error, Result};
 use crate::host::Host;
-use crate::package::Origin;
+use crate::package::{Origin, name};
 use crate::registry::settings::{self, Registry};
 use crate::report::Reporter;
 use crate::{archive, parallel};
@@ -99,13 +99,21 @@ impl<'a> Sources<'a> {
         parallel::map(specs, parallel::cores().max(4), |spec| match self.parse(spec) {
             Spec::Name { name, version } => self.typed(name, version),
             Spec::Path(path) if self.hides_a_name(spec, path) => self.typed(spec, None),
+            Spec::Path(path)
+                if path.is_dir() && name::is_legal(spec) && !self.registries.is_empty() =>
+            {
+                self.reporter.note(&format!(
+                    "Taking the folder ./{spec}; --from REGISTRY takes the published package"
+                ));
+                Ok(vec![self.obtain(spec)?.into()])
+            }
             _ => Ok(vec![self.obtain(spec)?.into()]),
         })
     }
 
     /// A folder that only shares its name with a package must not hide the package.
     fn hides_a_name(&self, spec: &str, path: &Path) -> bool {
-        crate::package::name::is_legal(spec)
+        name::is_legal(spec)
             && holds_no_facts(path)
             && self.local(path).is_err()
             && self.offers(spec, Reach::Typed).is_ok_and(|offers| !offers.is_empty())

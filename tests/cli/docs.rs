@@ -11,7 +11,7 @@ use crate::world::World;
 /// The starts of the lines that build or test the project itself. `tests/release` and
 /// `tests/fresh` run those.
 const OF_THE_PROJECT: [&str; 6] =
-    ["cargo run ", "cargo install ", "tests/", ".ci/", "sudo apt ", "tar -xf grass-gem"];
+    ["cargo run ", "cargo install ", "tests/", ".ci/", "sudo apt ", "mkdir -p ~/.local && tar "];
 
 fn pages(folder: &str, depth: usize) -> Vec<PathBuf> {
     let entries = walkdir::WalkDir::new(Path::new(CHECKOUT).join(folder))
@@ -74,11 +74,11 @@ fn the_commands_in_the_docs_run() {
     for page in manual_pages().iter().filter(|page| !blocks(page, "sh").is_empty()) {
         let (world, server) = furnish(with_release(World::with_cargo(), "Cogo RasterTools"));
         let before = match page.file_name().unwrap().to_str().unwrap() {
-"grasskit.md" => "gem new MyTool; gem install ./MyTool",
-"packages.md" => "r.mapcalc 'elevation = 100'",
-"versions.md" => "gem install r.basin; gem lock",
-_ => "",
-};
+            "grasskit.md" => "gem new MyTool; gem install ./MyTool",
+            "packages.md" => "r.mapcalc 'elevation = 100'",
+            "versions.md" => "gem install r.basin; gem lock",
+            _ => "",
+        };
         count += run_page(&world, page, before, |script| {
             let shared = format!("{}/", world.path("shared").display());
             script.replace("https://example.org/", &server.url("")).replace("/shared/", &shared)

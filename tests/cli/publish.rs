@@ -106,3 +106,13 @@ fn binaries_are_chosen_by_platform_and_grass_and_else_the_source_is_built() {
     world.gem("install r.c --from lab").succeeds();
     world.env("PATH", "/usr/bin:/bin").in_grass("r.c --q").succeeds().prints("ran");
 }
+
+#[test]
+fn a_first_publish_tells_how_users_add_it_and_the_authors_folder_is_not_mistaken_for_it() {
+    let world = World::new();
+    world.sh("$GEM new r.depth --lang python; $GEM keygen lab.key --no-password").succeeds();
+    let run = world.gem("publish r.depth --to public --key lab.key").succeeds();
+    let advice = run.stdout.lines().last().unwrap().replace("gem ", "").replace("URL", "public");
+    world.gem(&advice).succeeds();
+    world.gem("install r.depth").succeeds().says("Taking the folder ./r.depth");
+}

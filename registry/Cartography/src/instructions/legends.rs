@@ -125,8 +125,7 @@ pub fn comments(reader: &mut Reader, line: &Line) -> Option<Comments> {
             comments.text.push('\n');
         }
     }
-    // GRASS has users escape parentheses, which PostScript would otherwise take for its own.
-    comments.text = comments.text.replace("\\(", "(").replace("\\)", ")");
+    comments.text = values::unescaped(&comments.text);
     (!comments.text.is_empty()).then_some(comments)
 }
 

@@ -97,7 +97,7 @@ fn placed_words(value: &str) -> Parsed<(Position, String)> {
     if words.is_empty() {
         return Err("needs an east, a north and the text".into());
     }
-    let words = words.replace("\\n", "\n").replace("\\(", "(").replace("\\)", ")");
+    let words = values::unescaped(&words.replace("\\n", "\n"));
     // A first backslash keeps the spaces that follow it.
     Ok((values::position([east, north])?, words.strip_prefix('\\').unwrap_or(&words).to_owned()))
 }

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 
 use super::values::{self, Parsed};
 use super::{Catalog, Fault, Input, vocabulary};
+use crate::description::spelling;
 
 /// Files that each read the next twice would otherwise take for ever.
 const MOST_READS: usize = 10_000;
@@ -153,7 +154,8 @@ impl<'a> Reader<'a> {
     pub fn refuse(&mut self, head: &Line) {
         let word = &head.key;
         self.fault(head, vocabulary::unknown(word, "an instruction", vocabulary::instructions()));
-        let meant = vocabulary::under(vocabulary::nearest(word, vocabulary::instructions()));
+        let meant = spelling::nearest(word, vocabulary::instructions());
+        let meant = meant.map(vocabulary::under).unwrap_or_default();
         while let Some(line) = self.next(None) {
             let key = line.key.as_str();
             let subordinate =

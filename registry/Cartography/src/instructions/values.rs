@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use super::vocabulary::unknown;
 use crate::description::{
-    Coordinate, Horizontal, Lettering, Pen, Place, Position, Scale, Vertical,
+    Coordinate, Horizontal, Lettering, Pen, Place, Position, Scale, Vertical, color,
 };
 use crate::page::Color;
 
@@ -20,25 +20,6 @@ const SMALLEST: f64 = 1e-9;
 /// The side of the largest page that PDF allows.
 const MOST_INCHES: f64 = 200.0;
 const MOST_POINTS: f64 = MOST_INCHES * 72.0;
-
-const COLORS: [(&str, Color); 16] = [
-    ("aqua", [100, 128, 255]),
-    ("black", [0, 0, 0]),
-    ("blue", [0, 0, 255]),
-    ("brown", [180, 77, 25]),
-    ("cyan", [0, 255, 255]),
-    ("gray", [128, 128, 128]),
-    ("green", [0, 255, 0]),
-    ("grey", [128, 128, 128]),
-    ("indigo", [0, 128, 255]),
-    ("magenta", [255, 0, 255]),
-    ("orange", [255, 128, 0]),
-    ("purple", [128, 0, 255]),
-    ("red", [255, 0, 0]),
-    ("violet", [128, 0, 255]),
-    ("white", [255, 255, 255]),
-    ("yellow", [255, 255, 0]),
-];
 
 /// The first word, and the rest.
 pub fn split(text: &str) -> (&str, &str) {
@@ -57,6 +38,11 @@ pub fn name(text: &str) -> Parsed<String> {
 
 pub fn some_text(text: &str) -> Parsed<String> {
     if text.is_empty() { Err("needs a value".into()) } else { Ok(text.into()) }
+}
+
+/// GRASS has users escape parentheses, which PostScript would otherwise take for its own.
+pub fn unescaped(text: &str) -> String {
+    text.replace("\\(", "(").replace("\\)", ")")
 }
 
 pub fn choice<T: Copy>(text: &str, kind: &str, choices: &[(&str, T)]) -> Parsed<T> {
@@ -125,20 +111,14 @@ pub fn width(text: &str) -> Parsed<f64> {
 }
 
 pub fn color(text: &str) -> Parsed<Color> {
-    let malformed = || format!("`{text}` is not a color: R:G:B takes three numbers from 0 to 255");
-    if let Some(hex) = text.strip_prefix('#') {
-        let value = u32::from_str_radix(hex, 16).ok().filter(|_| hex.len() == 6);
-        let [_, rgb @ ..] =
-            value.ok_or(format!("`{text}` is not a color like #1e90ff"))?.to_be_bytes();
-        return Ok(rgb);
-    }
-    if !text.starts_with(|first: char| first.is_ascii_digit()) {
-        return choice(text, "a color", &COLORS);
-    }
-    let parts = text.split([':', ',', ' ', '\t']).filter(|part| !part.is_empty());
-    let parts: Vec<u8> =
-        parts.map(str::parse).collect::<Result<_, _>>().map_err(|_| malformed())?;
-    parts.try_into().map_err(|_| malformed())
+    color::parse(text).ok_or_else(|| match text.chars().next() {
+        None => "needs a color".into(),
+        Some('#') => format!("`{text}` is not a color like #1e90ff"),
+        Some('0'..='9') => {
+            format!("`{text}` is not a color: R:G:B takes three numbers from 0 to 255")
+        }
+        Some(_) => unknown(text, "a color", color::names()),
+    })
 }
 
 pub fn color_or_none(text: &str) -> Parsed<Option<Color>> {

@@ -1,4 +1,6 @@
-//! The words of the language, and the nearest one to a word that is not in it.
+//! The words of the language.
+
+use crate::description::spelling;
 
 /// Each instruction with its sub-instructions. One that has any is closed by `end`.
 const INSTRUCTIONS: &[(&str, &str)] = &[
@@ -85,15 +87,7 @@ pub fn is_sub_instruction(word: &str) -> bool {
     INSTRUCTIONS.iter().any(|(_, words)| words.split_whitespace().any(|known| known == word))
 }
 
-pub fn nearest<'a>(word: &str, words: impl IntoIterator<Item = &'a str>) -> &'a str {
-    let word: String = word.to_lowercase().chars().take(40).collect();
-    let likeness = |known: &str| {
-        strsim::normalized_damerau_levenshtein(&word, known) + strsim::jaro_winkler(&word, known)
-    };
-    words.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default()
-}
-
 /// The complaint about a `word` that should have been `kind`, one of `words`.
 pub fn unknown<'a>(word: &str, kind: &str, words: impl IntoIterator<Item = &'a str>) -> String {
-    format!("`{word}` is not {kind}; the nearest is `{}`", nearest(word, words))
+    format!("`{word}` is not {kind}{}", spelling::advice(word, words))
 }

@@ -1,7 +1,7 @@
 //! One label, with the defaults that GRASS's manuals give.
 
-/// Red, green and blue.
-pub type Rgb = [u8; 3];
+use crate::description::{Horizontal, Vertical};
+use crate::page::Color;
 
 /// A text at a place on the map. A colour of `None` is not drawn.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,7 +19,7 @@ pub struct Label {
     pub reference: Placement,
     /// `standard` leaves the choice to the program that draws.
     pub font: String,
-    pub color: Option<Rgb>,
+    pub color: Option<Color>,
     /// The height of the letters in map units, unless there is a `fontsize`.
     pub size: f64,
     /// The height of the letters in points.
@@ -27,10 +27,10 @@ pub struct Label {
     /// The width of the border, and once of the letters' strokes.
     pub width: f64,
     /// The halo around the letters.
-    pub hcolor: Option<Rgb>,
+    pub hcolor: Option<Color>,
     pub hwidth: f64,
-    pub background: Option<Rgb>,
-    pub border: Option<Rgb>,
+    pub background: Option<Color>,
+    pub border: Option<Color>,
     /// Whether the background hides vectors.
     pub opaque: bool,
     /// In degrees, counter-clockwise.
@@ -70,20 +70,4 @@ impl Default for Label {
 pub struct Placement {
     pub horizontal: Horizontal,
     pub vertical: Vertical,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Horizontal {
-    Left,
-    #[default]
-    Center,
-    Right,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Vertical {
-    Lower,
-    #[default]
-    Center,
-    Upper,
 }

@@ -11,5 +11,5 @@ mod store;
 mod value;
 
 pub use field::Field;
-pub use label::{Horizontal, Label, Placement, Rgb, Vertical};
+pub use label::{Label, Placement};
 pub use store::{ELEMENT, Edit, read, read_all};

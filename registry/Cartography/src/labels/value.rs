@@ -2,27 +2,9 @@
 //!
 //! An error is the rest of a sentence that begins with the value.
 
-use super::{Horizontal, Placement, Rgb, Vertical};
-
-/// Where two names share a colour, the first is written.
-const COLORS: [(&str, Rgb); 16] = [
-    ("aqua", [100, 128, 255]),
-    ("black", [0, 0, 0]),
-    ("blue", [0, 0, 255]),
-    ("brown", [180, 77, 25]),
-    ("cyan", [0, 255, 255]),
-    ("gray", [128, 128, 128]),
-    ("green", [0, 255, 0]),
-    ("grey", [128, 128, 128]),
-    ("indigo", [0, 128, 255]),
-    ("magenta", [255, 0, 255]),
-    ("orange", [255, 128, 0]),
-    ("purple", [128, 0, 255]),
-    ("red", [255, 0, 0]),
-    ("violet", [128, 0, 255]),
-    ("white", [255, 255, 255]),
-    ("yellow", [255, 255, 0]),
-];
+use super::Placement;
+use crate::description::{Horizontal, Vertical, color, spelling};
+use crate::page::Color;
 
 pub fn number(text: &str) -> Result<f64, String> {
     let number = text.parse().ok().filter(|number: &f64| number.abs() < 1e15);
@@ -59,43 +41,34 @@ pub fn yes_or_no(text: &str) -> Result<bool, String> {
     }
 }
 
-pub fn color(text: &str) -> Result<Option<Rgb>, String> {
-    let text = text.to_lowercase();
-    if text == "none" {
+pub fn color(text: &str) -> Result<Option<Color>, String> {
+    if text.eq_ignore_ascii_case("none") {
         return Ok(None);
     }
-    let named = COLORS.iter().find(|(name, _)| *name == text).map(|(_, rgb)| *rgb);
-    if let Some(rgb) = named.or_else(|| components(&text)) {
-        return Ok(Some(rgb));
+    // In a label file, `0 0 1` is blue.
+    let is_spaced = text.contains(char::is_whitespace) && !text.contains(':');
+    if let Some(color) = if is_spaced { fractions(text) } else { color::parse(text) } {
+        return Ok(Some(color));
     }
     if text.parse::<u32>().is_ok() {
         return Err("is a printer's color number, which GRASS no longer has. Use R:G:B".into());
     }
-    Err(match COLORS.iter().find(|(name, _)| strsim::osa_distance(name, &text) == 1) {
-        Some((name, _)) => format!("is not a color. Did you mean {name}?"),
-        None => "is not a color such as red, 255:128:0, #ff8000, .5 .4 .7 or none".into(),
-    })
+    let meant = spelling::nearest(text, color::names());
+    let advice = meant.filter(|_| text.starts_with(char::is_alphabetic));
+    let advice = advice.map(|name| format!(". Did you mean {name}?")).unwrap_or_default();
+    Err(format!("is not a color such as red, 255:128:0, #ff8000, .5 .4 .7 or none{advice}"))
 }
 
-fn components(text: &str) -> Option<Rgb> {
-    let fraction = |part: &str| {
+fn fractions(text: &str) -> Option<Color> {
+    let band = |part: &str| {
         let share = part.parse().ok().filter(|share: &f64| (0.0..=1.0).contains(share))?;
         Some((share * 255.0).round() as u8)
     };
-    let parts: Option<Vec<u8>> = match text.strip_prefix('#') {
-        Some(hex) if hex.len() == 6 => {
-            [0, 2, 4].iter().map(|&at| u8::from_str_radix(hex.get(at..at + 2)?, 16).ok()).collect()
-        }
-        _ if text.contains(':') => text.split(':').map(|part| part.trim().parse().ok()).collect(),
-        _ => text.split_whitespace().map(fraction).collect(),
-    };
-    parts?.try_into().ok()
+    text.split_whitespace().map(band).collect::<Option<Vec<_>>>()?.try_into().ok()
 }
 
-pub fn color_text(color: Option<Rgb>) -> String {
-    let Some(rgb @ [red, green, blue]) = color else { return "none".into() };
-    let named = COLORS.iter().find(|(_, known)| *known == rgb);
-    named.map_or_else(|| format!("{red}:{green}:{blue}"), |(name, _)| (*name).into())
+pub fn color_text(color: Option<Color>) -> String {
+    color.map_or_else(|| "none".into(), color::to_text)
 }
 
 pub fn placement(text: &str) -> Result<Placement, String> {

@@ -8,6 +8,7 @@ use super::draw::{INCH, Rect, Type, open, solid, stroked};
 use super::numbers::{decimal, multiples, round_step, tick};
 use super::space::{Block, asked};
 use super::{Frame, project};
+use crate::description::color::grey;
 use crate::description::{BLACK, ColorTable, Description, Raster};
 use crate::layout::raster;
 use crate::page::{Color, Image, Item};
@@ -62,11 +63,6 @@ pub fn block(
         boxes(table, classes, &paint, (left, top), frame)
     };
     Ok(Some(Block { name: "colortable", items, size, left, top }))
-}
-
-fn grey(color: Color) -> Color {
-    let [red, green, blue] = color.map(f64::from);
-    [(0.3 * red + 0.59 * green + 0.11 * blue).round() as u8; 3]
 }
 
 fn boxes(

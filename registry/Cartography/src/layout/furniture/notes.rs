@@ -57,9 +57,7 @@ pub fn mapinfo(info: &MapInfo, grid: Option<&Grid>, frame: &Frame) -> Result<Blo
 }
 
 pub fn comments(comments: &Comments, frame: &Frame) -> Block {
-    // GRASS's manual has users quote parentheses, for PostScript's sake.
-    let text = comments.text.replace("\\(", "(").replace("\\)", ")");
-    let lines: Vec<String> = text.lines().map(expand_tabs).collect();
+    let lines: Vec<String> = comments.text.lines().map(expand_tabs).collect();
     let (left, baseline) = asked(comments.place, frame);
     let left = left.unwrap_or(frame.margins[0] + 1.5);
     let full = Type::new(&comments.lettering);

@@ -85,16 +85,8 @@ fn as_text(label: Label, font: Option<&str>, frame: &Frame) -> Option<Text> {
         highlight_width: label.hwidth,
         background: label.background,
         border: label.border,
-        horizontal: match label.reference.horizontal {
-            labels::Horizontal::Left => Horizontal::Left,
-            labels::Horizontal::Center => Horizontal::Center,
-            labels::Horizontal::Right => Horizontal::Right,
-        },
-        vertical: match label.reference.vertical {
-            labels::Vertical::Lower => Vertical::Lower,
-            labels::Vertical::Center => Vertical::Center,
-            labels::Vertical::Upper => Vertical::Upper,
-        },
+        horizontal: label.reference.horizontal,
+        vertical: label.reference.vertical,
         rotate: label.rotate,
         offset: [label.xoffset, label.yoffset],
         opaque: label.opaque,

@@ -13,6 +13,7 @@ use grass_kit::database::Mapset;
 use grass_kit::raster::{Rasters, Value};
 
 use super::frame::Frame;
+use crate::description::color::grey;
 use crate::description::{Description, Raster, WHITE};
 use crate::page::{Cap, Color, Image, Item, Line, Point, Stroke};
 use palette::Palette;
@@ -106,7 +107,7 @@ pub(super) fn image(description: &Description, frame: &Frame) -> Result<Option<I
                         let color = palette.color(cells[*column]);
                         match raster {
                             Raster::Color(_) => pixel.copy_from_slice(&color),
-                            Raster::Grey(_) => pixel.fill(grey(color)),
+                            Raster::Grey(_) => pixel.copy_from_slice(&grey(color)),
                             Raster::Rgb(_) | Raster::Group(_) => pixel[band] = color[band],
                         }
                     }
@@ -125,10 +126,6 @@ pub(super) fn image(description: &Description, frame: &Frame) -> Result<Option<I
     let size = [frame.right - frame.left, frame.top - frame.bottom];
     let lower_left = [frame.left, frame.bottom];
     Ok(Some(Item::Image(Image { lower_left, size, columns, rows, pixels })))
-}
-
-fn grey([red, green, blue]: Color) -> u8 {
-    ((30 * u32::from(red) + 59 * u32::from(green) + 11 * u32::from(blue)) / 100) as u8
 }
 
 /// The red, green and blue maps of an imagery group: those so marked, or else its third,

@@ -3,8 +3,7 @@
 use grass_kit::Result;
 use grass_kit::vector::{Table, Value, Vector};
 
-use crate::description::{Column, VectorLayer};
-use crate::labels::{Field, Label};
+use crate::description::{Column, VectorLayer, color};
 use crate::page::Color;
 
 pub struct Source<'a> {
@@ -101,9 +100,6 @@ impl<'a> Source<'a> {
     pub fn color(&self, category: Option<i32>) -> Result<Option<Color>> {
         let Some(column) = self.rgb_column else { return Ok(None) };
         let Value::Text(text) = self.value(category, column)? else { return Ok(None) };
-        // Label files spell colours as tables do, but take a blank for black.
-        let mut label = Label::default();
-        let is_color = !text.trim().is_empty() && label.set(Field::Color, &text).is_ok();
-        Ok(label.color.filter(|_| is_color))
+        Ok(color::parse(text.trim()))
     }
 }

@@ -4,10 +4,18 @@
 //! upper left corner. An `Option` is something left out, a colour of `none`, or a default that only
 //! the layout can work out. Numbers are finite. Maps and files are named here, not yet opened.
 
+pub mod color;
+mod furniture;
+pub mod spelling;
+mod vector;
+
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use crate::page::{Cap, Color};
+use crate::page::Color;
+pub use color::{BLACK, WHITE};
+pub use furniture::{ColorTable, Comments, Header, MapInfo, ScaleBar, Units, VectorLegend};
+pub use vector::{AreaStyle, Column, LineStyle, PointStyle, VectorLayer, VectorStyle};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Description {
@@ -75,9 +83,6 @@ impl Default for Description {
         }
     }
 }
-
-pub const BLACK: Color = [0; 3];
-pub const WHITE: Color = [255; 3];
 
 /// A sheet and its margins, in inches.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -199,88 +204,6 @@ pub enum Cells {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct VectorLayer {
-    pub map: String,
-    pub layer: i32,
-    /// Empty for all.
-    pub cats: Vec<RangeInclusive<i32>>,
-    /// The SQL of `where`.
-    pub condition: Option<String>,
-    pub masked: bool,
-    pub pen: Pen,
-    /// Colours lines, and fills areas and symbols.
-    pub rgb_column: Option<String>,
-    /// Without one, the legend says `map (mapset)`.
-    pub label: Option<String>,
-    /// `lpos`: 0 keeps it out of the legend, and equal ones share an entry.
-    pub legend_position: Option<u32>,
-    pub style: VectorStyle,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub enum VectorStyle {
-    Areas(AreaStyle),
-    Lines(LineStyle),
-    Points(PointStyle),
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct AreaStyle {
-    pub fill: Option<Color>,
-    /// An EPS file, drawn in the colour of `fill`.
-    pub pattern: Option<PathBuf>,
-    pub pattern_scale: f64,
-    pub pattern_width: f64,
-}
-
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct LineStyle {
-    pub lines: bool,
-    pub boundaries: bool,
-    /// `cwidth`: unless 0, the width is this times the category.
-    pub category_width: f64,
-    pub highlight: Option<Color>,
-    /// On each side of the line.
-    pub highlight_width: f64,
-    pub offset: f64,
-    /// `coffset`: unless 0, the offset is this times the category.
-    pub category_offset: f64,
-    /// `ref`.
-    pub justify: Horizontal,
-    /// Ready for a `Stroke`.
-    pub dashes: Vec<f64>,
-    pub cap: Cap,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct PointStyle {
-    pub points: bool,
-    pub centroids: bool,
-    pub fill: Option<Color>,
-    /// `group/name`. An old `icon diamond` has become `basic/diamond`.
-    pub symbol: String,
-    /// Drawn in place of the symbol. A `$` stands for the category.
-    pub eps: Option<PathBuf>,
-    /// Points for a symbol, and a factor for an EPS file.
-    pub size: f64,
-    pub size_column: Option<Column>,
-    /// Multiplies the values of `size_column`.
-    pub scale: f64,
-    /// Degrees counter-clockwise.
-    pub rotate: f64,
-    pub rotate_column: Option<String>,
-    /// `desc y`: the first text column is printed beside each point.
-    pub description: Option<Lettering>,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub enum Column {
-    Named(String),
-    /// `size_att`: counts the numeric columns other than the key, from 1.
-    Numbered(usize),
-}
-
-#[derive(Debug, Clone, PartialEq)]
 pub struct RegionOutline {
     pub name: String,
     pub pen: Pen,
@@ -319,7 +242,7 @@ pub struct Labels {
     pub font: Option<String>,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Horizontal {
     Left,
     #[default]
@@ -327,7 +250,7 @@ pub enum Horizontal {
     Right,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Vertical {
     Lower,
     #[default]
@@ -355,86 +278,4 @@ pub struct Text {
     /// `xoffset` and `yoffset` as written, in points.
     pub offset: [f64; 2],
     pub opaque: bool,
-}
-
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Header {
-    pub file: Option<PathBuf>,
-    pub lettering: Lettering,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct MapInfo {
-    pub place: Place,
-    pub lettering: Lettering,
-    pub background: Option<Color>,
-    pub border: Option<Color>,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct VectorLegend {
-    pub place: Place,
-    pub lettering: Lettering,
-    /// Of a sample, in inches.
-    pub width: f64,
-    pub columns: usize,
-    /// Inches from the left of one column to that of the next.
-    pub span: Option<f64>,
-    pub border: Option<Color>,
-}
-
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct ColorTable {
-    pub place: Place,
-    pub lettering: Lettering,
-    /// The map's own raster, unless another was named.
-    pub raster: String,
-    /// The lesser first.
-    pub range: Option<[f64; 2]>,
-    /// Inches.
-    pub width: Option<f64>,
-    pub height: Option<f64>,
-    pub columns: usize,
-    pub nodata: bool,
-    pub tickbar: bool,
-    /// Left open, it is true of a map of integers.
-    pub discrete: Option<bool>,
-}
-
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Comments {
-    pub place: Place,
-    pub lettering: Lettering,
-    /// Read from the file, or from the instructions themselves.
-    pub text: String,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct ScaleBar {
-    pub fancy: bool,
-    /// Of its centre.
-    pub place: Place,
-    /// In `units`.
-    pub length: f64,
-    pub units: Units,
-    /// Inches.
-    pub height: f64,
-    pub segments: u32,
-    /// Every how many segments one is numbered. At least 1.
-    pub numbers: u32,
-    pub lettering: Lettering,
-    /// Of its lines.
-    pub width: f64,
-    pub background: bool,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Units {
-    /// Those of the map.
-    Auto,
-    Meters,
-    Kilometers,
-    Feet,
-    Miles,
-    NauticalMiles,
 }

@@ -193,7 +193,7 @@ fn what_cannot_be_drawn_is_named_and_nothing_is_written() {
     let session = survey();
     for (instructions, message) in [
         ("maploc 30 30", "no room for the map"),
-        ("vpoints towns\nsymbol basic/unicorn\nend", "no symbol <basic/unicorn>"),
+        ("vpoints towns\nsymbol basic/unicorn\nend", "no symbol `basic/unicorn`"),
         ("vpoints towns\nsizecolumn people\nend", "no column <people>"),
         ("vlines roads\nwhere cat > 1\nend", "no table for layer 1"),
         ("eps 50% 50%\nepsfile header.txt\nend", "not an EPS file"),

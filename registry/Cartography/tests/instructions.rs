@@ -59,6 +59,7 @@ fn reads_the_instructions_of_today() {
     assert_eq!(map.vectors[0].cats, [2..=2, 5..=7]);
     assert_eq!(map.vectors[0].condition.as_deref(), Some("owner = 'Čapek'"));
     assert_eq!(dashes(&map.vectors[1]), [0.0, 3.0, 6.0, 0.0]);
+    assert_eq!(map.grid.unwrap().lettering.size, 8.0);
     assert_eq!(map.geogrid.unwrap().spacing, 0.5);
     let text = &map.texts[0];
     assert_eq!(text.at, [Coordinate::Map(-78.5), Coordinate::Percent(105.0)]);
@@ -125,18 +126,6 @@ fn refuses_numbers_that_cannot_be_drawn() {
             assert_eq!(faults(&form.replace('_', number)).len(), 1, "{form} with {number}");
         }
     }
-}
-
-#[test]
-fn a_missing_map_is_a_fault_of_its_line() {
-    let mut lines = ["rgb r g b", "sites mills"].into_iter();
-    let catalog = |element: &str, name: &str| match name {
-        "r" | "b" => Ok(()),
-        _ => Err(format!("no {element} {name}")),
-    };
-    let faults = instructions::read_from(&mut |_| lines.next().map(String::from), "m", &catalog);
-    let faults: Vec<_> = faults.unwrap_err().iter().map(Fault::to_string).collect();
-    assert_eq!(faults, ["m, line 1: rgb: no cell g", "m, line 2: sites: no vector mills"]);
 }
 
 #[test]

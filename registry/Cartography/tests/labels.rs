@@ -176,18 +176,14 @@ mod in_grass {
         assert_eq!(listed.lines().nth(1), Some(row));
     }
 
+    fn at_terminal(script: &str) -> String {
+        Session::new("EPSG:3358").sh(&format!("{}\n{script}", include_str!("terminal.sh")))
+    }
+
     #[test]
     fn the_form_takes_a_label_after_its_fault_is_corrected() {
-        let listed = Session::new("EPSG:3358").sh(r#"t() { tmux -u -S "$HOME/tmux" "$@"; }
-             trap 't kill-server' EXIT
-             see() {
-                 for _ in $(seq 300); do
-                     case $(t capture-pane -p) in *"$1"*) return;; esac
-                     sleep 0.05
-                 done
-                 t capture-pane -p >&2; return 1
-             }
-             t new-session -d -x 80 -y 24 sh -c 'p.labels t; read line'
+        let listed = at_terminal(
+            "start 'p.labels t'
              see 'new label [1]'
              t send-keys Mll Left Left i Enter Pond Tab Tab Tab 10 Tab Tab far Escape
              see 'north <far> is not a number'
@@ -197,7 +193,51 @@ mod in_grass {
              see 'label [1] of 1'
              t send-keys C-n Escape
              see 'Saved <t> with 1 label'
-             p.labels t operation=list"#);
+             p.labels t operation=list",
+        );
         assert_eq!(listed, "1|10|20|no|Mill\\nPond\n");
+    }
+
+    #[test]
+    fn control_keys_delete_empty_save_and_cancel() {
+        let listed = at_terminal(
+            "for text in One Two; do p.labels t operation=add text=$text east=1 north=2 skip=yes; done
+             start 'p.labels t; p.labels t operation=list > cancelled; p.labels t'
+             see 'label [1] of 2'
+             t send-keys C-d
+             see 'label [1] of 1'
+             t send-keys C-c
+             see 'label [1] of 2'
+             t send-keys C-d Up C-u C-s
+             see 'Saved <t> with 1 label'
+             see 'Nothing was changed in <t>'
+             cat cancelled; p.labels t operation=list",
+        );
+        assert_eq!(listed, "1|1|2|yes|One\n2|1|2|yes|Two\n1|1|2|no|Two\n");
+    }
+
+    #[test]
+    fn the_form_overwrites_another_change_only_when_told_to() {
+        let listed = at_terminal(
+            "p.labels t operation=add text=Old east=1 north=2
+             start 'p.labels t'
+             see 'label [1] of 1'
+             p.labels t operation=change number=1 text=Theirs
+             t send-keys Mine C-s
+             see 'Another command has changed the file'
+             p.labels t operation=list
+             t send-keys C-o
+             see 'Saved <t>'
+             p.labels t operation=list",
+        );
+        assert_eq!(listed, "1|1|2|no|Theirs\n1|1|2|no|Mine\n");
+    }
+
+    #[test]
+    fn commands_at_once_lose_no_label() {
+        let count = Session::new("EPSG:3358")
+            .sh("seq 40 | xargs -P 20 -I N p.labels --quiet t operation=add text=N east=1 north=1
+             p.labels t operation=list | cut -d'|' -f5 | sort -u | wc -l");
+        assert_eq!(count.trim(), "40");
     }
 }

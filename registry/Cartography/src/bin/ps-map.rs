@@ -4,11 +4,12 @@ use std::io::{self, BufRead, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use cartography::description::{Description, PAPERS, Paper};
-use cartography::{instructions, layout, output};
-use grass_kit::database::Mapset;
+use cartography::description::{Description, PAPERS, Paper, Scale};
+use cartography::instructions::{self, Catalog, Fault, Input, Trusting};
+use cartography::layout::{self, Database};
+use cartography::output;
 use grass_kit::message::{self, Verbosity};
-use grass_kit::{Args, Opt, Output, Result, Rule, Tool, text};
+use grass_kit::{Args, Error, Opt, Output, Result, Rule, Tool, text};
 
 fn main() -> ExitCode {
     Tool::new("Prints a map as PDF, SVG, PNG, PostScript or EPS")
@@ -39,7 +40,35 @@ fn run(args: &Args) -> Result<()> {
     }
     let scale = args.optional::<String>("scale")?.map(|scale| instructions::scale(&scale));
     let scale = scale.transpose().map_err(|why| format!("Parameter <scale>: {why}"))?;
-    let mut map = read(args)?;
+    // With no session the instructions are still checked, and the layout then says what it lacks.
+    let database = Database::current();
+    let catalog: &dyn Catalog = database.as_ref().map_or(&Trusting, |database| database);
+    let path = args.path("input")?;
+    let is_standard = path == Path::new("-");
+    let name = if is_standard { "standard input".into() } else { path.to_string_lossy() };
+    let read = |map, input: &mut dyn Input| {
+        instructions::read_into(map, input, &name, catalog).map_err(|faults| report(&faults))
+    };
+    let mut map = Description::default();
+    if !(is_standard && io::stdin().is_terminal()) {
+        return print(args, read(map, &mut args.read_text("input")?.lines())?, scale);
+    }
+    // No one should type a map that there is no session to draw in.
+    Database::current()?;
+    let mut terminal = Terminal { is_closed: false };
+    terminal.tell("Type mapping instructions. `help` lists them, and `end` draws the map.");
+    loop {
+        map = read(map, &mut terminal)?;
+        match print(args, map.clone(), scale) {
+            Err(error) if !terminal.is_closed => terminal.tell(&format!(
+                "ERROR: {error}\nWhat you typed is kept. Correct it and `end` again, or press Ctrl-C."
+            )),
+            outcome => return outcome,
+        }
+    }
+}
+
+fn print(args: &Args, mut map: Description, scale: Option<Scale>) -> Result<()> {
     map.scale = scale.or(map.scale);
     map.copies = args.optional("copies")?.unwrap_or(map.copies);
     map.rotated = args.flag('r');
@@ -74,44 +103,43 @@ fn print_frame([left, bottom, right, top]: [f64; 4]) -> Result<()> {
     Ok(out.finish()?)
 }
 
-fn read(args: &Args) -> Result<Description> {
-    // With no session the instructions are still checked, and the layout then says what it lacks.
-    let mapset = Mapset::current().ok();
-    let catalog = |element: &str, name: &str| match &mapset {
-        Some(mapset) => mapset.find(element, name).map(drop).map_err(|error| error.to_string()),
-        None => Ok(()),
-    };
-    let path = args.path("input")?;
-    let is_standard = path == Path::new("-");
-    let name = if is_standard { "standard input".into() } else { path.to_string_lossy() };
-    let map = if is_standard && io::stdin().is_terminal() {
-        say("Type mapping instructions. `help` lists them, and `end` draws the map.\n");
-        instructions::read_from(&mut prompt, &name, &catalog)
-    } else {
-        let text = args.read_text("input")?;
-        let mut lines = text.lines();
-        instructions::read_from(&mut |_| lines.next().map(String::from), &name, &catalog)
-    };
-    map.map_err(|faults| {
-        faults.iter().for_each(message::error);
-        let plural = if faults.len() == 1 { "" } else { "s" };
-        format!("The instructions have {} fault{plural}, so nothing was written", faults.len())
-            .into()
-    })
+fn report(faults: &[Fault]) -> Error {
+    faults.iter().for_each(message::error);
+    let plural = if faults.len() == 1 { "" } else { "s" };
+    format!("The instructions have {} fault{plural}, so nothing was written", faults.len()).into()
 }
 
-fn prompt(block: Option<&str>) -> Option<String> {
-    loop {
-        say(&format!("{}> ", block.unwrap_or("ps.map")));
-        let mut bytes = Vec::new();
-        io::stdin().lock().read_until(b'\n', &mut bytes).ok().filter(|count| *count > 0)?;
-        match text::decode(&bytes) {
-            Ok(line) if line.trim().eq_ignore_ascii_case("help") => {
-                say(&(instructions::words(block).join(" ") + "\n"));
+struct Terminal {
+    is_closed: bool,
+}
+
+impl Input for Terminal {
+    fn line(&mut self, block: Option<&str>) -> Option<String> {
+        let takes_words = block != Some(instructions::COMMENT_TEXT);
+        loop {
+            say(&format!("{}> ", block.unwrap_or("ps.map")));
+            let mut bytes = Vec::new();
+            if io::stdin().lock().read_until(b'\n', &mut bytes).unwrap_or(0) == 0 {
+                self.is_closed = true;
+                say("\n");
+                return None;
             }
-            Ok(line) => return Some(line.trim_end().to_owned()),
-            Err(error) => message::warning(error),
+            match text::decode(&bytes) {
+                Ok(line) if takes_words && line.trim().eq_ignore_ascii_case("help") => {
+                    self.tell(&instructions::words(block).join(" "));
+                }
+                Ok(line) => return Some(line.trim_end().to_owned()),
+                Err(error) => message::warning(error),
+            }
         }
+    }
+
+    fn tell(&mut self, text: &str) {
+        say(&format!("{text}\n"));
+    }
+
+    fn is_typed(&self) -> bool {
+        true
     }
 }
 

@@ -1,8 +1,8 @@
 //! The instructions for what stands around the map: header, legends, comments and scale bar.
 
 use super::reader::{Line, Reader};
-use super::stored;
 use super::values::{self, Parsed};
+use super::{COMMENT_TEXT, Kind, names};
 use crate::description::{
     ColorTable, Comments, Header, Lettering, MapInfo, Place, ScaleBar, Units, VectorLegend, WHITE,
 };
@@ -71,14 +71,18 @@ pub fn colortable(reader: &mut Reader, line: &Line) -> Option<ColorTable> {
     if reader.check(line, values::yes(&line.value)) == Some(false) {
         return None;
     }
-    let catalog = reader.catalog;
+    let (catalog, is_typed) = (reader.catalog, reader.is_typed());
     let mut table = ColorTable { columns: 1, nodata: true, ..ColorTable::default() };
     reader.block(line, |key, value| {
         match key {
             "where" => table.place = values::place(value)?,
             "raster" => {
-                table.raster = value.into();
-                stored(catalog, "cell", value)?;
+                // A mistyped name must not also count as no name.
+                let stored = names::stored(catalog, Kind::Raster, value);
+                if stored.is_ok() || !is_typed {
+                    table.raster = value.into();
+                }
+                stored?;
             }
             "range" => table.range = Some(range(value)?),
             "width" => table.width = Some(values::inches(value)?),
@@ -117,7 +121,7 @@ pub fn comments(reader: &mut Reader, line: &Line) -> Option<Comments> {
         _ => values::set_lettering(&mut comments.lettering, key, value),
     });
     if line.value.is_empty() {
-        while let Some(text) = reader.next(Some("comment text")) {
+        while let Some(text) = reader.next_text(Some(COMMENT_TEXT)) {
             if text.key == "end" && text.value.is_empty() {
                 break;
             }
@@ -147,9 +151,7 @@ pub fn scalebar(reader: &mut Reader, line: &Line) -> ScaleBar {
         width: 1.0,
         background: true,
     };
-    let mut has_length = false;
-    reader.block(line, |key, value| {
-        has_length |= key == "length";
+    let lines = reader.block(line, |key, value| {
         match key {
             "where" => bar.place = values::place(value)?,
             "length" => bar.length = values::positive(value)?,
@@ -163,8 +165,6 @@ pub fn scalebar(reader: &mut Reader, line: &Line) -> ScaleBar {
         }
         Ok(())
     });
-    if !has_length {
-        reader.fault(line, "scalebar: needs a `length`".into());
-    }
+    reader.require(line, &lines, "length");
     bar
 }

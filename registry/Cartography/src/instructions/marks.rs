@@ -1,8 +1,8 @@
 //! The instructions that put one thing at a place on the map.
 
-use super::named;
-use super::reader::{Line, Reader};
+use super::reader::{Line, Reader, has};
 use super::values::{self, Parsed};
+use super::{Kind, named, names};
 use crate::description::Coordinate::Percent;
 use crate::description::{
     Horizontal, Labels, Lettering, Mark, Pen, Position, Shape, Text, Vertical,
@@ -22,12 +22,13 @@ pub fn point(reader: &mut Reader, line: &Line) -> Option<Mark> {
     let (mut color, mut width, mut fill) = (Pen::default().color, None, None);
     let (mut symbol, mut is_icon) = ("basic/diamond".to_owned(), false);
     let (mut size, mut rotate, mut masked) = (None, 0.0, false);
+    let catalog = reader.catalog;
     reader.block(line, |key, value| {
         match key {
             "color" => color = values::color_or_none(value)?,
             "fcolor" => fill = Some(values::color_or_none(value)?),
-            "symbol" => (symbol, is_icon) = (values::name(value)?, false),
-            "icon" => (symbol, is_icon) = (values::icon(value)?, true),
+            "symbol" => (symbol, is_icon) = (names::stored(catalog, Kind::Symbol, value)?, false),
+            "icon" => (symbol, is_icon) = (names::icon(catalog, value)?, true),
             "size" => size = Some(values::size(value)?),
             "width" => width = Some(values::width(value)?),
             "rotate" => rotate = values::number(value)?,
@@ -67,26 +68,23 @@ pub fn line_or_rectangle(reader: &mut Reader, line: &Line) -> Option<Mark> {
 
 pub fn eps(reader: &mut Reader, line: &Line) -> Option<Mark> {
     let at = reader.check(line, position(&line.value));
-    let (mut file, mut has_file, mut scale, mut rotate, mut masked) =
-        (None, false, 1.0, 0.0, false);
-    reader.block(line, |key, value| {
-        has_file |= key == "epsfile";
+    let (mut file, mut scale, mut rotate, mut masked) = (None, 1.0, 0.0, false);
+    let catalog = reader.catalog;
+    let lines = reader.block(line, |key, value| {
         match key {
-            "epsfile" => file = Some(values::file(value)?),
+            "epsfile" => file = Some(names::eps(catalog, value)?),
             "scale" => scale = values::size(value)?,
             "rotate" => rotate = values::number(value)?,
             _ => masked = values::yes(value)?,
         }
         Ok(())
     });
-    if !has_file {
-        reader.fault(line, "eps: needs an `epsfile`".into());
-    }
+    reader.require(line, &lines, "epsfile");
     Some(Mark { masked, shape: Shape::Eps { at: at?, file: file?, scale, rotate } })
 }
 
 pub fn labels(reader: &mut Reader, line: &Line) -> Labels {
-    let mut labels = Labels { name: named(reader, line, "paint/labels"), font: None };
+    let mut labels = Labels { name: named(reader, line, Kind::Labels), font: None };
     reader.block(line, |_, value| values::font(value).map(|font| labels.font = Some(font)));
     labels
 }
@@ -120,9 +118,8 @@ pub fn text(reader: &mut Reader, line: &Line) -> Option<Text> {
         offset: [0.0; 2],
         opaque: true,
     };
-    let (mut has_font_size, mut invisible) = (false, false);
-    reader.block(line, |key, value| {
-        has_font_size |= key == "fontsize";
+    let mut invisible = false;
+    let lines = reader.block(line, |key, value| {
         match key {
             "color" => match values::color_or_none(value)? {
                 Some(color) => (text.lettering.color, invisible) = (color, false),
@@ -144,7 +141,7 @@ pub fn text(reader: &mut Reader, line: &Line) -> Option<Text> {
         Ok(())
     });
     (text.at, text.text) = head?;
-    if has_font_size {
+    if has(&lines, "fontsize") {
         text.ground_size = None;
     }
     if invisible {

@@ -1,10 +1,13 @@
 //! Reads mapping instructions, of the older ps.map and of today's, into a [`Description`].
 //!
-//! Reading goes on after a fault, so that the user learns of all of them at once.
+//! Reading goes on after a fault, so that the user learns of all of them at once. At a
+//! terminal each is shown as it is made, and the line is forgotten so that it can be typed again.
 
+mod catalog;
 mod dashes;
 mod legends;
 mod marks;
+mod names;
 mod reader;
 mod sheet;
 mod values;
@@ -14,8 +17,8 @@ mod vocabulary;
 use std::fmt;
 
 use crate::description::{Description, Raster};
+pub use catalog::{Catalog, Kind, Need, Trusting};
 use reader::{Line, Reader};
-use values::Parsed;
 pub use values::scale;
 
 /// One mistake in the instructions.
@@ -35,38 +38,65 @@ impl fmt::Display for Fault {
 
 impl std::error::Error for Fault {}
 
-/// Gives the next line. It is told whose block is open, for the sake of a prompt.
-pub type Input<'a> = &'a mut dyn FnMut(Option<&str>) -> Option<String>;
+/// Where the instructions come from.
+pub trait Input {
+    /// The next line. It is told whose block is open, for the sake of a prompt.
+    fn line(&mut self, block: Option<&str>) -> Option<String>;
+    /// Shows the user what `list` found, or a fault in what was just typed.
+    fn tell(&mut self, text: &str);
+    /// Whether someone is there to type a faulty line again.
+    fn is_typed(&self) -> bool;
+}
 
-/// Looks a name up in an element of the database, such as `cell`, and says why if it is not there.
-pub type Catalog<'a> = &'a dyn Fn(&str, &str) -> Result<(), String>;
+/// Instructions that are already written. What `list` finds becomes a message.
+impl Input for std::str::Lines<'_> {
+    fn line(&mut self, _: Option<&str>) -> Option<String> {
+        self.next().map(String::from)
+    }
+
+    fn tell(&mut self, text: &str) {
+        grass_kit::message::important(text);
+    }
+
+    fn is_typed(&self) -> bool {
+        false
+    }
+}
+
+/// The name of the block in which lines are plain text.
+pub const COMMENT_TEXT: &str = "comment text";
 
 /// Reads `text`, which came from `file_name`. The maps that it names are taken on trust.
 pub fn read(text: &str, file_name: &str) -> Result<Description, Vec<Fault>> {
     let mut lines = text.trim_start_matches('\u{feff}').lines();
-    read_from(&mut |_| lines.next().map(String::from), file_name, &|_, _| Ok(()))
+    read_into(Description::default(), &mut lines, file_name, &Trusting)
 }
 
-/// Reads line by line, and counts a map that `catalog` lacks as a fault.
-pub fn read_from(
-    input: Input,
+/// Adds the instructions of `input` to `map`. Whatever `catalog` cannot supply is a fault.
+pub fn read_into(
+    map: Description,
+    input: &mut dyn Input,
     file_name: &str,
-    catalog: Catalog,
+    catalog: &dyn Catalog,
 ) -> Result<Description, Vec<Fault>> {
     let mut reader = Reader::new(input, file_name, catalog);
-    let mut map = Description::default();
-    let mut needing_raster = Vec::new();
+    let mut draft = Draft { map, needing_raster: Vec::new() };
+    // The draft before the instruction that was last typed, and that instruction's name.
+    let mut before: Option<(Draft, String)> = None;
     loop {
+        if let Some((sound, key)) = before.take_if(|_| reader.is_typed()) {
+            draft.check_raster(&mut reader);
+            if reader.show_faults() {
+                reader.tell(&format!("That `{key}` is left out. Type it again, or go on."));
+                draft = sound;
+            }
+        }
         match reader.next(None) {
             Some(line) if line.key != "end" => {
-                instruction(&mut reader, &line, &mut map);
-                let own_raster =
-                    map.colortable.as_ref().is_some_and(|table| table.raster.is_empty());
-                match line.key.as_str() {
-                    "outline" | "setcolor" => needing_raster.push(line),
-                    "colortable" if own_raster => needing_raster.push(line),
-                    _ => {}
+                if reader.is_typed() {
+                    before = Some((draft.clone(), line.key.clone()));
                 }
+                draft.take(&mut reader, line);
             }
             // After a fault this may be the `end` of a block that was not understood.
             Some(_) if !reader.faults.is_empty() => {}
@@ -74,17 +104,53 @@ pub fn read_from(
             _ => break,
         }
     }
-    if let Some(Raster::Color(name) | Raster::Grey(name)) = &map.raster {
-        if let Some(table) = map.colortable.as_mut().filter(|table| table.raster.is_empty()) {
-            table.raster.clone_from(name);
+    draft.check_raster(&mut reader);
+    if reader.faults.is_empty() { Ok(draft.finish()) } else { Err(reader.faults) }
+}
+
+/// A description, and the lines that count on a raster which a later line may yet name.
+#[derive(Clone)]
+struct Draft {
+    map: Description,
+    needing_raster: Vec<Line>,
+}
+
+impl Draft {
+    fn take(&mut self, reader: &mut Reader, line: Line) {
+        // No one should type a whole block only to see it refused.
+        let is_futile = reader.is_typed() && line.key == "outline" && self.raster().is_none();
+        if !is_futile {
+            instruction(reader, &line, &mut self.map);
         }
-    } else {
-        for line in needing_raster {
-            reader
-                .fault(&line, format!("`{}` needs a `raster` or `greyrast` instruction", line.key));
+        let own_raster = self.map.colortable.as_ref().is_some_and(|table| table.raster.is_empty());
+        match line.key.as_str() {
+            "outline" | "setcolor" => self.needing_raster.push(line),
+            "colortable" if own_raster => self.needing_raster.push(line),
+            _ => {}
         }
     }
-    if reader.faults.is_empty() { Ok(map) } else { Err(reader.faults) }
+
+    fn raster(&self) -> Option<&String> {
+        match &self.map.raster {
+            Some(Raster::Color(name) | Raster::Grey(name)) => Some(name),
+            _ => None,
+        }
+    }
+
+    fn check_raster(&self, reader: &mut Reader) {
+        for line in self.needing_raster.iter().filter(|_| self.raster().is_none()) {
+            reader
+                .fault(line, format!("`{}` needs a `raster` or `greyrast` instruction", line.key));
+        }
+    }
+
+    fn finish(mut self) -> Description {
+        let raster = self.raster().cloned().unwrap_or_default();
+        if let Some(table) = self.map.colortable.as_mut().filter(|table| table.raster.is_empty()) {
+            table.raster = raster;
+        }
+        self.map
+    }
 }
 
 /// The words that may be typed in a block, or outside any.
@@ -131,13 +197,7 @@ fn instruction(reader: &mut Reader, line: &Line, map: &mut Description) {
     }
 }
 
-/// The name of something that the database holds under `element`.
-fn stored(catalog: Catalog, element: &str, text: &str) -> Parsed<String> {
-    let name = values::name(text)?;
-    catalog(element, &name).map(|()| name)
-}
-
 /// The name on a block's first line. After a fault it is empty, and the block is still checked.
-fn named(reader: &mut Reader, line: &Line, element: &str) -> String {
-    reader.check(line, stored(reader.catalog, element, &line.value)).unwrap_or_default()
+fn named(reader: &mut Reader, line: &Line, kind: Kind) -> String {
+    reader.check(line, names::stored(reader.catalog, kind, &line.value)).unwrap_or_default()
 }

@@ -6,7 +6,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use super::values::{self, Parsed};
-use super::{Catalog, Fault, Input, vocabulary};
+use super::{Catalog, Fault, Input, Kind, vocabulary};
 use crate::description::spelling;
 
 /// Files that each read the next twice would otherwise take for ever.
@@ -21,6 +21,10 @@ pub struct Line {
     pub value: String,
 }
 
+pub fn has(lines: &[Line], key: &str) -> bool {
+    lines.iter().any(|line| line.key == key)
+}
+
 struct Included {
     name: String,
     identity: PathBuf,
@@ -29,19 +33,19 @@ struct Included {
 }
 
 pub struct Reader<'a> {
-    input: Input<'a>,
+    input: &'a mut dyn Input,
     name: &'a str,
     number: usize,
     ended: bool,
     included: Vec<Included>,
     reads: usize,
     put_back: Option<Line>,
-    pub catalog: Catalog<'a>,
+    pub catalog: &'a dyn Catalog,
     pub faults: Vec<Fault>,
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(input: Input<'a>, name: &'a str, catalog: Catalog<'a>) -> Self {
+    pub fn new(input: &'a mut dyn Input, name: &'a str, catalog: &'a dyn Catalog) -> Self {
         let (included, faults) = (Vec::new(), Vec::new());
         Self {
             input,
@@ -56,8 +60,41 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The next line of the innermost file that is neither empty nor a remark.
+    /// Whether lines now come from a user, and not from a file that the user had read.
+    pub fn is_typed(&self) -> bool {
+        self.input.is_typed() && self.included.is_empty()
+    }
+
+    pub fn tell(&mut self, text: &str) {
+        self.input.tell(text);
+    }
+
+    /// Shows the faults to a user who is typing, and forgets them. False if there were none to show.
+    pub fn show_faults(&mut self) -> bool {
+        let shows = self.is_typed() && !self.faults.is_empty();
+        for fault in self.faults.extract_if(.., |_| shows) {
+            let text = if fault.file == self.name { fault.message } else { fault.to_string() };
+            self.input.tell(&format!("ERROR: {text}"));
+        }
+        shows
+    }
+
+    /// The next instruction. One such as `raster list` is answered here, and opens no block.
     pub fn next(&mut self, block: Option<&str>) -> Option<Line> {
+        loop {
+            let line = self.next_text(block)?;
+            let kind = Kind::after(&line.key).filter(|_| line.value.eq_ignore_ascii_case("list"));
+            let Some(kind) = kind.filter(|kind| !self.catalog.has(*kind, &line.value)) else {
+                return Some(line);
+            };
+            let names = self.catalog.names(kind);
+            let names = if names.is_empty() { "none".into() } else { names.join(" ") };
+            self.tell(&format!("Available {}s: {names}", kind.noun()));
+        }
+    }
+
+    /// The next line of the innermost file that is neither empty nor a remark.
+    pub fn next_text(&mut self, block: Option<&str>) -> Option<Line> {
         if let Some(line) = self.put_back.take() {
             return Some(line);
         }
@@ -66,7 +103,7 @@ impl<'a> Reader<'a> {
                 Some(file) => (file.lines.next()?, file.name.as_str(), &mut file.number),
                 None if self.ended => return None,
                 None => {
-                    let line = (self.input)(block);
+                    let line = self.input.line(block);
                     self.ended = line.is_none();
                     (line?, self.name, &mut self.number)
                 }
@@ -92,7 +129,7 @@ impl<'a> Reader<'a> {
         }
         self.reads += 1;
         if self.reads > MOST_READS {
-            (self.included, self.ended) = (Vec::new(), true);
+            (self.included, self.ended) = (Vec::new(), !self.input.is_typed());
             return Err(format!("more than {MOST_READS} files are read"));
         }
         let text = grass_kit::text::read(&path).map_err(|error| error.to_string())?;
@@ -115,29 +152,58 @@ impl<'a> Reader<'a> {
         result.map_err(|why| self.fault(line, format!("{}: {why}", line.key))).ok()
     }
 
-    /// Reads sub-instructions up to `end`. `set` gets only those that the vocabulary has for `head`.
-    pub fn block(&mut self, head: &Line, mut set: impl FnMut(&str, &str) -> Parsed<()>) {
+    /// Reads sub-instructions up to `end`, and gives their lines. `set` gets only those that the
+    /// vocabulary has for `head`. A typed line that is refused is not among them.
+    pub fn block(
+        &mut self,
+        head: &Line,
+        mut set: impl FnMut(&str, &str) -> Parsed<()>,
+    ) -> Vec<Line> {
+        let mut lines = Vec::new();
+        if self.is_abandoned() {
+            return lines;
+        }
         let words = vocabulary::under(&head.key);
         // The older manual writes these two on one line when they have no sub-instructions.
         let mut needs_end = !matches!(head.key.as_str(), "colortable" | "labels");
-        while let Some(line) = self.next(Some(&head.key)) {
-            if line.key == "end" {
-                return;
-            } else if words.contains(&line.key.as_str()) {
-                self.check(&line, set(&line.key, &line.value));
+        while let Some(line) = self.next(Some(&head.key)).filter(|line| line.key != "end") {
+            if words.contains(&line.key.as_str()) {
+                if self.check(&line, set(&line.key, &line.value)).is_some() || !self.is_typed() {
+                    lines.push(line);
+                }
             } else if vocabulary::is_instruction(&line.key) && !self.is_stray(&line) {
                 if needs_end {
-                    let open = format!("the `{}` of line {}", head.key, head.number);
+                    let at = if self.is_typed() {
+                        String::new()
+                    } else {
+                        format!(" of line {}", head.number)
+                    };
+                    let open = format!("the `{}`{at}", head.key);
                     self.fault(&line, format!("{open} needs an `end` before `{}`", line.key));
                 }
-                self.put_back = Some(line);
-                return;
+                if !(needs_end && self.is_typed()) {
+                    self.put_back = Some(line);
+                    break;
+                }
             } else {
                 let kind = format!("a sub-instruction of `{}`", head.key);
                 let valid = words.iter().copied().chain(["end"]);
                 self.fault(&line, vocabulary::unknown(&line.key, &kind, valid));
             }
-            needs_end = true;
+            needs_end |= !self.show_faults();
+        }
+        lines
+    }
+
+    /// Whether a typed instruction was refused at its first line, so that no block follows.
+    fn is_abandoned(&self) -> bool {
+        self.is_typed() && !self.faults.is_empty()
+    }
+
+    /// Reports a block that lacks a sub-instruction which has no default.
+    pub fn require(&mut self, head: &Line, lines: &[Line], key: &str) {
+        if !has(lines, key) && !self.is_abandoned() {
+            self.fault(head, format!("{}: needs its `{key}`", head.key));
         }
     }
 
@@ -156,7 +222,9 @@ impl<'a> Reader<'a> {
         self.fault(head, vocabulary::unknown(word, "an instruction", vocabulary::instructions()));
         let meant = spelling::nearest(word, vocabulary::instructions());
         let meant = meant.map(vocabulary::under).unwrap_or_default();
-        while let Some(line) = self.next(None) {
+        while !self.is_typed()
+            && let Some(line) = self.next(None)
+        {
             let key = line.key.as_str();
             let subordinate =
                 vocabulary::is_sub_instruction(key) && !vocabulary::is_instruction(key);

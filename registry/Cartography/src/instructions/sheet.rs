@@ -2,7 +2,7 @@
 
 use super::reader::{Line, Reader};
 use super::values::{self, Parsed};
-use super::{named, stored};
+use super::{Kind, named, names};
 use crate::description::{
     BLACK, Cells, Description, Grid, Lettering, MapLocation, PAPERS, Paper, Pen, Raster,
     RegionOutline, SetColor,
@@ -46,13 +46,16 @@ fn setcolor(value: &str) -> Parsed<SetColor> {
 
 pub fn raster(reader: &mut Reader, line: &Line) -> Raster {
     match line.key.as_str() {
-        "raster" => Raster::Color(named(reader, line, "cell")),
-        "greyrast" => Raster::Grey(named(reader, line, "cell")),
-        "group" => Raster::Group(named(reader, line, "group")),
+        "raster" => Raster::Color(named(reader, line, Kind::Raster)),
+        "greyrast" => Raster::Grey(named(reader, line, Kind::Raster)),
+        "group" => Raster::Group(named(reader, line, Kind::Group)),
         _ => {
             let bands = reader.check(line, values::words(&line.value, "three raster maps"));
-            let mut find =
-                |band| reader.check(line, stored(reader.catalog, "cell", band)).unwrap_or_default();
+            let mut find = |band| {
+                reader
+                    .check(line, names::stored(reader.catalog, Kind::Raster, band))
+                    .unwrap_or_default()
+            };
             Raster::Rgb(bands.map(|bands| bands.map(&mut find)).unwrap_or_default())
         }
     }
@@ -91,7 +94,7 @@ pub fn border(reader: &mut Reader, line: &Line) -> Option<Pen> {
 }
 
 pub fn region(reader: &mut Reader, line: &Line) -> RegionOutline {
-    RegionOutline { name: named(reader, line, "windows"), pen: pen(reader, line) }
+    RegionOutline { name: named(reader, line, Kind::Region), pen: pen(reader, line) }
 }
 
 fn degrees(value: &str) -> Parsed<f64> {
@@ -112,7 +115,8 @@ pub fn grid(reader: &mut Reader, line: &Line) -> Option<Grid> {
         if line.key == "geogrid" { degrees(&line.value) } else { values::distance(&line.value) };
     let spacing = reader.check(line, spacing);
     let mut pen = Pen { width: 0.25, ..Pen::default() };
-    let (mut numbers, mut lettering, mut cross) = (0, Lettering::default(), 0.0);
+    let mut lettering = Lettering { size: 8.0, ..Lettering::default() };
+    let (mut numbers, mut cross) = (0, 0.0);
     reader.block(line, |key, value| {
         match key {
             "color" | "width" => values::set_pen(&mut pen, key, value)?,
@@ -120,8 +124,9 @@ pub fn grid(reader: &mut Reader, line: &Line) -> Option<Grid> {
             "cross" => cross = values::distance(value)?,
             "numbers" => {
                 let (every, color) = values::split(value);
-                numbers = if every.is_empty() { 1 } else { values::whole(every, 0, 10_000)? };
+                let every = if every.is_empty() { 1 } else { values::whole(every, 0, 10_000)? };
                 lettering.color = if color.is_empty() { BLACK } else { values::color(color)? };
+                numbers = every;
             }
             _ => values::set_lettering(&mut lettering, key, value)?,
         }

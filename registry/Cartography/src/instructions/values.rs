@@ -279,16 +279,5 @@ pub fn file(text: &str) -> Parsed<PathBuf> {
     if path.is_file() { Ok(path) } else { Err(format!("there is no file `{}`", path.display())) }
 }
 
-/// The symbol that stands in for an icon of the older ps.map.
-pub fn icon(text: &str) -> Parsed<String> {
-    let icon = name(text)?;
-    Ok(match icon.as_str() {
-        "cross" | "plus" => "basic/cross1".into(),
-        "square" => "basic/box".into(),
-        _ if icon.contains('/') => icon,
-        _ => format!("basic/{icon}"),
-    })
-}
-
 /// The size of an icon counts in letters of this many points.
 pub const ICON_POINTS: f64 = 10.0;

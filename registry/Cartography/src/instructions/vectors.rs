@@ -3,7 +3,7 @@
 
 use super::reader::{Line, Reader};
 use super::values::{self, Parsed};
-use super::{dashes, named};
+use super::{Catalog, Kind, Need, dashes, named, names};
 use crate::description::{
     AreaStyle, Column, Horizontal, Lettering, LineStyle, Pen, PointStyle, VectorLayer, VectorStyle,
 };
@@ -45,7 +45,7 @@ fn layer(
     mut set_style: impl FnMut(&mut Pen, &str, &str) -> Parsed<()>,
 ) -> VectorLayer {
     let mut layer = VectorLayer {
-        map: named(reader, line, "vector"),
+        map: named(reader, line, Kind::Vector),
         layer: 1,
         cats: Vec::new(),
         condition: None,
@@ -56,9 +56,20 @@ fn layer(
         legend_position: None,
         style: VectorStyle::Lines(plain_lines()),
     };
-    reader.block(line, |key, value| {
+    let (catalog, is_typed) = (reader.catalog, reader.is_typed());
+    let (mut typed_needs, earlier) = (Vec::new(), reader.faults.len());
+    let lines = reader.block(line, |key, value| {
+        if let Some(need) = need(key, value).filter(|_| is_typed) {
+            catalog.check_table(&layer, &need)?;
+            typed_needs.push(need);
+        }
         match key {
-            "layer" => layer.layer = values::whole(value, 1, i32::MAX as u32)? as i32,
+            "layer" => {
+                let number = values::whole(value, 1, i32::MAX as u32)? as i32;
+                let moved = VectorLayer { layer: number, ..layer.clone() };
+                typed_needs.iter().try_for_each(|need| catalog.check_table(&moved, need))?;
+                layer = moved;
+            }
             "cats" | "line_cat" => layer.cats = values::categories(value)?,
             "where" => layer.condition = Some(values::some_text(value)?),
             "masked" => layer.masked = values::yes(value)?,
@@ -69,7 +80,31 @@ fn layer(
         }
         Ok(())
     });
+    // In a file, `layer` may follow the lines that need its table.
+    for line in lines.iter().filter(|_| !is_typed && !layer.map.is_empty()) {
+        if let Some(need) = need(&line.key, &line.value) {
+            reader.check(line, catalog.check_table(&layer, &need));
+        }
+    }
+    reader.faults[earlier..].sort_by_key(|fault| fault.line);
     layer
+}
+
+/// What a well-formed sub-instruction wants of the table.
+fn need(key: &str, value: &str) -> Option<Need> {
+    let need = match key {
+        "where" => values::some_text(value).map(Need::Condition),
+        "rgbcolumn" | "sizecolumn" | "rotatecolumn" => {
+            values::name(value).map(Column::Named).map(Need::Column)
+        }
+        "size_att" => attribute(value).map(Need::Column),
+        _ => return None,
+    };
+    need.ok()
+}
+
+fn attribute(value: &str) -> Parsed<Column> {
+    Ok(Column::Numbered(values::whole(value, 1, 1000)? as usize))
 }
 
 /// Which of two kinds of feature a `type` lists.
@@ -86,10 +121,16 @@ fn kinds(value: &str, [first, second]: [&str; 2]) -> Parsed<(bool, bool)> {
     Ok((listed.contains(&true), listed.contains(&false)))
 }
 
-fn set_area(style: &mut AreaStyle, pen: &mut Pen, key: &str, value: &str) -> Parsed<()> {
+fn set_area(
+    catalog: &dyn Catalog,
+    style: &mut AreaStyle,
+    pen: &mut Pen,
+    key: &str,
+    value: &str,
+) -> Parsed<()> {
     match key {
         "fcolor" | "acolor" => style.fill = values::color_or_none(value)?,
-        "pat" => style.pattern = Some(values::file(value)?),
+        "pat" => style.pattern = Some(names::eps(catalog, value)?),
         "scale" => style.pattern_scale = values::size(value)?,
         "pwidth" => style.pattern_width = values::width(value)?,
         _ => values::set_pen(pen, key, value)?,
@@ -113,15 +154,21 @@ fn set_line(style: &mut LineStyle, pen: &mut Pen, key: &str, value: &str) -> Par
     Ok(())
 }
 
-fn set_point(style: &mut PointStyle, pen: &mut Pen, key: &str, value: &str) -> Parsed<()> {
+fn set_point(
+    catalog: &dyn Catalog,
+    style: &mut PointStyle,
+    pen: &mut Pen,
+    key: &str,
+    value: &str,
+) -> Parsed<()> {
     match key {
         "type" => (style.points, style.centroids) = kinds(value, ["point", "centroid"])?,
         "fcolor" => style.fill = values::color_or_none(value)?,
-        "symbol" => style.symbol = values::name(value)?,
+        "symbol" => style.symbol = names::stored(catalog, Kind::Symbol, value)?,
         "eps" if value.trim_start_matches("$GISBASE").contains('$') => {
             style.eps = Some(values::path(value)?)
         }
-        "eps" => style.eps = Some(values::file(value)?),
+        "eps" => style.eps = Some(names::eps(catalog, value)?),
         "size" => style.size = values::size(value)?,
         "sizecolumn" => style.size_column = Some(Column::Named(values::name(value)?)),
         "scale" => style.scale = values::positive(value)?,
@@ -133,8 +180,9 @@ fn set_point(style: &mut PointStyle, pen: &mut Pen, key: &str, value: &str) -> P
 }
 
 pub fn areas(reader: &mut Reader, line: &Line) -> VectorLayer {
-    let mut style = plain_areas();
-    let layer = layer(reader, line, |pen, key, value| set_area(&mut style, pen, key, value));
+    let (catalog, mut style) = (reader.catalog, plain_areas());
+    let layer =
+        layer(reader, line, |pen, key, value| set_area(catalog, &mut style, pen, key, value));
     VectorLayer { style: VectorStyle::Areas(style), ..layer }
 }
 
@@ -145,25 +193,25 @@ pub fn lines(reader: &mut Reader, line: &Line) -> VectorLayer {
 }
 
 pub fn points(reader: &mut Reader, line: &Line) -> VectorLayer {
-    let mut style = plain_points();
-    let layer = layer(reader, line, |pen, key, value| set_point(&mut style, pen, key, value));
+    let (catalog, mut style) = (reader.catalog, plain_points());
+    let layer =
+        layer(reader, line, |pen, key, value| set_point(catalog, &mut style, pen, key, value));
     VectorLayer { style: VectorStyle::Points(style), ..layer }
 }
 
 pub fn sites(reader: &mut Reader, line: &Line) -> VectorLayer {
     let mut style = PointStyle { size: 1.0, ..plain_points() };
+    let catalog = reader.catalog;
     let (mut described, mut lettering) = (false, Lettering::default());
     let layer = layer(reader, line, |pen, key, value| {
         match key {
-            "icon" => style.symbol = values::icon(value)?,
-            "size_att" => {
-                style.size_column = Some(Column::Numbered(values::whole(value, 1, 1000)? as usize))
-            }
+            "icon" => style.symbol = names::icon(catalog, value)?,
+            "size_att" => style.size_column = Some(attribute(value)?),
             // Sites turn clockwise.
             "rotate" => style.rotate = -values::number(value)?,
             "desc" => described = values::yes(value)?,
             "font" => lettering.font = values::font(value)?,
-            _ => set_point(&mut style, pen, key, value)?,
+            _ => set_point(catalog, &mut style, pen, key, value)?,
         }
         Ok(())
     });
@@ -182,25 +230,27 @@ pub fn sites(reader: &mut Reader, line: &Line) -> VectorLayer {
 
 /// `vector`: areas if it has a fill, and otherwise a layer of lines for each colour of its style.
 pub fn older(reader: &mut Reader, line: &Line) -> Vec<VectorLayer> {
-    let (mut area, mut filled) = (plain_areas(), false);
+    let (catalog, mut area, mut filled) = (reader.catalog, plain_areas(), false);
     let mut style = LineStyle { boundaries: true, ..plain_lines() };
     let (mut digits, mut colors) = (vec![1], [None; 10]);
     let layer = layer(reader, line, |pen, key, value| {
-        filled |= matches!(key, "acolor" | "pat");
         match (key, values::split(value)) {
-            ("acolor" | "pat" | "pwidth" | "scale", _) => set_area(&mut area, pen, key, value)?,
+            ("acolor" | "pat" | "pwidth" | "scale", _) => {
+                set_area(catalog, &mut area, pen, key, value)?
+            }
             ("style", _) => {
-                digits =
-                    value.chars().map(|digit| digit.to_digit(10).unwrap_or(0) as usize).collect();
-                if digits.iter().all(|digit| *digit == 0) {
+                let marks = value.chars().map(|digit| digit.to_digit(10).unwrap_or(0) as usize);
+                if marks.clone().all(|digit| digit == 0) {
                     return Err(format!("`{value}` draws nothing; give digits such as 0011"));
                 }
+                digits = marks.collect();
             }
             ("color", (digit, color)) if digit.len() == 1 && values::color(color).is_ok() => {
                 colors[values::whole(digit, 1, 9)? as usize] = Some(values::color(color)?);
             }
             _ => set_line(&mut style, pen, key, value)?,
         }
+        filled |= matches!(key, "acolor" | "pat");
         Ok(())
     });
     if filled {

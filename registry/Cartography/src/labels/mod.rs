@@ -12,4 +12,4 @@ mod value;
 
 pub use field::Field;
 pub use label::{Label, Placement};
-pub use store::{ELEMENT, Edit, read, read_all};
+pub use store::{ELEMENT, Edit, Lock, read, read_all};

@@ -1,11 +1,11 @@
 //! Finding label files in the database, and replacing them whole.
 
-use std::fs;
+use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use grass_kit::database::Mapset;
-use grass_kit::{Output, Result, text};
+use grass_kit::{Output, Result, message, text};
 
 use super::Label;
 use super::file::LabelFile;
@@ -36,6 +36,35 @@ fn load(path: &Path) -> Result<LabelFile> {
 pub struct Edit {
     pub file: LabelFile,
     path: PathBuf,
+    /// The file's bytes when the edit began, if there was one.
+    original: Option<Vec<u8>>,
+}
+
+/// Keeps other commands from changing the mapset's label files until it is dropped.
+#[must_use]
+pub struct Lock {
+    _held: File,
+}
+
+impl Lock {
+    /// Saving replaces a label file, so the lock is on a file of its own, which stays.
+    pub fn take() -> Result<Self> {
+        let path = Mapset::current()?.path().join(ELEMENT).with_extension("lock");
+        let take = || -> io::Result<File> {
+            path.parent().map_or(Ok(()), fs::create_dir_all)?;
+            let file = File::options().append(true).read(true).create(true).open(&path)?;
+            match file.try_lock() {
+                Err(TryLockError::WouldBlock) => {
+                    message::important("Waiting for another p.labels to finish");
+                    file.lock()?;
+                }
+                other => other?,
+            }
+            Ok(file)
+        };
+        let held = take().map_err(|why| format!("Cannot lock <{}>: {why}", path.display()))?;
+        Ok(Self { _held: held })
+    }
 }
 
 impl Edit {
@@ -43,7 +72,7 @@ impl Edit {
     pub fn empty(name: &str) -> Result<Self> {
         let mapset = Mapset::current()?;
         let path = mapset.path().join(ELEMENT).join(mapset.new_name(name)?);
-        Ok(Self { file: LabelFile::default(), path })
+        Ok(Self { file: LabelFile::default(), original: fs::read(&path).ok(), path })
     }
 
     /// Starts with the file's labels, if it exists.
@@ -59,7 +88,12 @@ impl Edit {
         self.path.exists()
     }
 
-    pub fn save(&self) -> Result<()> {
+    /// Whether another command has changed the file since the edit began.
+    pub fn is_stale(&self, _: &Lock) -> bool {
+        fs::read(&self.path).ok() != self.original
+    }
+
+    pub fn save(&self, _: &Lock) -> Result<()> {
         let write = || -> io::Result<()> {
             self.path.parent().map_or(Ok(()), fs::create_dir_all)?;
             let mut out = Output::create(&self.path)?;

@@ -2,6 +2,7 @@
 //!
 //! Things cover each other in the order that GRASS draws them, whatever their order in the file.
 
+mod catalog;
 pub mod frame;
 pub mod furniture;
 mod pattern;
@@ -14,6 +15,7 @@ use grass_kit::Result;
 
 use crate::description::{Description, Pen, Raster};
 use crate::page::{Item, Page, Point, Stroke};
+pub use catalog::Database;
 use frame::Frame;
 
 /// Draws the current region as described.

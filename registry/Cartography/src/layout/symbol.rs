@@ -49,19 +49,25 @@ impl Paint {
     }
 }
 
+/// The folders that hold groups of symbols, in the order of search. `home` admits only one mapset.
+pub fn folders(home: Option<&str>) -> Vec<PathBuf> {
+    let mapsets = Mapset::current().and_then(|mapset| mapset.search_path()).unwrap_or_default();
+    let mapsets = mapsets.iter().filter(|mapset| home.is_none_or(|home| home == mapset.name()));
+    let stock = env::var_os("GISBASE").map(|base| PathBuf::from(base).join("etc"));
+    mapsets.map(Mapset::path).chain(stock).map(|place| place.join("symbol")).collect()
+}
+
+/// `name` is `group/name`, perhaps with `@mapset`.
+pub fn find(name: &str) -> Option<PathBuf> {
+    let (file, home) = name.split_once('@').map_or((name, None), |(file, home)| (file, Some(home)));
+    folders(home).iter().map(|folder| folder.join(file)).find(|path| path.is_file())
+}
+
 impl Symbol {
-    /// `name` is `group/name`, perhaps with `@mapset`.
     pub fn read(name: &str) -> Result<Self> {
-        let (file, home) =
-            name.split_once('@').map_or((name, None), |(file, home)| (file, Some(home)));
-        let mapsets = Mapset::current()?.search_path()?;
-        let mapsets = mapsets.iter().filter(|mapset| home.is_none_or(|home| home == mapset.name()));
-        let stock = env::var_os("GISBASE").map(|base| PathBuf::from(base).join("etc"));
-        let text = (mapsets.map(Mapset::path).chain(stock))
-            .find_map(|place| fs::read(place.join("symbol").join(file)).ok())
-            .ok_or_else(|| {
-                format!("There is no symbol <{name}> in the mapsets or in $GISBASE/etc/symbol")
-            })?;
+        let file = find(name).ok_or_else(|| format!("There is no symbol <{name}>"))?;
+        let text =
+            fs::read(file).map_err(|why| format!("Cannot read the symbol <{name}>: {why}"))?;
         let mut symbol = Self { extent: 1.0, parts: Vec::new() };
         for (index, line) in String::from_utf8_lossy(&text).lines().enumerate() {
             let words: Vec<_> = line.split('#').next().unwrap_or("").split_whitespace().collect();

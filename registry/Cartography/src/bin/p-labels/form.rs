@@ -50,6 +50,8 @@ pub const BLANKS: [Blank; 21] = [
 
 pub enum Exit {
     Save,
+    /// Saves even over another command's changes.
+    Overwrite,
     Cancel,
 }
 
@@ -87,6 +89,7 @@ impl Form {
         match (key.code, held == KeyModifiers::CONTROL) {
             (KeyCode::Char('c'), true) => return Some(Exit::Cancel),
             (KeyCode::Char('s'), true) => return self.accept().then_some(Exit::Save),
+            (KeyCode::Char('o'), true) => return self.accept().then_some(Exit::Overwrite),
             (KeyCode::Char('d'), true) => {
                 if !self.is_new() {
                     self.labels.remove(self.index);

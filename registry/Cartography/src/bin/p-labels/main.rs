@@ -6,7 +6,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use cartography::labels::sheet::{self, Decimal};
-use cartography::labels::{self, Edit, Field, Label};
+use cartography::labels::{self, Edit, Field, Label, Lock};
 use grass_kit::{Args, Opt, Result, Tool, message, text};
 
 /// How many of a file's faults are shown.
@@ -125,8 +125,8 @@ fn counted(labels: usize) -> String {
     format!("{labels} label{}", if labels == 1 { "" } else { "s" })
 }
 
-fn save(edit: &Edit, name: &str) -> Result<()> {
-    edit.save()?;
+fn save(edit: &Edit, lock: &Lock, name: &str) -> Result<()> {
+    edit.save(lock)?;
     message::info(format_args!("Saved <{name}> with {}", counted(edit.file.labels.len())));
     Ok(())
 }
@@ -143,9 +143,10 @@ fn add(args: &Args, name: &str) -> Result<()> {
     require(args, "add", &Field::REQUIRED.map(Field::key))?;
     let mut label = Label::default();
     set_given_fields(args, &mut label)?;
+    let lock = Lock::take()?;
     let mut edit = Edit::open(name)?;
     edit.file.labels.push(label);
-    save(&edit, name)
+    save(&edit, &lock, name)
 }
 
 fn change(args: &Args, name: &str) -> Result<()> {
@@ -153,20 +154,22 @@ fn change(args: &Args, name: &str) -> Result<()> {
     if !Field::ALL.iter().any(|field| args.given(field.key())) {
         return Err("operation=change needs a field to set, such as color=red".into());
     }
+    let lock = Lock::take()?;
     let mut edit = open_existing(name)?;
     let chosen = chosen(args, edit.file.labels.len())?;
     for (label, _) in edit.file.labels.iter_mut().zip(chosen).filter(|(_, chosen)| *chosen) {
         set_given_fields(args, label)?;
     }
-    save(&edit, name)
+    save(&edit, &lock, name)
 }
 
 fn delete(args: &Args, name: &str) -> Result<()> {
     require(args, "delete", &["number"])?;
+    let lock = Lock::take()?;
     let mut edit = open_existing(name)?;
     let mut chosen = chosen(args, edit.file.labels.len())?.into_iter();
     edit.file.labels.retain(|_| chosen.next() == Some(false));
-    save(&edit, name)
+    save(&edit, &lock, name)
 }
 
 fn numbered(args: &Args, name: &str) -> Result<Vec<(usize, Label)>> {
@@ -211,11 +214,6 @@ fn export(args: &Args, name: &str) -> Result<()> {
 
 fn import(args: &Args, name: &str) -> Result<()> {
     require(args, "import", &["input"])?;
-    let mut edit = if args.flag('a') { Edit::open(name)? } else { Edit::empty(name)? };
-    if edit.exists() && !args.flag('a') && !args.overwrite() {
-        let advice = "Use -a to add to it, or --overwrite to replace it";
-        return Err(format!("Label file <{name}> exists. {advice}").into());
-    }
     let mut template = Label::default();
     set_given_fields(args, &mut template)?;
     let input = args.path("input")?.display();
@@ -234,8 +232,15 @@ fn import(args: &Args, name: &str) -> Result<()> {
         let columns = import.ignored.join(", ");
         message::warning(format_args!("Ignoring columns that are no field of a label: {columns}"));
     }
+    // Not before: the command that feeds our input may need the lock itself.
+    let lock = Lock::take()?;
+    let mut edit = if args.flag('a') { Edit::open(name)? } else { Edit::empty(name)? };
+    if edit.exists() && !args.flag('a') && !args.overwrite() {
+        let advice = "Use -a to add to it, or --overwrite to replace it";
+        return Err(format!("Label file <{name}> exists. {advice}").into());
+    }
     edit.file.labels.extend(import.labels);
-    save(&edit, name)
+    save(&edit, &lock, name)
 }
 
 /// A wrongly guessed code page would end up printed on a map, so a guess is shown to the user.
@@ -266,9 +271,18 @@ fn show_form(name: &str) -> Result<()> {
     let mut edit = Edit::open(name)?;
     let before = edit.file.labels.clone();
     // Saving happens under the form, so that a failure does not cost what was typed.
-    let saved = screen::run(name, form::Form::new(before.clone()), |labels| {
+    let saved = screen::run(name, form::Form::new(before.clone()), |labels, overwrite| {
         edit.file.labels = labels.to_vec();
-        if labels == before { Ok(()) } else { edit.save() }
+        if labels == before {
+            return Ok(());
+        }
+        // A form may stay open for hours, so it locks only to save.
+        let lock = Lock::take()?;
+        if edit.is_stale(&lock) && !overwrite {
+            let choice = "Ctrl-O overwrites that change, and Ctrl-C drops yours";
+            return Err(format!("Another command has changed the file. {choice}").into());
+        }
+        edit.save(&lock)
     })?;
     if saved && edit.file.labels != before {
         message::info(format_args!("Saved <{name}> with {}", counted(edit.file.labels.len())));

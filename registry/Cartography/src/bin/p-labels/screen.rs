@@ -35,11 +35,12 @@ impl Drop for Terminal {
     }
 }
 
-/// Shows the form until `save` succeeds, which gives true, or the user cancels.
+/// Shows the form until `save` succeeds, which gives true, or the user cancels. `save` is told
+/// whether it may overwrite what another command has written.
 pub fn run(
     name: &str,
     mut form: Form,
-    mut save: impl FnMut(&[Label]) -> Result<()>,
+    mut save: impl FnMut(&[Label], bool) -> Result<()>,
 ) -> Result<bool> {
     let _terminal = Terminal::enter()?;
     loop {
@@ -52,11 +53,11 @@ pub fn run(
             _ => continue,
         };
         match form.press(key) {
-            Some(Exit::Save) => match save(&form.labels) {
+            Some(Exit::Cancel) => return Ok(false),
+            Some(exit) => match save(&form.labels, matches!(exit, Exit::Overwrite)) {
                 Ok(()) => return Ok(true),
                 Err(why) => form.save_failed(why.to_string()),
             },
-            Some(Exit::Cancel) => return Ok(false),
             None => {}
         }
     }

@@ -130,7 +130,7 @@ pub(super) fn image(description: &Description, frame: &Frame) -> Result<Option<I
 
 /// The red, green and blue maps of an imagery group: those so marked, or else its third,
 /// second and first, as satellites number their bands.
-fn group(mapset: &Mapset, name: &str) -> Result<Vec<String>> {
+pub(super) fn group(mapset: &Mapset, name: &str) -> Result<Vec<String>> {
     let (name, home) = mapset.find("group", name)?;
     let text = fs::read_to_string(home.path().join("group").join(name).join("REF"))
         .map_err(|why| format!("Cannot read the group <{name}>: {why}"))?;

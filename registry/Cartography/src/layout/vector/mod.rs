@@ -12,6 +12,7 @@ use super::bounds;
 use super::frame::Frame;
 use super::pattern::Pattern;
 use crate::description::{AreaStyle, Description, VectorLayer, VectorStyle};
+use crate::instructions::Need;
 use crate::page::{Color, Item, Line, Path, Point, Stroke};
 use source::Source;
 
@@ -46,6 +47,14 @@ pub(super) fn points(description: &Description, frame: &Frame, masked: bool) -> 
         }
     }
     Ok(items)
+}
+
+pub(super) fn check_table(layer: &VectorLayer, need: &Need) -> Result<()> {
+    let mut source = Source::whole(layer)?;
+    match need {
+        Need::Column(column) => source.column(column).map(drop),
+        Need::Condition(condition) => source.meeting(condition).map(drop),
+    }
 }
 
 /// How a layer looks, in a box of the legend.

@@ -18,7 +18,7 @@ pub fn draw(layer: &VectorLayer, style: &PointStyle, frame: &Frame) -> Result<Ve
     let sizes = style.size_column.as_ref().map(|column| source.column(column)).transpose()?;
     let angles = style.rotate_column.as_ref().map(|name| source.named(name)).transpose()?;
     let names = match style.description {
-        Some(_) if !source.map.links().is_empty() => source.of_type(true)?.first().copied(),
+        Some(_) if source.has_table() => source.of_type(true)?.first().copied(),
         _ => None,
     };
     let symbol = Symbol::read(&style.symbol)?;

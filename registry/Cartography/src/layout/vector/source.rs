@@ -3,7 +3,7 @@
 use grass_kit::Result;
 use grass_kit::vector::{Table, Value, Vector};
 
-use crate::description::{Column, VectorLayer, color};
+use crate::description::{Column, VectorLayer, color, spelling};
 use crate::page::Color;
 
 pub struct Source<'a> {
@@ -17,13 +17,34 @@ pub struct Source<'a> {
 
 impl<'a> Source<'a> {
     pub fn open(layer: &'a VectorLayer) -> Result<Self> {
-        let map = Vector::open(&layer.map)?;
-        let mut source = Self { map, layer, table: None, matching: None, rgb_column: None };
-        if let Some(condition) = &layer.condition {
-            source.matching = Some(source.table()?.select(condition)?);
-        }
+        let mut source = Self::whole(layer)?;
+        source.matching = layer.condition.as_ref().map(|sql| source.meeting(sql)).transpose()?;
         source.rgb_column = layer.rgb_column.as_ref().map(|name| source.named(name)).transpose()?;
         Ok(source)
+    }
+
+    /// Takes no notice yet of `where` and `rgbcolumn`.
+    pub fn whole(layer: &'a VectorLayer) -> Result<Self> {
+        let map = Vector::open(&layer.map)?;
+        Ok(Self { map, layer, table: None, matching: None, rgb_column: None })
+    }
+
+    pub fn meeting(&mut self, condition: &str) -> Result<Vec<i32>> {
+        let table = self.table()?;
+        table.select(condition).map_err(|error| {
+            // Only SQLite's own words tell which part of the condition it took for a column.
+            let said = error.to_string();
+            let unknown =
+                said.rsplit_once("no such column: ").and_then(|(_, rest)| rest.split(' ').next());
+            let advice = unknown.map(|name| spelling::advice(name, column_names(table)));
+            // SQLite goes on to quote the whole query, most of which is ours.
+            let said = said.split(" in SELECT DISTINCT ").next().unwrap_or(&said);
+            format!("{said}{}", advice.unwrap_or_default()).into()
+        })
+    }
+
+    pub fn has_table(&self) -> bool {
+        self.map.links().iter().any(|link| link.layer() == self.layer.layer)
     }
 
     /// Opened only on demand, since another driver's table has to be copied.
@@ -37,10 +58,10 @@ impl<'a> Source<'a> {
 
     pub fn named(&mut self, name: &str) -> Result<usize> {
         let map = &self.layer.map;
-        let names: Vec<_> = self.table()?.columns().iter().map(|(name, _)| name.as_str()).collect();
-        let found = names.iter().position(|column| column.eq_ignore_ascii_case(name));
-        Ok(found
-            .ok_or_else(|| format!("<{map}> has no column <{name}>, only {}", names.join(", ")))?)
+        let table = self.table()?;
+        let found = column_names(table).position(|column| column.eq_ignore_ascii_case(name));
+        let advice = || spelling::advice(name, column_names(table));
+        Ok(found.ok_or_else(|| format!("<{map}> has no column <{name}>{}", advice()))?)
     }
 
     pub fn column(&mut self, column: &Column) -> Result<usize> {
@@ -102,4 +123,8 @@ impl<'a> Source<'a> {
         let Value::Text(text) = self.value(category, column)? else { return Ok(None) };
         Ok(color::parse(text.trim()))
     }
+}
+
+fn column_names(table: &Table) -> impl Iterator<Item = &str> {
+    table.columns().iter().map(|(name, _)| name.as_str())
 }

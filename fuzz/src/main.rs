@@ -16,6 +16,7 @@ mod hash;
 mod limits;
 mod maps;
 mod package;
+mod printing;
 #[path = "../../src/report.rs"]
 mod report;
 mod texts;
@@ -36,6 +37,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         "makefile" => texts::makefile(&text()),
         "script" => texts::script(&text()),
         "traverse" => texts::traverse(&text()),
+        "instructions" => printing::instructions(&text()),
+        "labels" => printing::labels(&text()),
+        "sheet" => printing::sheet(&text()),
         "region" => maps::region(bytes),
         "raster" => maps::raster(bytes),
         other => panic!("{other} is no target"),

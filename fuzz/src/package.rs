@@ -36,5 +36,4 @@ pub mod version;
 pub use files::Files;
 pub use kind::Kind;
 pub use name::PackageName;
-pub use tool::About;
 pub use version::Requirement;

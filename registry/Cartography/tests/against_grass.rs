@@ -17,8 +17,6 @@ const PIXELS_PER_POINT: usize = 2;
 const COLOR_TOLERANCE: u8 = 12;
 /// The share of the map's pixels that may disagree. Most are letters, as the fonts differ.
 const PIXEL_TOLERANCE: f64 = 0.003;
-/// The same for the page with grid numbers, of which we print more digits than GRASS.
-const NUMBERED_TOLERANCE: f64 = 0.006;
 /// The border gets a colour that nothing else has, so that the frame can be found.
 const BORDER: &str = "border y\n color 255:0:255\n end\n";
 
@@ -121,7 +119,7 @@ fn compare(session: &Session, name: &str, flags: &str) -> Vec<String> {
     });
     let share = differing.count() as f64 / ((right - left) * (bottom - top)) as f64;
     println!("{name}: {:.3}% of the map differs", 100.0 * share);
-    if share > if name == "grey" { NUMBERED_TOLERANCE } else { PIXEL_TOLERANCE } {
+    if share > PIXEL_TOLERANCE {
         faults.push(format!("{name}: {:.2}% of the map differs", 100.0 * share));
     }
     faults

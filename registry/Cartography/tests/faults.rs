@@ -8,7 +8,7 @@ use session::Session;
 
 fn project() -> Session {
     let session = Session::new("EPSG:3358");
-    session.sh("g.region n=1000 s=0 e=1000 w=0 res=100 save=valley
+    session.sh("g.region n=1000 s=0 e=1000 w=0 res=100; g.region save=valley
          r.mapcalc expression='soils = col()'
          i.group group=bands input=soils
          echo '500|500|9|Mill' | v.in.ascii in=- out=towns columns='x int,y int,people int,name text'
@@ -95,10 +95,10 @@ fn a_faulty_line_is_typed_again_at_a_terminal() {
          answer 'end' 'ps.map>'
          answer 'read part.txt' 'ERROR: part.txt, line 3: grid: 0 must be'
          answer 'header' 'header>'
-         t send-keys end Enter 'grid 0.01' Enter end Enter end Enter
+         t send-keys -l $'end\ngrid 0.01\nend\nend\n'
          see 'What you typed is kept'
          answer 'grid 500' 'grid>'
-         t send-keys end Enter end Enter
+         t send-keys -l $'end\nend\n'
          see 'exit 0'
          pdftotext map.pdf -"#);
     assert!(
@@ -110,13 +110,14 @@ fn a_faulty_line_is_typed_again_at_a_terminal() {
 #[test]
 fn without_ghostscript_embedded_postscript_goes_only_into_postscript() {
     let session = project();
-    session.write("logo.ps", "20 20 30 30 rectfill\n");
+    session.write("logo.ps", "1 0 0 setrgbcolor 20 20 30 30 rectfill\n");
     session.write("map.txt", "psfile logo.ps\n");
     for format in ["pdf", "svg", "png"] {
         let script = format!("PATH=$HOME/bin ps.map input=map.txt output=project/map.{format}");
         session.refuses(&script, "needs Ghostscript");
     }
-    let written =
-        session.sh("PATH=$HOME/bin ps.map input=map.txt output=map.ps; grep -a rectfill map.ps");
-    assert!(written.contains("20 20 30 30 rectfill"));
+    // The square's side is 30 points, and nothing else on the page is red.
+    session.sh("PATH=$HOME/bin ps.map input=map.txt output=map.ps; gs -q -sDEVICE=ppmraw -r72 -o map.ppm map.ps");
+    let red = session.read("map.ppm").rchunks(3).filter(|pixel| *pixel == [255, 0, 0]).count();
+    assert!((900..=1024).contains(&red), "{red}");
 }

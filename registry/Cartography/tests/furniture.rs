@@ -95,13 +95,12 @@ fn pixels(png: Vec<u8>) -> ([u32; 2], Vec<u8>) {
 fn the_relief_example_looks_as_in_the_manual() {
     let session = Session::new("EPSG:3358");
     session.sh(&format!(
-        "echo 'North Carolina' > project/PERMANENT/MYNAME
-         sh '{PACKAGE}/examples/relief.sh'
+        "sh '{PACKAGE}/examples/relief.sh'
          ps.map input='{PACKAGE}/examples/relief.ps.txt' output=relief.pdf
-         pdftoppm -r 54 -y 40 -H 490 -png -singlefile relief.pdf relief"
+         pdftoppm -r 125 -png -singlefile relief.pdf relief"
     ));
     let words = Words::of(&session, "relief.pdf");
-    words.include("Relief Great Contours, kilometers meters SCALE: 400");
+    words.include("Island Great Harbour Contour, kilometers meters 400");
     words.lie_apart_on_a4();
 
     let picture = format!("{PACKAGE}/ps_map_relief.png");
@@ -163,9 +162,10 @@ fn furniture_without_a_place_finds_room_whatever_the_shape_of_the_map() {
         let words = print(
             &session,
             "raster cover\nheader\nend\nvareas edge\nfcolor none\nend\nmapinfo\nend
-             vlegend\nend\ncolortable y\ncols 2\nend\ncomments notes.txt\nend\n",
+             vlegend\nend\ncolortable y\ncols 2\nend\ncomments notes.txt\nend
+             scalebar f\nlength 3000\nsegment 1\nend\n",
         );
-        words.include("TITLE: REGION: edge (PERMANENT) data Forêt Łąka (open) (twice)");
+        words.include("cover 3000 REGION: edge (PERMANENT) data Forêt Łąka (open) (twice)");
         words.lie_apart_on_a4();
     }
 }
@@ -201,8 +201,9 @@ fn a_map_in_degrees_has_a_true_scale_bar() {
     let session = Session::new("EPSG:4326");
     session.sh("g.region w=10 e=20 s=58 n=62 res=1");
     let bar = "scalebar f\nwhere 3 8\nlength 279\nunits km\nsegment 1\nend\n";
-    let words = print(&session, &format!("maploc 1 1 5 9\ngrid 2\nnumbers 1\nend\n{bar}"));
-    words.include("60°N 14°E kilometers");
+    let words =
+        print(&session, &format!("maploc 1 1 5 9\ngrid 2\nnumbers 1\nend\nmapinfo\nend\n{bar}"));
+    words.include("60°N 14°E kilometers along meridians");
     // Five degrees of the 60th parallel, which are half of the map's width.
     assert!((words.middle("279")[0] - words.middle("0")[0] - 180.0).abs() < 1.0);
 }

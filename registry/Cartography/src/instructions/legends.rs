@@ -141,7 +141,7 @@ pub fn scalebar(reader: &mut Reader, line: &Line) -> ScaleBar {
             .unwrap_or(true);
     let mut bar = ScaleBar {
         fancy,
-        place: Place { x: 0.0, y: 2.0 },
+        place: Place::default(),
         length: 0.0,
         units: Units::Auto,
         height: 0.1,

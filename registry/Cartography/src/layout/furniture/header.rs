@@ -72,9 +72,7 @@ fn rows(header: &Header, description: &Description) -> Result<Vec<Row>> {
         None => None,
     };
     let place = project::title(&mapset).unwrap_or_else(|| project::name(&mapset));
-    let lines =
-        [title.map(|title| format!("TITLE:  {title}")), Some(format!("LOCATION:  {place}"))];
-    Ok(lines.into_iter().flatten().map(Row::Words).collect())
+    Ok(title.into_iter().chain([place]).map(Row::Words).collect())
 }
 
 /// Fills in keys such as `%l`, which take a width as in C: `%27l` or `%-27l`.

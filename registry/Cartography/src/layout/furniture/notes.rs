@@ -14,10 +14,16 @@ pub fn mapinfo(info: &MapInfo, grid: Option<&Grid>, frame: &Frame) -> Result<Blo
     let margin = 0.2 * size;
     let [north, south] = [region.north, region.south]
         .map(|edge| if region.is_lat_lon() { latitude(edge) } else { decimal(edge, 2) });
-    let [west, east] = [region.west, region.east]
-        .map(|edge| if region.is_lat_lon() { longitude(edge) } else { decimal(edge, 2) });
+    let [west, east] =
+        [(region.west, "W"), (region.east, "E")].map(|(edge, side)| match region.is_lat_lon() {
+            true if longitude(edge) == "180°" => format!("180°{side}"),
+            true => longitude(edge),
+            false => decimal(edge, 2),
+        });
 
-    let mut facts = vec![("SCALE:", frame.scale_text.clone())];
+    // Away from the equator, a map in degrees is stretched from west to east.
+    let direction = if region.is_lat_lon() { " along meridians" } else { "" };
+    let mut facts = vec![("SCALE:", format!("{}{direction}", frame.scale_text))];
     if let Some(grid) = grid {
         let unit = project::unit_name(grid.spacing != 1.0)?;
         facts.push(("GRID:", format!("{} {unit}", decimal(grid.spacing, 6))));

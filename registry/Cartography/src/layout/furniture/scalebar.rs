@@ -4,7 +4,7 @@ use grass_kit::Result;
 use grass_kit::database::Mapset;
 
 use super::draw::{INCH, Rect, Type, open, shift, solid, stroked};
-use super::numbers::decimal;
+use super::numbers::{decimal, latitude};
 use super::space::{Block, asked};
 use super::{Frame, project};
 use crate::description::{BLACK, ScaleBar, Units, WHITE};
@@ -48,6 +48,10 @@ pub fn block(bar: &ScaleBar, frame: &Frame) -> Result<Block> {
     };
     // The ends come first, so that it is the numbers between them that give way.
     let between = (0..segments).step_by(bar.numbers.max(1) as usize).skip(1);
+    // In degrees the scale changes with the latitude, so the bar says where it holds.
+    let parallel =
+        latitude((f64::midpoint(frame.region.north, frame.region.south) * 60.0).round() / 60.0);
+    let unit = if frame.region.is_lat_lon() { format!("{unit} along {parallel}") } else { unit };
     let name = (unit, [length / 2.0, -5.4 - margin - cap], letters.font.descent(letters.size));
     let mut written: Vec<Rect> = Vec::new();
     for (text, [x, y], tail) in [segments, 0].into_iter().chain(between).map(number).chain([name]) {
@@ -67,8 +71,8 @@ pub fn block(bar: &ScaleBar, frame: &Frame) -> Result<Block> {
         name: "scalebar",
         items,
         size: [whole.right - whole.left, whole.top - whole.bottom],
-        left: middle.unwrap_or(frame.paper[0] / 2.0) - length / 2.0 + 0.5 + whole.left,
-        top: Some(base.unwrap_or(frame.paper[1] - 2.0 * INCH) + whole.top),
+        left: middle.map_or(frame.left, |middle| middle - length / 2.0 + 0.5 + whole.left),
+        top: base.map(|base| base + whole.top),
     })
 }
 

@@ -9,9 +9,14 @@
 //! [`labels`] reads and writes the label files of a mapset, and [`font`] measures text.
 
 pub mod description;
-pub mod font;
 pub mod instructions;
 pub mod labels;
 pub mod layout;
 pub mod output;
-pub mod page;
+
+pub use grass_kit::page;
+
+/// The typefaces of a map.
+pub mod font {
+    pub use grass_kit::page::Font;
+}

@@ -43,6 +43,8 @@ pub mod database;
 pub mod message;
 #[cfg(feature = "tool")]
 mod output;
+#[cfg(feature = "page")]
+pub mod page;
 #[cfg(feature = "raster")]
 pub mod raster;
 #[cfg(feature = "tool")]

@@ -110,7 +110,7 @@ fn the_png_has_shapes_at_their_places_in_the_colours_of_the_gui() {
     let mut reader = png::Decoder::new(bytes).read_info().unwrap();
     let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
     let row = reader.next_frame(&mut pixels).unwrap().line_size * 40;
-    let colours = [70, 170, 270].map(|x| &pixels[row + x * 4..][..3]);
+    let colours = [70, 170, 270].map(|x| &pixels[row + x * 3..][..3]);
     assert_eq!(colours, [[180, 234, 154], [255; 3], [211; 3]]);
 }
 

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use grass_kit::raster::Rasters;
 use grass_kit::{Args, Opt, Output, Result, Tool, message};
 use raster_tools::edm::buffer::{Buffer, Grid};
-use raster_tools::edm::figure::{Figure, Format, viewer};
+use raster_tools::edm::figure::{Figure, viewer};
 use raster_tools::edm::prevalence::Prevalence;
 use raster_tools::edm::statistics::{Evaluation, Negatives};
 use raster_tools::edm::{self, Reference, Settings, report};
@@ -126,8 +126,7 @@ fn run(args: &Args) -> Result<()> {
 }
 
 fn figure(args: &Args, path: Option<&Path>) -> Result<Figure> {
-    let format = path.map_or(Ok(Format::Png), Format::of)?;
-    Figure::new(format, args.tuple("plot_dimensions")?, args.get("dpi")?, args.get("fontsize")?)
+    Figure::new(path, args.tuple("plot_dimensions")?, args.get("dpi")?, args.get("fontsize")?)
 }
 
 fn evaluate(args: &Args) -> Result<Vec<Evaluation>> {

@@ -2,29 +2,30 @@
 
 use std::collections::BTreeMap;
 
+use grass_kit::page::{Color, Font};
+
 use super::outline::{Form, Outline};
-use super::{Colour, FONT_SIZE, Font, Mark, Pen, Point};
+use super::{FONT_SIZE, Mark, Pen, Point};
 use crate::model::{Action, Data, Model, Place};
 
-const ACTION: Colour = [180, 234, 154];
-const DISABLED: Colour = [211, 211, 211];
-const LOOP: Colour = [234, 226, 154];
-const COMMENT: Colour = [255, 233, 208];
-const WHITE: Colour = [255; 3];
+const ACTION: Color = [180, 234, 154];
+const DISABLED: Color = [211, 211, 211];
+const LOOP: Color = [234, 226, 154];
+const COMMENT: Color = [255, 233, 208];
+const WHITE: Color = [255; 3];
 const LINE_HEIGHT: f32 = 16.0;
 /// How far the arrow that closes a loop keeps from the shapes.
 const DETOUR: f32 = 50.0;
 
-struct Canvas<'a> {
-    font: &'a Font,
+struct Canvas {
     shapes: Vec<Mark>,
     arrows: Vec<Mark>,
     /// Where the next shape goes for which the file gives no place.
     spare: Point,
 }
 
-pub fn marks(model: &Model, font: &Font) -> Vec<Mark> {
-    let mut canvas = Canvas { font, shapes: Vec::new(), arrows: Vec::new(), spare: (-150.0, 0.0) };
+pub fn marks(model: &Model) -> Vec<Mark> {
+    let mut canvas = Canvas { shapes: Vec::new(), arrows: Vec::new(), spare: (-150.0, 0.0) };
     let mut items = BTreeMap::new();
     for action in &model.actions {
         items.insert(action.id, canvas.action(action));
@@ -68,7 +69,7 @@ pub fn marks(model: &Model, font: &Font) -> Vec<Mark> {
     canvas.arrows.into_iter().chain(canvas.shapes).collect()
 }
 
-impl Canvas<'_> {
+impl Canvas {
     fn action(&mut self, action: &Action) -> Outline {
         let parameterized = is_parameterized(action);
         let fill = if action.enabled { ACTION } else { DISABLED };
@@ -140,7 +141,7 @@ impl Canvas<'_> {
         }
     }
 
-    fn shape(&mut self, form: Form, place: Option<Place>, fill: Colour, pen: Pen) -> Outline {
+    fn shape(&mut self, form: Form, place: Option<Place>, fill: Color, pen: Pen) -> Outline {
         let place = place.unwrap_or_else(|| {
             self.spare.1 += 80.0;
             Place { x: self.spare.0, y: self.spare.1, width: 175.0, height: 50.0 }
@@ -151,10 +152,10 @@ impl Canvas<'_> {
     }
 
     fn text(&mut self, place: Place, text: &str) {
-        let lines = self.font.wrap(text, place.width - 10.0);
+        let lines = wrap(text, place.width - 10.0);
         let mut y = place.y - LINE_HEIGHT * (lines.len() as f32 - 1.0) / 2.0 + FONT_SIZE * 0.35;
         for text in lines {
-            let width = self.font.width(&text);
+            let width = width_of(&text);
             self.shapes.push(Mark::Text { start: (place.x - width / 2.0, y.round()), width, text });
             y += LINE_HEIGHT;
         }
@@ -178,6 +179,29 @@ impl Canvas<'_> {
         let points = vec![tip, barb(3.3), barb(-3.3)];
         self.arrows.push(Mark::Path { points, fill: Some([0; 3]), pen: Pen::PLAIN });
     }
+}
+
+fn width_of(text: &str) -> f32 {
+    Font::default().width(text, FONT_SIZE.into()) as f32
+}
+
+/// Breaks text between words. As in the GUI, a long word sticks out.
+fn wrap(text: &str, width: f32) -> Vec<String> {
+    let mut lines = Vec::new();
+    for paragraph in text.lines() {
+        let mut line = String::new();
+        for word in paragraph.split_whitespace() {
+            if line.is_empty() {
+                line.push_str(word);
+            } else if width_of(&format!("{line} {word}")) <= width {
+                line.extend([" ", word]);
+            } else {
+                lines.push(std::mem::replace(&mut line, word.to_owned()));
+            }
+        }
+        lines.push(line);
+    }
+    lines
 }
 
 fn pen(thick: bool, dotted: bool) -> Pen {

@@ -1,14 +1,11 @@
-//! The typefaces of a map. They are built in, so that a map prints the same everywhere.
-//!
-//! Any name is accepted, and stands for the nearest DejaVu face. The sans and serif faces are the
-//! condensed ones, whose widths are nearest to those of Helvetica and Times.
+//! The typefaces of a page. They are built in, so that a page prints the same everywhere.
 
 use std::sync::OnceLock;
 
 use ttf_parser::{Face, GlyphId};
 
 /// The units of a glyph's outline in the font's size, alike for all the faces.
-pub(crate) const UNITS: f64 = 2048.0;
+pub(super) const UNITS: f64 = 2048.0;
 const CAP_HEIGHT: f64 = 1493.0 / UNITS;
 const DESCENT: f64 = 426.0 / UNITS;
 
@@ -16,15 +13,19 @@ const MONO: &str = "courier mono consol typewriter fixed";
 const SANS: &str = "sans helvetica arial avantgarde";
 const SERIF: &str = "times serif roman palatino bookman century georgia garamond chancery italic";
 
+/// One of twelve DejaVu faces: sans, serif or monospaced, each also bold, italic or both.
+///
+/// The default is plain sans. The sans and serif faces are the condensed ones, whose widths are
+/// nearest to those of Helvetica and Times.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
 pub struct Font {
-    pub(crate) family: Family,
-    pub(crate) bold: bool,
-    pub(crate) italic: bool,
+    family: Family,
+    bold: bool,
+    italic: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
-pub(crate) enum Family {
+enum Family {
     #[default]
     Sans,
     Serif,
@@ -32,7 +33,7 @@ pub(crate) enum Family {
 }
 
 impl Font {
-    /// The face nearest to a PostScript or Hershey font.
+    /// The face nearest to a PostScript or Hershey font, such as `Times-Bold`. Any name will do.
     pub fn named(name: &str) -> Self {
         let name = name.trim().to_lowercase();
         let has = |words: &str| words.split(' ').any(|word| name.contains(word));
@@ -54,6 +55,7 @@ impl Font {
         Self { family, bold, italic }
     }
 
+    /// The length of a text's baseline.
     pub fn width(self, text: &str, size: f64) -> f64 {
         let units: f64 = self.letters(text).map(|letter| f64::from(letter.advance)).sum();
         units * size / UNITS
@@ -70,7 +72,7 @@ impl Font {
     }
 
     /// What is drawn for each character. Control characters print as spaces.
-    pub(crate) fn letters(self, text: &str) -> impl Iterator<Item = Letter> {
+    pub(super) fn letters(self, text: &str) -> impl Iterator<Item = Letter> {
         text.chars().map(move |character| {
             let unprintable =
                 character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}');
@@ -85,17 +87,17 @@ impl Font {
         })
     }
 
-    pub(crate) fn face(self) -> Option<&'static Face<'static>> {
+    pub(super) fn face(self) -> Option<&'static Face<'static>> {
         static FACES: [OnceLock<Option<Face>>; 12] = [const { OnceLock::new() }; 12];
         FACES[self.index()].get_or_init(|| Face::parse(self.file(), 0).ok()).as_ref()
     }
 
     /// A number that no other face has.
-    pub(crate) fn index(self) -> usize {
+    pub(super) fn index(self) -> usize {
         self.family as usize * 4 + usize::from(self.bold) * 2 + usize::from(self.italic)
     }
 
-    pub(crate) fn file(self) -> &'static [u8] {
+    pub(super) fn file(self) -> &'static [u8] {
         use dejavu::{sans_condensed as sans, sans_mono as mono, serif_condensed as serif};
         match (self.family, self.bold, self.italic) {
             (Family::Sans, false, false) => sans::regular(),
@@ -116,7 +118,7 @@ impl Font {
 
 /// A character with the glyph that draws it: an empty box, if no face has one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Letter {
+pub(super) struct Letter {
     pub font: Font,
     pub character: char,
     pub glyph: GlyphId,

@@ -4,10 +4,9 @@ use std::fs::{self, File};
 use std::io::{BufReader, ErrorKind};
 use std::process::{Command, Stdio};
 
-use grass_kit::Result;
-
 use super::canvas::Program;
 use super::postscript;
+use crate::Result;
 use crate::page::{Image, Page};
 
 const PIXELS_PER_POINT: f64 = 300.0 / 72.0;

@@ -1,9 +1,8 @@
 //! What a format must be able to draw, and the walk that settles odd cases for all of them.
 
-use grass_kit::Result;
-
 use super::ghostscript;
 use super::number::hundredths;
+use crate::Result;
 use crate::page::{Cap, Color, Image, Item, Line, Page, Stroke, Text};
 
 /// The formats disagree on what a width of nothing means.

@@ -1,35 +1,75 @@
 //! The page as pixels, on white paper.
 
-use grass_kit::Result;
+use std::io::Write;
+use std::rc::Rc;
+
 use tiny_skia::{
     FillRule, IntSize, LineCap, LineJoin, Mask, Paint, Path, PathBuilder, Pixmap, PixmapPaint,
     StrokeDash, Transform,
 };
 
-use super::canvas::{self, Canvas, MITER_LIMIT, Step};
-use super::{deflate, glyphs};
-use crate::font::UNITS;
+use super::canvas::{self, Canvas, MITER_LIMIT, Program, Step};
+use super::{deflate, ghostscript, glyphs};
+use crate::Result;
+use crate::page::font::UNITS;
 use crate::page::{Cap, Color, Image, Line, Page, Stroke, Text};
 
-const DPI: f64 = 150.0;
-const MOST_PIXELS: f64 = 250e6;
+const MOST_PIXELS: f64 = 400e6;
+/// A page with more pixels is drawn in strips, so that it needs no more memory. A1 fits at 150 dpi.
+const PIXELS_PER_STRIP: u32 = 18_000_000;
+const METERS_PER_INCH: f64 = 0.0254;
 const TOO_LARGE: &str = "The page is too large for PNG. Write a PDF file, or use smaller paper";
 
-pub fn file(page: &Page) -> Result<Vec<u8>> {
-    let scale = DPI / 72.0;
-    let [columns, rows] = [page.width, page.height].map(|side| (side * scale).round());
+pub fn file(page: &Page, dpi: f64) -> Result<Vec<u8>> {
+    in_strips(page, dpi, PIXELS_PER_STRIP)
+}
+
+fn in_strips(page: &Page, dpi: f64, pixels_per_strip: u32) -> Result<Vec<u8>> {
+    if dpi.is_nan() || dpi <= 0.0 {
+        return Err(format!("Cannot print at {dpi} dpi").into());
+    }
+    let scale = dpi / 72.0;
+    let [columns, rows] = [page.width, page.height].map(|side| (side * scale).round().max(1.0));
     if columns * rows > MOST_PIXELS {
         return Err(TOO_LARGE.into());
     }
-    let mut pixmap = Pixmap::new(columns as u32, rows as u32).ok_or(TOO_LARGE)?;
-    pixmap.data_mut().fill(255);
-    let to_pixels = transform([scale, 0.0, 0.0, -scale, 0.0, rows]);
-    let mut painter = Painter { pixmap, to_pixels, clips: Vec::new() };
-    canvas::draw(&mut painter, page, &page.items)?;
-    let mut pixels = painter.pixmap.take();
-    let count = pixels.len() / 4;
-    (0..count).for_each(|index| pixels.copy_within(index * 4..index * 4 + 3, index * 3));
-    encode(columns as usize, rows as usize, &pixels[..count * 3])
+    let (columns, rows) = (columns as u32, rows as u32);
+    let height = (pixels_per_strip / columns).clamp(1, rows);
+    let mut pictures = Vec::new();
+    let mut strip = |top: u32| -> Result<Vec<u8>> {
+        let mut pixmap = Pixmap::new(columns, height.min(rows - top)).ok_or(TOO_LARGE)?;
+        pixmap.data_mut().fill(255);
+        let to_pixels = transform([scale, 0.0, 0.0, -scale, 0.0, f64::from(rows - top)]);
+        let mut painter =
+            Painter { pixmap, to_pixels, clips: Vec::new(), pictures: &mut pictures, drawn: 0 };
+        canvas::draw(&mut painter, page, &page.items)?;
+        let mut pixels = painter.pixmap.take();
+        let count = pixels.len() / 4;
+        (0..count).for_each(|index| pixels.copy_within(index * 4..index * 4 + 3, index * 3));
+        pixels.truncate(count * 3);
+        Ok(pixels)
+    };
+
+    let mut out = Vec::new();
+    let mut encoder = png::Encoder::new(&mut out, columns, rows);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_deflate_compression(png::DeflateCompression::Level(2));
+    let density = (dpi / METERS_PER_INCH).round() as u32;
+    let unit = png::Unit::Meter;
+    encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: density, yppu: density, unit }));
+    let mut writer = encoder.write_header()?;
+    if height == rows {
+        // Ours compresses on two cores, but needs all the rows at once.
+        writer.write_chunk(png::chunk::IDAT, &deflate::rows(&strip(0)?, columns as usize * 3)?)?;
+    } else {
+        let mut stream = writer.stream_writer()?;
+        for top in (0..rows).step_by(height as usize) {
+            stream.write_all(&strip(top)?)?;
+        }
+        stream.finish()?;
+    }
+    writer.finish()?;
+    Ok(out)
 }
 
 /// A PNG file of pixels that have three bytes each, or four with their opacity.
@@ -38,9 +78,6 @@ pub fn encode(columns: usize, rows: usize, pixels: &[u8]) -> Result<Vec<u8>> {
     let mut encoder = png::Encoder::new(&mut out, columns.try_into()?, rows.try_into()?);
     let opaque = pixels.len() == columns * rows * 3;
     encoder.set_color(if opaque { png::ColorType::Rgb } else { png::ColorType::Rgba });
-    let per_metre = (DPI / 0.0254).round() as u32;
-    let density = png::PixelDimensions { xppu: per_metre, yppu: per_metre, unit: png::Unit::Meter };
-    encoder.set_pixel_dims(Some(density));
     let mut writer = encoder.write_header()?;
     writer.write_chunk(png::chunk::IDAT, &deflate::rows(pixels, pixels.len() / rows)?)?;
     writer.finish()?;
@@ -53,13 +90,17 @@ pub fn with_opacity(image: &Image, opacity: Option<&[u8]>) -> Vec<u8> {
     pixels.flat_map(|(&[red, green, blue], &alpha)| [red, green, blue, alpha]).collect()
 }
 
-struct Painter {
+struct Painter<'a> {
     pixmap: Pixmap,
     to_pixels: Transform,
     clips: Vec<Mask>,
+    /// What Ghostscript made of each run of programs, kept for the later strips.
+    pictures: &'a mut Vec<Option<Rc<(Image, Vec<u8>)>>>,
+    /// How many of those this strip has passed.
+    drawn: usize,
 }
 
-impl Painter {
+impl Painter<'_> {
     fn fill(&mut self, path: &Path, color: Color, rule: FillRule) {
         self.pixmap.fill_path(path, &paint(color), rule, self.to_pixels, self.clips.last());
     }
@@ -89,7 +130,7 @@ impl Painter {
     }
 }
 
-impl Canvas for Painter {
+impl Canvas for Painter<'_> {
     fn shape(&mut self, path: &[Line], fill: Option<Color>, stroke: Option<&Stroke>) -> Result<()> {
         let Some(path) = traced(path) else { return Ok(()) };
         if let Some(color) = fill {
@@ -148,6 +189,15 @@ impl Canvas for Painter {
     fn unclip(&mut self) {
         self.clips.pop();
     }
+
+    fn programs(&mut self, page: &Page, programs: &[Program]) -> Result<()> {
+        if self.drawn == self.pictures.len() {
+            self.pictures.push(ghostscript::render(page, programs)?.map(Rc::new));
+        }
+        let picture = self.pictures[self.drawn].clone();
+        self.drawn += 1;
+        picture.map_or(Ok(()), |picture| self.image(&picture.0, Some(&picture.1)))
+    }
 }
 
 fn traced(path: &[Line]) -> Option<Path> {
@@ -169,4 +219,26 @@ fn paint([red, green, blue]: Color) -> Paint<'static> {
 fn transform(matrix: [f64; 6]) -> Transform {
     let [a, b, c, d, x, y] = matrix.map(|value| value as f32);
     Transform::from_row(a, b, c, d, x, y)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::page::Item;
+
+    #[test]
+    fn strips_join_into_the_same_picture() {
+        let pixels = (0..=255).cycle().take(10 * 10 * 3).collect();
+        let image = Image { lower_left: [5.0; 2], size: [40.0; 2], columns: 10, rows: 10, pixels };
+        let path = vec![Line::rectangle([10.0, 8.0], [30.0, 41.0])];
+        let items = vec![Item::Clipped { path, items: vec![Item::Image(image)] }];
+        let page = Page { items, ..Page::new(50.0, 50.0) };
+        let [whole, joined] = [PIXELS_PER_STRIP, 700].map(|most| {
+            let file = std::io::Cursor::new(in_strips(&page, 144.0, most).unwrap());
+            let mut pixels = vec![0; 100 * 100 * 3];
+            png::Decoder::new(file).read_info().unwrap().next_frame(&mut pixels).unwrap();
+            pixels
+        });
+        assert!(whole == joined && whole.iter().any(|&part| part != 255));
+    }
 }

@@ -5,12 +5,11 @@
 
 use std::fmt::Write;
 
-use grass_kit::Result;
-
 use super::canvas::{self, Canvas, MITER_LIMIT, Program, Step, fractions};
 use super::deflate;
 use super::glyphs::{Subset, Subsets};
 use super::number::{self, Numbers, hundredths};
+use crate::Result;
 use crate::page::{Cap, Color, Image, Line, Page, Stroke, Text};
 
 const PROLOG: &str = include_str!("prolog.ps");
@@ -27,17 +26,17 @@ pub enum Kind {
     Encapsulated,
 }
 
-pub fn file(page: &Page, kind: Kind) -> Result<Vec<u8>> {
+pub fn file(page: &Page, kind: Kind, creator: &str) -> Result<Vec<u8>> {
     let mut writer = Writer::new();
     canvas::draw(&mut writer, page, &page.items)?;
-    writer.finish(page, kind)
+    writer.finish(page, kind, creator)
 }
 
 /// A page with nothing but these programs, for a device that has its size already.
 pub fn only(page: &Page, programs: &[Program]) -> Result<Vec<u8>> {
     let mut writer = Writer::new();
     writer.programs(page, programs)?;
-    writer.finish(page, Kind::Encapsulated)
+    writer.finish(page, Kind::Encapsulated, "")
 }
 
 struct Writer {
@@ -52,15 +51,16 @@ impl Writer {
         Self { body: String::new(), code: String::new(), fonts: Subsets::new(LETTERS_IN_A_FONT) }
     }
 
-    fn finish(mut self, page: &Page, kind: Kind) -> Result<Vec<u8>> {
+    fn finish(mut self, page: &Page, kind: Kind, creator: &str) -> Result<Vec<u8>> {
         self.flush()?;
         let plain = |c: char| if c.is_ascii_graphic() && !"()\\".contains(c) { c } else { ' ' };
-        let title: String = page.title.chars().take(200).map(plain).collect();
+        let [title, creator] = [&page.title, creator]
+            .map(|text| text.chars().take(200).map(plain).collect::<String>());
         let size = Numbers(&[page.width, page.height]);
         let whole = Numbers(&[page.width.ceil(), page.height.ceil()]);
         let version = if kind == Kind::Encapsulated { " EPSF-3.0" } else { "" };
         let mut out = format!(
-            "%!PS-Adobe-3.0{version}\n%%Creator: ps.map\n%%Title: ({title})\n\
+            "%!PS-Adobe-3.0{version}\n%%Creator: {creator}\n%%Title: ({title})\n\
              %%BoundingBox: 0 0 {whole}\n%%HiResBoundingBox: 0 0 {size}\n%%LanguageLevel: 3\n\
              %%DocumentData: Clean7Bit\n%%Pages: 1\n%%EndComments\n\
              %%BeginProlog\n{PROLOG}%%EndProlog\n%%BeginSetup\n"

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use grass_kit::Result;
 use subsetter::GlyphRemapper;
 use tiny_skia::{Path, PathBuilder};
 use ttf_parser::OutlineBuilder;
 
-use crate::font::{Font, Letter};
+use crate::Result;
 use crate::page::Text;
+use crate::page::font::{Font, Letter};
 
 /// Up to `capacity` letters of one face. A letter's code is its place in `letters`.
 pub struct Subset {

@@ -2,7 +2,6 @@
 
 use std::fmt::Write;
 
-use grass_kit::Result;
 use pdf_writer::types::{CidFontType, FontFlags, SystemInfo, UnicodeCmap};
 use pdf_writer::{Filter, Finish, Name, Pdf, Rect, Ref, Str, TextStr};
 
@@ -10,7 +9,8 @@ use super::canvas::{self, Canvas, MITER_LIMIT, Step, fractions};
 use super::deflate;
 use super::glyphs::{Subset, Subsets};
 use super::number::{self, Numbers};
-use crate::font::UNITS;
+use crate::Result;
+use crate::page::font::UNITS;
 use crate::page::{Cap, Color, Image, Line, Page, Stroke, Text};
 
 const IDENTITY: SystemInfo =
@@ -18,7 +18,7 @@ const IDENTITY: SystemInfo =
 /// PDF measures glyphs in thousandths of the font's size.
 const PER_EM: f64 = 1000.0;
 
-pub fn file(page: &Page) -> Result<Vec<u8>> {
+pub fn file(page: &Page, creator: &str) -> Result<Vec<u8>> {
     let mut writer = Writer {
         pdf: Pdf::new(),
         next: Ref::new(1),
@@ -39,7 +39,7 @@ pub fn file(page: &Page) -> Result<Vec<u8>> {
         catalog.viewer_preferences().pair(Name(b"NumCopies"), copies);
     }
     catalog.finish();
-    pdf.document_info(info).title(TextStr(&page.title)).creator(TextStr("ps.map"));
+    pdf.document_info(info).title(TextStr(&page.title)).creator(TextStr(creator));
     pdf.pages(pages).kids([sheet]).count(1);
     pdf.stream(content, &deflate::bytes(code.as_bytes())?).filter(Filter::FlateDecode);
     let mut sheet = pdf.page(sheet);
@@ -170,7 +170,7 @@ fn embed(pdf: &mut Pdf, next: &mut Ref, subset: &Subset) -> Result<Ref> {
     let names = face.names().into_iter();
     let mut names = names.filter(|name| name.name_id == ttf_parser::name_id::POST_SCRIPT_NAME);
     // Six capitals and a plus sign mark a font as a subset.
-    let name = format!("PSMAPS+{}", names.find_map(|name| name.to_string()).unwrap_or_default());
+    let name = format!("SUBSET+{}", names.find_map(|name| name.to_string()).unwrap_or_default());
     let name = Name(name.as_bytes());
     let scaled = |units: f64| (units * PER_EM / UNITS) as f32;
 

@@ -5,13 +5,13 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use grass_kit::Result;
 use tiny_skia::PathSegment;
 
 use super::canvas::{self, Canvas, MITER_LIMIT, Step};
 use super::number::{self, Numbers};
 use super::{glyphs, png};
-use crate::font::{Letter, UNITS};
+use crate::Result;
+use crate::page::font::{Letter, UNITS};
 use crate::page::{Cap, Color, Image, Line, Page, Stroke, Text};
 
 const SHARP_PIXELS_PER_POINT: f64 = 3.0;

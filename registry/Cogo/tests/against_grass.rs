@@ -2,29 +2,14 @@
 
 mod program;
 
-use std::fs;
-use std::path::PathBuf;
-use std::process::Command;
-
 use fastrand::Rng;
+use grass_kit::testing::Session;
 use program::{printed, run};
 
 #[track_caller]
 fn assert_same(arguments: &str, input: &str) -> String {
-    let home = tempfile::tempdir().unwrap();
-    let mut config = Command::new("grass");
-    config.args(["--config", "path"]).env("HOME", home.path()).env("PATH", "/usr/bin:/bin");
-    let gisbase = config.output().expect("these tests need GRASS").stdout;
-    let gisbase = PathBuf::from(String::from_utf8(gisbase).unwrap().trim());
-    fs::create_dir_all(home.path().join("xy/PERMANENT")).unwrap();
-    let gisrc =
-        format!("GISDBASE: {}\nLOCATION_NAME: xy\nMAPSET: PERMANENT\n", home.path().display());
-    fs::write(home.path().join("gisrc"), gisrc).unwrap();
-
-    let mut original = Command::new(gisbase.join("bin/m.cogo"));
-    original.env_clear().env("HOME", home.path()).env("GISRC", home.path().join("gisrc"));
-    original.env("GISBASE", &gisbase).env("LD_LIBRARY_PATH", gisbase.join("lib"));
-    let theirs = run(original, arguments, input);
+    let session = Session::new("XY");
+    let theirs = run(session.command("m.cogo"), arguments, input);
     assert_eq!((theirs.code, theirs.stderr.as_str()), (Some(0), ""));
 
     let ours = printed(arguments, input);

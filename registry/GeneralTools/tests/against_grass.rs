@@ -5,6 +5,8 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
+use grass_kit::testing::Session;
+
 /// In order, since each works on what the last one left. `$G` is the tool.
 const COMMANDS: &str = r#"
     $G
@@ -91,19 +93,8 @@ fn transcript(home: &Path, tool: &str, gisbase: &str, on_terminal: bool) -> Vec<
 
 #[test]
 fn output_status_and_files_are_those_of_grass() {
-    let home = tempfile::tempdir().unwrap();
-    let home = home.path();
-    let made = Command::new("sh")
-        .args(["-c", "grass -c XY project -e >&2 && grass --config path"])
-        .env_clear()
-        .env("PATH", "/usr/bin:/bin")
-        .env("HOME", home)
-        .current_dir(home)
-        .output()
-        .unwrap();
-    assert!(made.status.success(), "{}", String::from_utf8_lossy(&made.stderr));
-    let gisbase = String::from_utf8(made.stdout).unwrap();
-    let gisbase = gisbase.trim();
+    let session = Session::new("XY");
+    let (home, gisbase) = (session.home(), session.gisbase().to_str().unwrap());
 
     for on_terminal in [false, true] {
         let theirs = transcript(home, &format!("{gisbase}/bin/g.gisenv"), gisbase, on_terminal);

@@ -37,6 +37,23 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+/// Opens a code block of the docs, which runs where the tests have a GRASS and else only compiles.
+#[cfg(feature = "grass-tests")]
+macro_rules! example_that_needs_grass {
+    () => {
+        " ```"
+    };
+}
+#[cfg(all(
+    not(feature = "grass-tests"),
+    any(feature = "database", all(feature = "testing", unix))
+))]
+macro_rules! example_that_needs_grass {
+    () => {
+        " ```no_run"
+    };
+}
+
 #[cfg(feature = "database")]
 pub mod database;
 #[cfg(feature = "tool")]
@@ -49,6 +66,8 @@ pub mod page;
 pub mod raster;
 #[cfg(feature = "tool")]
 mod session;
+#[cfg(all(feature = "testing", unix))]
+pub mod testing;
 pub mod text;
 #[cfg(feature = "tool")]
 mod tool;

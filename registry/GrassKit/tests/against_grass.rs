@@ -5,48 +5,30 @@ mod example;
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 
 use example::{install, outcome};
+use grass_kit::testing::Session;
 use grass_kit::{Opt, Tool};
-use tempfile::TempDir;
 
-struct Grass {
-    gisbase: PathBuf,
-    home: TempDir,
-}
+struct Grass(Session);
 
 impl Grass {
     fn new() -> Self {
-        let home = install();
-        let mut config = Command::new("grass");
-        config.args(["--config", "path"]).env("HOME", home.path()).env("PATH", "/usr/bin:/bin");
-        let gisbase = config.output().expect("these tests need GRASS").stdout;
-        let grass = Self { gisbase: String::from_utf8(gisbase).unwrap().trim().into(), home };
-        fs::create_dir_all(grass.home.path().join("xy/PERMANENT")).unwrap();
-        let database = grass.home.path().display();
-        grass.write(
-            "gisrc",
-            &format!("GISDBASE: {database}\nLOCATION_NAME: xy\nMAPSET: PERMANENT\n"),
-        );
-        grass
+        let (session, example) = (Session::new("XY"), install());
+        session.sh(&format!("mv '{}'/* .; mv m.words bin", example.path().display()));
+        Self(session)
     }
 
     fn write(&self, name: &str, text: &str) -> PathBuf {
-        let path = self.home.path().join(name);
-        fs::write(&path, text).unwrap();
-        path
+        self.0.write(name, text);
+        self.0.home().join(name)
     }
 
     fn command(&self, program: &str, arguments: &[&str]) -> Command {
-        let path = [self.home.path(), &self.gisbase.join("bin"), Path::new("/usr/bin")];
-        let mut command = Command::new(program);
-        command.args(arguments).current_dir(&self.home).env_clear();
-        command.env("PATH", std::env::join_paths(path).unwrap()).env("HOME", self.home.path());
-        command.env("GISBASE", &self.gisbase).env("GISRC", self.home.path().join("gisrc"));
-        command.env("LD_LIBRARY_PATH", self.gisbase.join("lib"));
-        command.env("PYTHONPATH", self.gisbase.join("etc/python"));
+        let mut command = self.0.command(program);
+        command.args(arguments);
         command
     }
 }
@@ -127,7 +109,7 @@ fn the_interface_is_valid_against_grasss_dtd() {
     let grass = Grass::new();
     grass
         .write("tool.xml", &outcome(&mut grass.command("m.words", &["--interface-description"])).1);
-    let folder = grass.gisbase.join("gui/xml");
+    let folder = grass.0.gisbase().join("gui/xml");
     let arguments =
         ["--noout", "--nonet", "--valid", "--path", folder.to_str().unwrap(), "tool.xml"];
     let (code, _, stderr) = outcome(&mut grass.command("xmllint", &arguments));
@@ -175,7 +157,7 @@ print(task.path, task.get_cmd())
     fs::set_permissions(&python, fs::Permissions::from_mode(0o755)).unwrap();
     let mut command = grass.command("m.words", &["it's here", "-t", "u=lines", "--o", "--ui"]);
     let (_, stdout, stderr) = outcome(command.env("GRASS_PYTHON", python));
-    let program = grass.home.path().join("m.words");
+    let program = grass.0.home().join("bin/m.words");
     let words = r#"['m.words', '-t', '--overwrite', "input=it's here", 'unit=lines']"#;
     assert_eq!(stdout, format!("{} {words}\n", program.display()), "{stderr}");
 }

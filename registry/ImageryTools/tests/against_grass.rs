@@ -1,15 +1,18 @@
 //! i.cutlines in a real GRASS, which judges its maps.
 
 mod scene;
-mod session;
 
 use grass_kit::message::Progress;
+use grass_kit::testing::Session;
 use imagery_tools::cutlines::friction::Friction;
 use imagery_tools::cutlines::grid::{Grid, Place};
 use imagery_tools::cutlines::lanes::{Heading, Lanes};
 use imagery_tools::cutlines::tiles::Tiles;
 use scene::{CANNY, WHOLE, ZC, edges_of, fields};
-use session::Session;
+
+fn start(crs: &str) -> Session {
+    Session::new(crs).tool(env!("CARGO_BIN_EXE_i-cutlines"))
+}
 
 /// Imports a grid, and makes its rows and columns the region's.
 fn import(session: &Session, name: &str, grid: &Grid<f64>, [north, south, east, west]: [f64; 4]) {
@@ -48,7 +51,7 @@ fn assert_covers_region(session: &Session, case: &str) -> Vec<f64> {
 }
 
 fn cover_seeded_regions(crs: &str, edges: [f64; 4], shapes: &[(usize, usize)], least: f64) {
-    let session = Session::new(crs);
+    let session = start(crs);
     for (seed, &(rows, cols)) in (0..).zip(shapes) {
         let mut random = fastrand::Rng::with_seed(seed);
         import(&session, "image", &fields(seed, rows, cols), edges);
@@ -92,7 +95,7 @@ fn tiles_cover_regions_in_degrees_across_the_date_line() {
 
 #[test]
 fn an_image_of_null_cells_gives_straight_lines() {
-    let session = Session::new("EPSG:3358");
+    let session = start("EPSG:3358");
     let said = session.sh("g.region n=60 s=0 e=90 w=0 res=1; r.mapcalc 'image = null()'
          i.cutlines image output=tiles number_lines=3 2>&1");
     assert!(said.contains("No edges were found"), "{said}");
@@ -128,7 +131,7 @@ fn lines_of_grass(session: &Session, lanes: &Lanes, rows: usize) -> Vec<Vec<Plac
 #[test]
 fn lines_follow_edges_as_cheaply_as_those_of_r_cost_and_r_path() {
     const SIDE: usize = 100;
-    let (session, frame) = (Session::new("EPSG:3358"), [100.0, 0.0, 100.0, 0.0]);
+    let (session, frame) = (start("EPSG:3358"), [100.0, 0.0, 100.0, 0.0]);
     for (seed, detector, name) in [(1, ZC, "zc"), (2, CANNY, "canny")] {
         let image = fields(seed, SIDE, SIDE);
         let (ground, friction) =
@@ -161,7 +164,7 @@ fn lines_follow_edges_as_cheaply_as_those_of_r_cost_and_r_path() {
 
 #[test]
 fn lines_follow_existing_lines_and_boundaries() {
-    let session = Session::new("EPSG:3358");
+    let session = start("EPSG:3358");
     session.sh("g.region n=100 s=0 e=100 w=0 res=1; r.mapcalc 'image = 1'
          printf 'L 2\\n-1e9 55.5\\n1e9 55.5\\n' | v.in.ascii -n input=- output=road format=standard
          printf 'B 5\\n42.5 -9\\n42.5 200\\n-9 200\\n-9 -9\\n42.5 -9\\n' |
@@ -175,7 +178,7 @@ fn lines_follow_existing_lines_and_boundaries() {
 
 #[test]
 fn bad_parameters_and_damaged_maps_leave_nothing() {
-    let session = Session::new("EPSG:3358");
+    let session = start("EPSG:3358");
     import(&session, "image", &fields(3, 50, 50), [50.0, 0.0, 50.0, 0.0]);
     session.sh("i.cutlines image output=old number_lines=3
          g.copy raster=image,torn vector=old,ripped

@@ -6,7 +6,7 @@ mod session;
 use session::Session;
 
 fn session() -> Session {
-    let session = Session::new("EPSG:3358");
+    let session = session::start("EPSG:3358");
     session.sh("g.region n=70 s=0 e=300 w=0 res=1");
     session
 }

@@ -8,7 +8,7 @@ use session::Session;
 
 /// `seen` has 1 and 0, and each type of prediction has its own NULLs. `whole` lies on bin edges.
 fn project() -> Session {
-    let session = Session::new("EPSG:3358");
+    let session = session::start("EPSG:3358");
     session.sh("g.region n=900 s=0 w=0 e=1010 res=10
         r.mapcalc seed=1 expression='double = if(rand(0, 30), sin(col() * 4) + row() / 50.0, null())'
         r.mapcalc seed=2 expression='seen = if(rand(0, 20), double + rand(-1.5, 1.5) > 1.6, null())'
@@ -115,7 +115,7 @@ fn every_threshold_agrees_with_brute_force() {
 /// Compares the absences that `buffer=` keeps with those that `distances` puts near a presence.
 /// That function gives the meters for each line, `x y x y`, of the file `pairs`.
 fn check_buffers(crs: &str, region: &str, buffers: &[f64], distances: fn(&Session) -> Vec<f64>) {
-    let session = Session::new(crs);
+    let session = session::start(crs);
     let absences = session.sh(&format!(
         "g.region {region}
          r.mapcalc seed=5 expression='seen = rand(0, 250) == 0 || col() == 2 && row() % 7 == 2 && row() < 20'

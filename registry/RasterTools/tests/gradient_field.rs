@@ -28,7 +28,7 @@ struct Bench {
 
 impl Bench {
     fn new(family: &'static str, crs: &str, region: &str) -> Self {
-        let session = Session::new(crs);
+        let session = session::start(crs);
         session.sh(&format!(
             "cc '{REFERENCE}' -o bin/reference -I$GISBASE/include -L$GISBASE/lib \
                 -lgrass_gpde -lgrass_g3d -lgrass_raster -lgrass_gis
@@ -130,7 +130,7 @@ fn a_volume_in_feet_agrees_with_the_library() {
 
 #[test]
 fn a_volume_lands_in_the_current_mapset_and_region_with_its_history() {
-    let session = Session::new("EPSG:32617");
+    let session = session::start("EPSG:32617");
     let info = session.sh("g.region n=4 s=0 w=0 e=4 t=3 b=0 res=1 res3=1 tbres=1
          r3.mapcalc 'p = depth()'; GIS_LOCK=$$ g.mapset -c user
          g.region raster_3d=p; g.region -u n=2 save=part
@@ -158,7 +158,7 @@ fn latitude_and_longitude_are_per_degree_with_a_warning() {
 
 #[test]
 fn failures_name_the_cause_and_leave_nothing() {
-    let session = Session::new("EPSG:3358");
+    let session = session::start("EPSG:3358");
     session.sh("g.region n=20 s=0 w=0 e=20 t=3 b=0 res=1 res3=1 tbres=1
          for map in p cut old; do r.mapcalc -s \"$map = rand(0.0, 1)\"; r3.mapcalc -s \"$map = rand(0.0, 1)\"; done
          truncate -s 300 project/PERMANENT/{fcell/cut,grid3/cut/cell}");

@@ -3,19 +3,19 @@
 
 mod session;
 
-use session::{COUNTS_AND_TABLE, FEATURES, Session};
+use session::{COUNTS_AND_TABLE, FEATURES, Session, agrees};
 
 const AREAS: &str = "v.to.db -p $map option=area --quiet";
 
 fn carolina() -> Session {
-    let session = Session::new("EPSG:3358");
+    let session = session::start("EPSG:3358");
     session.sh("g.region n=228500 s=215000 w=630000 e=645000 res=1500");
     session
 }
 
 fn make_both(session: &Session, options: &str) {
     session.sh(&format!("v-mkgrid map=ours {options}; v.mkgrid map=theirs {options}"));
-    session.agrees(options, FEATURES);
+    agrees(session, options, FEATURES);
 }
 
 #[test]
@@ -30,9 +30,9 @@ fn rectangles_equal_grass() {
         "grid=26,5 position=coor coordinates=-100.5,7 box=0.1,0.3 angle=33",
     ] {
         make_both(&session, options);
-        session.agrees(options, COUNTS_AND_TABLE);
+        agrees(&session, options, COUNTS_AND_TABLE);
     }
-    session.agrees("turned", AREAS);
+    agrees(&session, "turned", AREAS);
 }
 
 #[test]
@@ -43,16 +43,16 @@ fn hexagons_equal_grass_but_for_its_spare_row() {
         let options = format!("-h grid={},{} {style}", random.u8(3..12), random.u8(3..12));
         make_both(&session, &options);
         let table = "v.db.select $map | if [ $map = ours ]; then cat; else sed '$d'; fi";
-        session.agrees(&options, &format!("v.info -t $map; {table}"));
+        agrees(&session, &options, &format!("v.info -t $map; {table}"));
     }
-    session.agrees("hexagons", AREAS);
+    agrees(&session, "hexagons", AREAS);
 }
 
 #[test]
 fn degrees_may_have_minutes_and_hemispheres() {
-    let session = Session::new("EPSG:4326");
+    let session = session::start("EPSG:4326");
     make_both(&session, "grid=10,12 position=coor coordinates=167:52E,47:06S box=0:02,0:02");
-    session.agrees("minutes", COUNTS_AND_TABLE);
+    agrees(&session, "minutes", COUNTS_AND_TABLE);
     session.refuses("v-mkgrid a grid=1,1 position=coor coordinates=0,95 box=1,1", "beyond a pole");
 }
 

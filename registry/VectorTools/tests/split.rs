@@ -5,7 +5,7 @@ mod session;
 
 use std::fmt::Write;
 
-use session::{COUNTS_AND_TABLE, FEATURES, Session};
+use session::{COUNTS_AND_TABLE, FEATURES, Session, agrees};
 
 const COUNTRIES: &str = "cp -r $GISBASE/demolocation/PERMANENT project/world
                          v.extract country_boundaries@world output=lines where='cat % 9 = 0'";
@@ -13,7 +13,7 @@ const COUNTRIES: &str = "cp -r $GISBASE/demolocation/PERMANENT project/world
 fn split_both(session: &Session, options: &str) {
     session
         .sh(&format!("v-split lines output=ours {options}; v.split lines output=theirs {options}"));
-    session.agrees(options, COUNTS_AND_TABLE);
+    agrees(session, options, COUNTS_AND_TABLE);
 }
 
 /// The length of each line of a map as GRASS measures it.
@@ -28,7 +28,7 @@ fn lengths(session: &Session, map: &str, units: &str) -> Vec<f64> {
 /// 3D lines and points, some with a category in a second layer.
 fn random_lines(crs: &str) -> Session {
     let (session, mut random, mut text) =
-        (Session::new(crs), fastrand::Rng::with_seed(7), String::new());
+        (session::start(crs), fastrand::Rng::with_seed(7), String::new());
     for category in 1..=30 {
         let (kind, count) = if category % 10 == 0 { ('P', 1) } else { ('L', random.u8(2..20)) };
         let second = category % 3 == 0;
@@ -60,7 +60,7 @@ fn random_lines_equal_grass_in_every_mode_and_unit() {
         "vertices=5 layer=1",
     ] {
         split_both(&session, options);
-        session.agrees(options, FEATURES);
+        agrees(&session, options, FEATURES);
     }
 }
 
@@ -71,8 +71,8 @@ fn a_layer_takes_only_its_features_and_they_keep_all_attributes() {
     for layer in ["-1", "2", "second"] {
         let options = format!("lines layer={layer} length=900");
         session.sh(&format!("v-split {options} output=ours; v.split {options} output=theirs"));
-        session.agrees(layer, FEATURES);
-        session.agrees(layer, "v.db.select $map layer=2");
+        agrees(&session, layer, FEATURES);
+        agrees(&session, layer, "v.db.select $map layer=2");
         assert_eq!(session.sh("v.db.select ours"), session.sh("v.db.select lines"));
     }
 }
@@ -82,32 +82,36 @@ fn a_project_in_feet_converts_the_length() {
     let session = random_lines("EPSG:2264");
     for options in ["length=300 units=meters -f", "length=800 units=surveyfeet", "length=800 -f"] {
         split_both(&session, options);
-        session.agrees(options, FEATURES);
+        agrees(&session, options, FEATURES);
     }
 }
 
 #[test]
 fn contours_equal_grass() {
-    let session = Session::new("EPSG:3358");
+    let session = session::start("EPSG:3358");
     session.sh("g.region n=6000 s=0 e=6000 w=0 res=100
                 r.mapcalc 'dem = 90 * sin(x() / 17) * cos(y() / 23) + x() / 70'
                 r.contour dem output=lines step=20");
     split_both(&session, "length=333");
-    session.agrees("contours", FEATURES);
+    agrees(&session, "contours", FEATURES);
 }
 
 #[test]
 fn countries_keep_their_areas_and_no_piece_is_too_long() {
-    let session = Session::new("EPSG:4326");
+    let session = session::start("EPSG:4326");
     session.sh(COUNTRIES);
     for options in ["length=1.5", "vertices=4"] {
         split_both(&session, options);
-        session.agrees(options, FEATURES);
+        agrees(&session, options, FEATURES);
     }
     let options = "length=200 units=kilometers";
     session
         .sh(&format!("v-split lines output=ours {options}; v.split lines output=theirs {options}"));
-    session.agrees(options, "v.info -t $map | grep -E 'areas|islands|centroids'; v.db.select $map");
+    agrees(
+        &session,
+        options,
+        "v.info -t $map | grep -E 'areas|islands|centroids'; v.db.select $map",
+    );
     let longest = |map| lengths(&session, map, "kilometers").into_iter().fold(0.0, f64::max);
     assert!((190.0..200.01).contains(&longest("ours")));
     assert!(longest("theirs") > 210.0);
@@ -124,7 +128,7 @@ fn countries_keep_their_areas_and_no_piece_is_too_long() {
 fn exact_pieces_are_exact_on_the_projects_ellipsoid() {
     // Clarke's of 1866, the French one of 1880, and a sphere.
     for crs in ["EPSG:4267", "EPSG:4275", "EPSG:4047"] {
-        let session = Session::new(crs);
+        let session = session::start(crs);
         session
             .sh("printf 'L 2 1\\n10 5\\n11 14\\n1 1\\n' | v.in.ascii -n input=- output=a format=standard
                     v-split -f a output=b length=100 units=kilometers");

@@ -1,4 +1,4 @@
-use crate::session::Session;
+use crate::session::{self, Session};
 
 /// Runs `region` and g.region after `setting`, and compares what both print.
 #[track_caller]
@@ -16,7 +16,7 @@ fn same_region(session: &Session, setting: &str, arguments: &str) {
 
 #[test]
 fn the_region_is_the_one_that_grass_uses() {
-    let session = Session::new("EPSG:4326");
+    let session = session::start("EPSG:4326");
     session.sh("g.region n=50 s=40 w=5 e=15 res=1; g.region -s
          g.region n=1:02:03.5S s=9S w=179:30E e=170W res=0:00:45; g.region save=islands
          g.region n=36:30N s=33:45N w=84:19:30W e=75:27W res=0:03 t=100 b=-20 res3=0:15 tbres=30");
@@ -35,7 +35,7 @@ fn the_region_is_the_one_that_grass_uses() {
 
 #[test]
 fn names_follow_the_search_path_and_only_the_current_mapset_is_written() {
-    let session = Session::projected();
+    let session = session::projected();
     session.sh("calc 'shared = 1'; g.region -s
          g.mapset -c other; calc 'shared = 2'; calc 'private = 3'; g.mapset -c mine");
     let found = |name| {

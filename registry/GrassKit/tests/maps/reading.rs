@@ -1,4 +1,4 @@
-use crate::session::Session;
+use crate::session;
 
 /// Rows of every integer width, rows that compress and rows that do not, and NULLs in runs and alone.
 const MAPS: &str = r#"
@@ -20,7 +20,7 @@ const REGIONS: [&str; 7] = [
 
 #[test]
 fn every_type_and_compressor_reads_as_in_grass() {
-    let session = Session::projected();
+    let session = session::projected();
     for (compressor, number, nulls) in
         [("RLE", 1, 0), ("ZLIB", 2, 1), ("LZ4", 3, 0), ("BZIP2", 4, 1), ("ZSTD", 5, 1)]
     {
@@ -35,7 +35,7 @@ fn every_type_and_compressor_reads_as_in_grass() {
 
 #[test]
 fn regions_and_masks_select_the_cells_that_grass_selects() {
-    let session = Session::projected();
+    let session = session::projected();
     session.sh(MAPS);
     session.sh("calc 'zones = (row() + col()) / 7 % 5'; printf '0 thru 2 = -4\\n4 = 0\\n' | r.reclass zones output=classes rules=-");
     for mask in ["", "r.mask zones maskcats='1 thru 3'", "r.mask -r; calc 'MASK = single / 900'"] {
@@ -50,7 +50,7 @@ fn regions_and_masks_select_the_cells_that_grass_selects() {
 
 #[test]
 fn longitudes_wrap() {
-    let session = Session::new("EPSG:4326");
+    let session = session::start("EPSG:4326");
     session.sh(
         "g.region n=80 s=-80 w=-180 e=180 res=2; calc 'globe = row() * 1000 + col()'
          g.region n=10:30:15.5N s=5:10S w=170:20E e=160:05:01.25W rows=40 cols=77; calc 'pacific = row() * 1000 + col()'",
@@ -68,7 +68,7 @@ fn longitudes_wrap() {
 
 #[test]
 fn types_convert_as_in_grass() {
-    let session = Session::projected();
+    let session = session::projected();
     session.sh(MAPS);
     session.sh("rastercopy whole output=a type=DCELL; alike a whole
          rastercopy double output=b type=FCELL; calc 'c = float(double)'; alike b c");
@@ -83,14 +83,14 @@ fn types_convert_as_in_grass() {
 
 #[test]
 fn with_no_null_file_zero_is_null() {
-    let session = Session::projected();
+    let session = session::projected();
     session.sh("calc 'old = col() % 3'; r.null -r old; copies old");
     assert_eq!(session.sh("r.info -r copy"), "min=1\nmax=2\n");
 }
 
 #[test]
 fn linked_and_virtual_maps_are_read_through_grass_or_refused() {
-    let session = Session::projected();
+    let session = session::projected();
     session.sh(MAPS);
     session.sh(
         "for map in whole single; do r.out.gdal -c $map output=$map.tif; r.external $map.tif output=linked_$map; done
@@ -112,7 +112,7 @@ fn linked_and_virtual_maps_are_read_through_grass_or_refused() {
 
 #[test]
 fn colours_and_labels_are_those_of_grass() {
-    let session = Session::projected();
+    let session = session::projected();
     session.sh("calc 'height = col() * 1.5'");
     let values = "-5,1.5,2,77.7,150,304.5,999";
     for table in ["color=elevation", "-n color=viridis", "color=grey", "rules=rules"] {
@@ -141,7 +141,7 @@ fn colours_and_labels_are_those_of_grass() {
 
 #[test]
 fn a_damaged_map_is_named_and_nothing_is_written() {
-    let session = Session::projected();
+    let session = session::projected();
     session.sh(MAPS);
     let garble =
         "head -c 3000 /dev/zero | tr '\\0' x | dd of=fcell/bad bs=1 seek=20000 conv=notrunc";

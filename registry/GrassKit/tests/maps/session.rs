@@ -1,10 +1,10 @@
 //! A real GRASS project in a scratch HOME, with the example programs on `PATH`.
 
 use std::path::PathBuf;
-use std::process::{Command, Output};
+use std::process::Command;
 use std::sync::LazyLock;
 
-use tempfile::TempDir;
+pub use grass_kit::testing::Session;
 
 static EXAMPLES: LazyLock<PathBuf> = LazyLock::new(|| {
     let mut cargo = Command::new(env!("CARGO"));
@@ -32,56 +32,19 @@ copies() {
 }
 "#;
 
-pub struct Session(TempDir);
+/// `crs` is as for `grass -c`, such as `EPSG:3358`.
+pub fn start(crs: &str) -> Session {
+    let session = ["rastercopy", "region", "vectorcopy"]
+        .into_iter()
+        .fold(Session::new(crs), |session, example| session.tool(EXAMPLES.join(example)));
+    let functions = session.home().join("functions");
+    session.write("functions", FUNCTIONS);
+    session.env("BASH_ENV", functions).env("GIS_LOCK", "1")
+}
 
-impl Session {
-    pub fn new(crs: &str) -> Self {
-        let session = Self(TempDir::new().unwrap());
-        std::fs::write(session.0.path().join("env"), FUNCTIONS).unwrap();
-        session.sh(&format!(
-            r#"grass -c {crs} project -e
-               printf 'GISDBASE: %s\nLOCATION_NAME: project\nMAPSET: PERMANENT\n' "$HOME" > gisrc
-               G=$(grass --config path)
-               echo "export GISBASE=$G GISRC=$HOME/gisrc LD_LIBRARY_PATH=$G/lib GIS_LOCK=1" >> env
-               echo "export PYTHONPATH=$G/etc/python PATH='{}':$G/bin:$G/scripts:$PATH" >> env"#,
-            EXAMPLES.display()
-        ));
-        session
-    }
-
-    /// A project in metres with a region of 150 rows, which is several blocks, and 203 columns.
-    pub fn projected() -> Self {
-        let session = Self::new("EPSG:3358");
-        session.sh("g.region n=1500 s=0 w=0 e=2030 res=10; g.region save=whole");
-        session
-    }
-
-    fn run(&self, script: &str) -> Output {
-        Command::new("/bin/bash")
-            .args(["-euo", "pipefail", "-c", &format!(". ./env\n{script}")])
-            .env_clear()
-            .envs([("PATH", "/usr/bin:/bin"), ("GRASS_MESSAGE_FORMAT", "plain")])
-            .env("HOME", self.0.path())
-            .current_dir(self.0.path())
-            .output()
-            .unwrap()
-    }
-
-    #[track_caller]
-    pub fn sh(&self, script: &str) -> String {
-        let output = self.run(script);
-        assert!(output.status.success(), "{script}\n{}", String::from_utf8_lossy(&output.stderr));
-        String::from_utf8_lossy(&output.stdout).into_owned()
-    }
-
-    /// Asserts that a script exits with 1, says `message`, and leaves the project's files alone.
-    #[track_caller]
-    pub fn refuses(&self, script: &str, message: &str) {
-        let files = || self.sh("find project -type f -exec cksum {} + | sort");
-        let (before, output) = (files(), self.run(script));
-        let said = String::from_utf8_lossy(&output.stderr);
-        assert_eq!(output.status.code(), Some(1), "{script}\n{said}");
-        assert!(said.contains(message), "no {message:?} in {said}");
-        assert_eq!(files(), before);
-    }
+/// A project in metres with a region of 150 rows, which is several blocks, and 203 columns.
+pub fn projected() -> Session {
+    let session = start("EPSG:3358");
+    session.sh("g.region n=1500 s=0 w=0 e=2030 res=10; g.region save=whole");
+    session
 }

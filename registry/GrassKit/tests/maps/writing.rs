@@ -1,8 +1,8 @@
-use crate::session::Session;
+use crate::session;
 
 #[test]
 fn grass_accepts_every_written_map() {
-    let session = Session::projected();
+    let session = session::projected();
     for formula in [
         "col() * row() - 9",
         "col()",
@@ -32,7 +32,7 @@ fn grass_accepts_every_written_map() {
 
 #[test]
 fn neighbours_and_threads_do_not_disturb_the_order_of_rows() {
-    let session = Session::projected();
+    let session = session::projected();
     session.sh("g.region rows=1000; calc 'map = row() * 1000 + col()'");
     for (shift, threads) in [(1, 1), (-2, 3), (0, 16), (5, 2)] {
         session.sh(&format!(
@@ -43,7 +43,7 @@ fn neighbours_and_threads_do_not_disturb_the_order_of_rows() {
 
 #[test]
 fn a_new_map_replaces_all_of_an_old_one_even_its_own_input() {
-    let session = Session::projected();
+    let session = session::projected();
     session.sh(
         "calc 'map = col() + 0.25'; r.colors map color=grey; r.timestamp map date=2020; calc 'expected = col()'
          rastercopy --o map output=map type=CELL; alike map expected",
@@ -59,7 +59,7 @@ fn a_new_map_replaces_all_of_an_old_one_even_its_own_input() {
 
 #[test]
 fn a_failed_write_keeps_the_old_map() {
-    let session = Session::projected();
+    let session = session::projected();
     session.sh("calc 'noise = rand(0.0, 1.0)'; calc 'old = 1'");
     session.refuses(
         "trap '' XFSZ; ulimit -f 100; rastercopy --o noise output=old",

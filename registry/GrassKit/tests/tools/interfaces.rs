@@ -18,8 +18,8 @@ fn offline_interface(session: &Session, name: &str) -> Result<Interface> {
 #[test]
 fn reads_the_interface_of_every_tool() {
     let session = Session::new();
-    let files =
-        ["bin", "scripts"].map(|folder| fs::read_dir(session.gisbase.join(folder)).unwrap());
+    let files = ["bin", "scripts"]
+        .map(|folder| fs::read_dir(session.grass.gisbase().join(folder)).unwrap());
     let names =
         files.into_iter().flatten().map(|file| file.unwrap().file_name().into_string().unwrap());
     // g.parser serves scripts, and has no interface of its own.

@@ -56,7 +56,7 @@ fn a_failure_carries_the_message_and_settings_belong_to_one_instance() {
 #[test]
 fn no_shell_sees_the_arguments() {
     let session = Session::new();
-    let mark = session.home.path().join("mark");
+    let mark = session.grass.home().join("mark");
     let text = format!("$(touch {0}); `touch {0}` * > '", mark.display());
     let said = session.tools.call("g.message").set("message", &text).run().unwrap();
     assert_eq!(said.stderr().trim(), text);

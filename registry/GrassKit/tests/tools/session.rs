@@ -1,32 +1,19 @@
 //! The tools of a real GRASS, in a temporary project and a scratch HOME.
 
-use std::path::PathBuf;
-use std::process::Command;
-
+use grass_kit::testing;
 use grass_kit::tools::Tools;
-use tempfile::TempDir;
 
 pub struct Session {
     pub tools: Tools,
-    pub gisbase: PathBuf,
-    pub home: TempDir,
+    pub grass: testing::Session,
 }
 
 impl Session {
     pub fn new() -> Self {
-        let home = TempDir::new().unwrap();
-        let mut grass = Command::new("grass");
-        grass.args(["--config", "path"]).env("PATH", "/usr/bin:/bin").env("HOME", home.path());
-        let base = String::from_utf8(grass.output().unwrap().stdout).unwrap();
-        let base = base.trim();
-        let tools = Tools::new()
-            .env("HOME", home.path())
-            .env("LC_ALL", "C.UTF-8")
-            .env("GISBASE", base)
-            .env("PATH", format!("{base}/bin:{base}/scripts:/usr/bin:/bin"))
-            .env("LD_LIBRARY_PATH", format!("{base}/lib"))
-            .env("PYTHONPATH", format!("{base}/etc/python"));
-        Self { tools: tools.temporary_project(None).unwrap(), gisbase: base.into(), home }
+        let grass = testing::Session::new("XY").env("LC_ALL", "C.UTF-8");
+        let tools =
+            grass.variables().fold(Tools::new(), |tools, (key, value)| tools.env(key, value));
+        Self { tools: tools.temporary_project(None).unwrap(), grass }
     }
 
     #[track_caller]

@@ -1,10 +1,10 @@
 //! Projects with maps that GRASS made.
 
-use crate::session::Session;
+use crate::session::{self, Session};
 
 /// Latitude-longitude, with the map `countries` and its table.
 pub fn countries() -> Session {
-    let session = Session::new("EPSG:4326");
+    let session = session::start("EPSG:4326");
     session.sh(r#"cp -r "$GISBASE/demolocation/PERMANENT" project/demo
                   g.copy --q vector=country_boundaries@demo,countries"#);
     session
@@ -12,7 +12,7 @@ pub fn countries() -> Session {
 
 /// The map `patches`: random polygons with isles inside isles, some with no centroid.
 pub fn patches(seed: u32) -> Session {
-    let session = Session::projected();
+    let session = session::projected();
     session.sh(&format!(
         "g.region res=25
          r.mapcalc --q seed={seed} expression='noise = rand(0, 100)'
@@ -27,7 +27,7 @@ pub fn patches(seed: u32) -> Session {
 
 /// Makes the map `drawn` from text in the standard format of v.in.ascii, with `;` for line ends.
 pub fn drawn(flags: &str, text: &str) -> Session {
-    let session = Session::projected();
+    let session = session::projected();
     let text: Vec<_> = text.split(';').map(str::trim).collect();
     session.sh(&format!(
         "echo '{}' | v.in.ascii --q -n {flags} format=standard input=- output=drawn",

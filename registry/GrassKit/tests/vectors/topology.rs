@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use crate::samples;
-use crate::session::Session;
+use crate::session::{self, Session};
 
 /// Copies `map` to `copy`, and gives what v.info says of its topology.
 #[track_caller]
@@ -39,7 +39,7 @@ fn countries_keep_their_areas_title_and_history() {
 
 #[test]
 fn contours_keep_their_heights() {
-    let session = Session::projected();
+    let session = session::projected();
     session.sh("calc 'hills = 50 * sin(x() / 2) * cos(y() / 3) + x() / 40'
                 r.contour --q hills output=contours step=5");
     let info = copies(&session, "contours");
@@ -99,7 +99,7 @@ fn nested_rings_and_the_isles_of_a_long_ring_find_their_areas() {
 
 #[test]
 fn an_empty_map_is_valid() {
-    let session = Session::projected();
+    let session = session::projected();
     session.sh("v.edit --q empty tool=create");
     assert_eq!(count(&copies(&session, "empty"), "primitives"), 0);
 }

@@ -1,63 +1,12 @@
-//! A real GRASS project in a scratch HOME, with this package's tools under their own names.
+//! A real GRASS project with this package's tools under their own names.
 
-use std::path::Path;
-use std::process::{Command, Output};
+pub use grass_kit::testing::Session;
 
-use tempfile::TempDir;
-
-pub struct Session {
-    home: TempDir,
-}
-
-impl Session {
-    /// `crs` is as for `grass -c`, such as `EPSG:3358`.
-    pub fn new(crs: &str) -> Self {
-        let session = Self { home: TempDir::new().unwrap() };
-        let binaries = Path::new(env!("CARGO_BIN_EXE_r-bitpattern")).parent().unwrap().display();
-        session.sh(&format!(
-            "grass -c {crs} project -e; mkdir bin
-             printf 'GISDBASE: %s\\nLOCATION_NAME: project\\nMAPSET: PERMANENT\\n' \"$HOME\" > gisrc
-             for tool in r-bitpattern r-quantile-ref r-edm-eval r-gradient-field r3-gradient-field; do
-                 ln -s '{binaries}'/$tool bin/${{tool//-/.}}
-             done
-             G=$(grass --config path)
-             echo \"export GISBASE=$G GISRC=$HOME/gisrc LD_LIBRARY_PATH=$G/lib PYTHONPATH=$G/etc/python\" > env
-             echo \"PATH=$HOME/bin:$G/bin:$G/scripts:$PATH\" >> env"
-        ));
-        session
-    }
-
-    fn run(&self, script: &str) -> Output {
-        Command::new("/bin/bash")
-            .args(["-euo", "pipefail", "-c", &format!("[ ! -e env ] || . ./env\n{script}")])
-            .env_clear()
-            .envs([
-                ("PATH", "/usr/bin:/bin"),
-                ("LANG", "C.UTF-8"),
-                ("GRASS_MESSAGE_FORMAT", "plain"),
-            ])
-            .env("HOME", self.home.path())
-            .current_dir(self.home.path())
-            .output()
-            .unwrap()
-    }
-
-    /// Runs a script that must succeed, in HOME, and gives its standard output.
-    #[track_caller]
-    pub fn sh(&self, script: &str) -> String {
-        let output = self.run(script);
-        assert!(output.status.success(), "{script}\n{}", String::from_utf8_lossy(&output.stderr));
-        String::from_utf8_lossy(&output.stdout).into_owned()
-    }
-
-    /// Asserts that a script exits with 1, says `message`, and leaves the mapset's files as they were.
-    #[track_caller]
-    pub fn refuses(&self, script: &str, message: &str) {
-        let files = || self.sh("find project -type f -exec cksum {} + | sort");
-        let (before, output) = (files(), self.run(script));
-        let said = String::from_utf8_lossy(&output.stderr);
-        assert_eq!(output.status.code(), Some(1), "{script}\n{said}");
-        assert!(said.contains(message), "no {message:?} in {said}");
-        assert_eq!(files(), before);
-    }
+pub fn start(crs: &str) -> Session {
+    Session::new(crs)
+        .tool(env!("CARGO_BIN_EXE_r-bitpattern"))
+        .tool(env!("CARGO_BIN_EXE_r-quantile-ref"))
+        .tool(env!("CARGO_BIN_EXE_r-edm-eval"))
+        .tool(env!("CARGO_BIN_EXE_r-gradient-field"))
+        .tool(env!("CARGO_BIN_EXE_r3-gradient-field"))
 }

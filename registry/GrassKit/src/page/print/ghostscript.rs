@@ -14,8 +14,11 @@ const PIXELS_PER_POINT: f64 = 300.0 / 72.0;
 const MOST_PIXELS: f64 = 40e6;
 const GHOSTSCRIPT: &str = if cfg!(windows) { "gswin64c" } else { "gs" };
 
-/// The part of the page that the programs mark, if any, and the opacity of its pixels.
-pub fn render(page: &Page, programs: &[Program]) -> Result<Option<(Image, Vec<u8>)>> {
+/// An image, and the opacity of its pixels.
+pub type Picture = (Image, Vec<u8>);
+
+/// The part of the page that the programs mark, if any.
+pub fn render(page: &Page, programs: &[Program]) -> Result<Option<Picture>> {
     let Some(first) = programs.first() else { return Ok(None) };
     let scale = PIXELS_PER_POINT.min((MOST_PIXELS / page.width / page.height).sqrt());
     let [columns, rows] = [page.width, page.height].map(|side| (side * scale).ceil());
@@ -54,7 +57,7 @@ pub fn render(page: &Page, programs: &[Program]) -> Result<Option<(Image, Vec<u8
     marked_part(picture, scale)
 }
 
-fn marked_part(picture: File, scale: f64) -> Result<Option<(Image, Vec<u8>)>> {
+fn marked_part(picture: File, scale: f64) -> Result<Option<Picture>> {
     let mut reader = png::Decoder::new(BufReader::new(picture)).read_info()?;
     let mut all = vec![0; reader.output_buffer_size().ok_or("The page is too large")?];
     let frame = reader.next_frame(&mut all)?;

@@ -9,7 +9,8 @@ use tiny_skia::{
 };
 
 use super::canvas::{self, Canvas, MITER_LIMIT, Program, Step};
-use super::{deflate, ghostscript, glyphs};
+use super::ghostscript::{self, Picture};
+use super::{deflate, glyphs};
 use crate::Result;
 use crate::page::font::UNITS;
 use crate::page::{Cap, Color, Image, Line, Page, Stroke, Text};
@@ -95,7 +96,7 @@ struct Painter<'a> {
     to_pixels: Transform,
     clips: Vec<Mask>,
     /// What Ghostscript made of each run of programs, kept for the later strips.
-    pictures: &'a mut Vec<Option<Rc<(Image, Vec<u8>)>>>,
+    pictures: &'a mut Vec<Option<Rc<Picture>>>,
     /// How many of those this strip has passed.
     drawn: usize,
 }

@@ -54,6 +54,8 @@ macro_rules! example_that_needs_grass {
     };
 }
 
+#[cfg(feature = "tool")]
+mod bytes;
 #[cfg(feature = "database")]
 pub mod database;
 #[cfg(feature = "tool")]

@@ -9,6 +9,7 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, Write};
 use std::path::{self, Path, PathBuf};
 
+use crate::bytes::os_string;
 use crate::{Output, Result};
 
 /// The variables in one file, as they were when it was last read. Names are case-sensitive.
@@ -171,14 +172,4 @@ fn identity(file: &Metadata) -> (u64, u64) {
 #[cfg(not(unix))]
 fn identity(file: &Metadata) -> Option<std::time::SystemTime> {
     file.modified().ok()
-}
-
-#[cfg(unix)]
-fn os_string(bytes: &[u8]) -> OsString {
-    <OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).to_owned()
-}
-
-#[cfg(not(unix))]
-fn os_string(bytes: &[u8]) -> OsString {
-    String::from_utf8_lossy(bytes).into_owned().into()
 }

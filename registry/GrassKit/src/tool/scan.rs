@@ -7,6 +7,7 @@ use std::ffi::{OsStr, OsString};
 
 use super::Tool;
 use super::abbreviation::{self, Match};
+use crate::bytes::os_string;
 use crate::message::Verbosity;
 
 const LONG_FLAGS: [&str; 6] =
@@ -121,14 +122,4 @@ pub(super) fn split(list: &OsStr) -> impl Iterator<Item = OsString> {
         .split(|byte| *byte == b',')
         .filter(|part| !part.is_empty())
         .map(os_string)
-}
-
-#[cfg(unix)]
-fn os_string(bytes: &[u8]) -> OsString {
-    <OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).to_owned()
-}
-
-#[cfg(not(unix))]
-fn os_string(bytes: &[u8]) -> OsString {
-    String::from_utf8_lossy(bytes).into_owned().into()
 }

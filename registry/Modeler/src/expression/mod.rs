@@ -13,6 +13,7 @@ use std::collections::BTreeMap;
 
 use grass_kit::Result;
 pub use pieces::{Piece, pieces, substitute, undefined};
+pub(crate) use python::literal;
 pub use value::Value;
 
 /// How deep brackets and operators may nest.

@@ -37,7 +37,8 @@ fn operand(term: &Term) -> String {
     }
 }
 
-fn literal(text: &str) -> String {
+/// A Python string literal.
+pub(crate) fn literal(text: &str) -> String {
     let escape = |letter: char| match letter {
         '"' | '\\' => format!("\\{letter}"),
         _ if letter.is_control() => format!("\\x{:02x}", u32::from(letter)),

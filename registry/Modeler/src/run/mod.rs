@@ -6,21 +6,22 @@
 pub(crate) mod effects;
 mod journal;
 mod mapcalc;
+mod report;
 mod schedule;
 mod settings;
 pub(crate) mod step;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::{self, Write};
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use grass_kit::database::Mapset;
-use grass_kit::tools::{Failure, Outcome, Tools};
-use grass_kit::{Error, Result, message};
+use grass_kit::tools::{Outcome, Tools};
+use grass_kit::{Result, message};
 
 use self::effects::{Kind, Map};
 use self::journal::Journal;
+use self::report::{failure, show};
 pub use self::settings::{set_values, set_variables};
 use self::step::Step;
 use crate::expression::{Expr, Iteration, Scope, Source, Value, substitute};
@@ -250,40 +251,4 @@ impl<'a> Run<'a> {
         }
         journal.close()
     }
-}
-
-fn failure(job: &Job, why: &Error) -> Error {
-    let (title, call) = (step::title(job.action), &job.step.call);
-    match why.downcast_ref::<Failure>() {
-        Some(Failure { status, stderr, .. }) => {
-            format!("{title} failed ({status})\n{call}\n{}", stderr.trim().replace("ERROR: ", ""))
-        }
-        None => format!("{title} failed\n{why}"),
-    }
-    .into()
-}
-
-fn show(job: &Job, outcome: Option<Outcome>) -> Result<()> {
-    let Some(outcome) = outcome else {
-        message::info(format_args!("({}) was done before", job.action.id));
-        return Ok(());
-    };
-    message::info(format_args!("({}) {}", job.action.id, job.step.call));
-    for line in outcome.stderr().lines().filter(|line| !is_progress(line)) {
-        match line.strip_prefix("WARNING: ") {
-            Some(warning) => message::warning(warning),
-            None => message::important(line),
-        }
-    }
-    let mut out = io::stdout().lock();
-    match out.write_all(outcome.bytes()).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(()),
-    }
-}
-
-/// Percentages, as `0..10..20`, tell nothing once the tool has ended.
-fn is_progress(line: &str) -> bool {
-    let has_only_digits = line.chars().all(|it| it.is_ascii_digit() || matches!(it, '.' | ' '));
-    has_only_digits && (line.contains("..") || matches!(line.trim(), "" | "100"))
 }

@@ -9,6 +9,7 @@ mod steps;
 use grass_kit::Result;
 use grass_kit::tools::Tools;
 
+use crate::expression::literal;
 use crate::model::Model;
 use inputs::{Input, Inputs};
 
@@ -135,14 +136,4 @@ fn literal_input(input: &Input) -> String {
 
 fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ").trim().to_owned()
-}
-
-/// A Python string literal.
-fn literal(text: &str) -> String {
-    let escape = |letter: char| match letter {
-        '"' | '\\' => format!("\\{letter}"),
-        _ if letter.is_control() => format!("\\x{:02x}", u32::from(letter)),
-        _ => letter.to_string(),
-    };
-    format!("\"{}\"", text.chars().map(escape).collect::<String>())
 }

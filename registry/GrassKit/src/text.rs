@@ -28,14 +28,6 @@ enum Cause {
 }
 
 impl Error {
-    /// The system's error, if the file could not be read at all.
-    pub fn io_error(&self) -> Option<&io::Error> {
-        match &self.cause {
-            Cause::Io(error) => Some(error),
-            _ => None,
-        }
-    }
-
     fn new(cause: Cause) -> Self {
         Self { path: None, cause }
     }

@@ -4,6 +4,7 @@ use std::fmt;
 
 /// How a map stores its cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum CellType {
     /// Integers, as `i32`.
     Cell,

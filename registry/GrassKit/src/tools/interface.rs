@@ -26,6 +26,7 @@ pub struct Interface {
 
 /// The type of a parameter's values. It prints as `string`, `integer` or `float`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Kind {
     /// Any text.
     #[default]
@@ -77,7 +78,7 @@ pub struct Flag {
     /// What it does.
     pub description: String,
     /// Whether it makes the required parameters needless.
-    pub suppresses_required: bool,
+    pub(super) suppresses_required: bool,
 }
 
 impl Interface {

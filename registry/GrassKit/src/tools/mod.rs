@@ -37,7 +37,7 @@ pub use self::outcome::{Failure, Outcome};
 pub use self::value::Value;
 use crate::Result;
 use crate::database::Region;
-pub use crate::message::Verbosity;
+use crate::message::Verbosity;
 
 /// The tools on `PATH`, and the settings to run them with.
 ///

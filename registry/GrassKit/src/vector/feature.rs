@@ -2,6 +2,7 @@
 
 /// What a feature is. The numbers are those in GRASS's files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Kind {
     /// One position.
     Point = 1,
@@ -29,6 +30,7 @@ impl Kind {
 
 /// One record of a map.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Feature {
     /// What it is.
     pub kind: Kind,
@@ -40,6 +42,7 @@ pub struct Feature {
 
 /// What a ring of boundaries encloses, less its isles.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Area {
     /// The outer ring, clockwise, and then the isles, counter-clockwise. Each ends where it starts.
     pub rings: Vec<Vec<[f64; 3]>>,

@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
-use grass_kit::tools::{Failure, Tools, Verbosity};
+use grass_kit::message::Verbosity;
+use grass_kit::tools::{Failure, Tools};
 
 use crate::session::Session;
 

@@ -10,7 +10,8 @@ use std::{env, fs, process};
 
 use grass_kit::Result;
 use grass_kit::database::{Mapset, Region, Variables};
-use grass_kit::tools::{Call, Tools, Verbosity};
+use grass_kit::message::Verbosity;
+use grass_kit::tools::{Call, Tools};
 use tempfile::TempDir;
 
 use super::Precision;

@@ -35,18 +35,13 @@ impl Link {
         self.name.as_deref().unwrap_or(&self.table)
     }
 
-    /// The table's name.
-    pub fn table(&self) -> &str {
-        &self.table
-    }
-
     /// The column that holds the categories.
     pub fn key(&self) -> &str {
         &self.key
     }
 
     /// The database driver, such as `sqlite` or `dbf`.
-    pub fn driver(&self) -> &str {
+    pub(super) fn driver(&self) -> &str {
         &self.database.driver
     }
 

@@ -3,6 +3,14 @@
 //!
 //! A file does not record its code page, so that is a guess. The guess never changes ASCII, and
 //! leans to Windows-1252 where a file has too few other characters to tell.
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("bearings.txt");
+//! std::fs::write(&path, b"N 23\xb0 E\r\n")?;
+//! assert_eq!(grass_kit::text::read(&path)?, "N 23° E\n");
+//! # Ok::<(), grass_kit::Error>(())
+//! ```
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};

@@ -3,13 +3,14 @@
 //! A project is a folder of [`Mapset`]s. A tool reads from any of them and writes only to the
 //! current one, which the session's [`Variables`] name. It works on the cells of a [`Region`].
 //!
-//! ```no_run
+#![doc = example_that_needs_grass!("r.mapcalc 'elevation = 1'")]
 //! use grass_kit::database::Mapset;
 //!
 //! let mapset = Mapset::current()?;
 //! let region = mapset.region()?;
 //! let (name, home) = mapset.find("cell", "elevation")?;
-//! println!("{name}@{} is read as {} by {} cells", home.name(), region.rows, region.cols);
+//! assert_eq!((name, home.name()), ("elevation", "PERMANENT"));
+//! assert_eq!((region.rows, region.cols), (4, 5));
 //! # Ok::<(), grass_kit::Error>(())
 //! ```
 

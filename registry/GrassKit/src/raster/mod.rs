@@ -4,17 +4,18 @@
 //! [`Rasters::rows`] then runs a function over the [`Row`]s of several maps, on all cores and in
 //! little memory, to write a [`NewMap`] or to gather figures.
 //!
-//! ```no_run
+#![doc = example_that_needs_grass!("r.mapcalc 'surface = 130'; r.mapcalc 'ground = 100 + row()'")]
 //! use grass_kit::raster::{NewMap, Rasters};
 //!
 //! let rasters = Rasters::current()?;
-//! let (surface, ground) = (rasters.open("surface")?, rasters.open("ground@lidar")?);
+//! let (surface, ground) = (rasters.open("surface")?, rasters.open("ground")?);
 //! let height = NewMap::new("height").title("Height above the ground");
 //! rasters.rows::<f32>(&[&surface, &ground]).write(height, |row, out: &mut [f32]| {
 //!     for ((out, surface), ground) in out.iter_mut().zip(row.input(0)).zip(row.input(1)) {
 //!         *out = surface - ground;
 //!     }
 //! })?;
+//! assert_eq!(rasters.open("height")?.range()?, Some((26.0, 29.0)));
 //! # Ok::<(), grass_kit::Error>(())
 //! ```
 

@@ -3,13 +3,13 @@
 //! [`Tools`] holds what calls share, and starts a [`Call`]. A call is checked against the tool's
 //! [`Interface`] and then gives an [`Outcome`]. Arguments never pass through a shell.
 //!
-//! ```no_run
+#![doc = example_that_needs_grass!("r.mapcalc 'dem = col()'")]
 //! use grass_kit::tools::Tools;
 //!
 //! let tools = Tools::new().overwrite(true);
 //! tools.call("r.slope.aspect").set("elevation", "dem").set("slope", "slope").run()?;
 //! let figures = tools.parse("r.univar map=slope -g")?.run()?.key_values();
-//! println!("{:?}", figures.get("mean"));
+//! assert_eq!(figures["mean"], "45");
 //! # Ok::<(), grass_kit::Error>(())
 //! ```
 

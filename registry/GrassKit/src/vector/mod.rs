@@ -5,7 +5,7 @@
 //! of a row in the [`Table`] that a [`Link`] ties to its layer. A [`NewVector`] takes features and
 //! rows, and works out the areas when it is finished.
 //!
-//! ```no_run
+#![doc = example_that_needs_grass!("v.in.region roads type=line")]
 //! use grass_kit::vector::{Kind, NewVector, Vector};
 //!
 //! let roads = Vector::open("roads")?;
@@ -18,6 +18,7 @@
 //! }
 //! starts.copy_tables(&roads)?;
 //! starts.finish()?;
+//! assert_eq!(Vector::open("starts")?.features().count(), 1);
 //! # Ok::<(), grass_kit::Error>(())
 //! ```
 

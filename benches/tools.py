@@ -37,11 +37,11 @@ def main() -> None:
                 map(float, line.split()) for line in times.read_text().splitlines()
             ]
             direct, call, first = map(min, zip(*rounds, strict=True))
-            ratios.append(call / direct)
+            ratios.append(max(call, first) / direct)
             print(
                 f"{command}: directly {direct:.4f} s; Tools {call:.4f} s; "
                 f"{call / direct:.2f} times the cost "
-                f"({first / direct:.2f} for the call that reads the interface)",
+                f"({first / direct:.2f} for the first call of a process)",
                 flush=True,
             )
     if max(ratios) > LIMIT:

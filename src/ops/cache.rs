@@ -11,13 +11,14 @@ use crate::disk;
 use crate::error::Result;
 use crate::file_lock::Lock;
 
-const PARTS: [(&str, &str); 7] = [
+const PARTS: [(&str, &str); 8] = [
     ("builds", "finished builds"),
     ("sources", "local packages, for `gem doctor --fix`"),
     ("cargo", "compiled Rust dependencies"),
     ("git", "git repositories"),
     ("downloads", "archives and registry indexes"),
     ("catalogues", "what `gem search` reads"),
+    ("interfaces", "what tools in Rust know of the tools that they call"),
     ("logs", "build logs"),
 ];
 

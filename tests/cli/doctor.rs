@@ -2,7 +2,7 @@
 
 use crate::make::copy_of_grass;
 use crate::package::Package;
-use crate::world::World;
+use crate::world::{World, grass_version};
 
 fn world() -> World {
     let world = World::with_registry([Package::new("Base", "1")]).env("GRASS_GEM_GRASS", "grass");
@@ -36,7 +36,7 @@ fn each_fault_is_found_and_repaired_with_the_sources_gone() {
         ("rm $P/etc/gem/records.json", "the copy of the records"),
         (
             "sed -i '/GRASS_HEADERS_VERSION/s/\".*\"/\"abc\"/' grass/include/grass/version.h",
-            "stale    r.c was built for GRASS 8.2.1",
+            &format!("stale    r.c was built for GRASS {}", grass_version()),
         ),
     ] {
         world.sh(&format!("P=.grass8/addons; {damage}")).succeeds();

@@ -2,7 +2,7 @@
 
 use crate::make::copy_of_grass;
 use crate::package::Package;
-use crate::world::{Run, World};
+use crate::world::{Run, World, grass_version};
 
 impl World {
     /// Publishes to the folder `www`, with a key that the real minisign made.
@@ -99,7 +99,8 @@ fn binaries_are_chosen_by_platform_and_grass_and_else_the_source_is_built() {
         .succeeds();
     for (spec, prefix) in [("./c.tar.gz", "a"), ("r.c --from lab", "b")] {
         let run = world.gem(&format!("install {spec} --grass newer --prefix {prefix}")).succeeds();
-        run.says("has binaries only for ").says("8.2.1 (abc): building from source");
+        run.says("has binaries only for ")
+            .says(&format!("{} (abc): building from source", grass_version()));
         world.sh(&format!("grep -c abc {prefix}/bin/r.c")).succeeds();
     }
     let world = world.with_only(&["grass"]);

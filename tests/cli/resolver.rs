@@ -1,7 +1,7 @@
 //! Choosing versions: install, upgrade, pins and what nothing needs any more.
 
 use crate::package::Package;
-use crate::world::World;
+use crate::world::{World, grass_version};
 
 fn world() -> World {
     World::with_registry([
@@ -20,7 +20,10 @@ fn a_version_for_a_newer_grass_is_passed_over_with_the_reason() {
         Package::new("Tool", "1"),
         Package::new("Tool", "2").depends("GRASS", "8.5"),
     ]);
-    let reason = "Tool 2.0.0 is not chosen:\n  Tool 2.0.0 needs GRASS >= 8.5, and this is 8.2.1";
+    let reason = &format!(
+        "Tool 2.0.0 is not chosen:\n  Tool 2.0.0 needs GRASS >= 8.5, and this is {}",
+        grass_version()
+    );
     world.gem("install Tool").succeeds().prints("Tool 1.0.0").says(reason);
     world.gem("upgrade").succeeds().prints("Nothing to upgrade").says(reason);
 }

@@ -13,6 +13,10 @@ use crate::package::Package;
 
 pub const GEM: &str = env!("CARGO_BIN_EXE_gem");
 
+pub fn grass_version() -> String {
+    World::new().sh("grass --config version").succeeds().stdout.trim().to_owned()
+}
+
 pub struct World {
     home: TempDir,
     env: BTreeMap<String, String>,

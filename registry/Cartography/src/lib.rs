@@ -3,20 +3,13 @@
 //! | Module | Turns | Into |
 //! |---|---|---|
 //! | [`instructions`] | The user's file | A checked [`description`] |
-//! | [`layout`] | That, and the maps that it names | A [`page`] of plain drawing operations |
+//! | [`layout`] | That, and the maps that it names | A [`grass_kit::page`] of plain drawing operations |
 //! | [`output`] | That | A file |
 //!
-//! [`labels`] reads and writes the label files of a mapset, and [`font`] measures text.
+//! [`labels`] reads and writes the label files of a mapset.
 
 pub mod description;
 pub mod instructions;
 pub mod labels;
 pub mod layout;
 pub mod output;
-
-pub use grass_kit::page;
-
-/// The typefaces of a map.
-pub mod font {
-    pub use grass_kit::page::Font;
-}

@@ -1,7 +1,8 @@
 //! Which format ps.map writes. GrassKit tests the formats themselves.
 
+use grass_kit::page::Page;
+
 use cartography::output;
-use cartography::page::Page;
 
 #[test]
 fn other_extensions_get_postscript_or_on_request_eps() {

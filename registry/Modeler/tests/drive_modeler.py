@@ -32,9 +32,11 @@ def new_frame():
     from gmodeler import frame, model
 
     frame.GError = model.GError = model.GWarning = refuse
-    window = frame.ModelFrame(parent=None, giface=StandaloneGrassInterface())
+    # GRASS 8.4 renamed the frame, and moved its work into a panel.
+    kind = getattr(frame, "ModelFrame", None) or frame.ModelerFrame
+    window = kind(parent=None, giface=StandaloneGrassInterface())
     window.Show()
-    return window
+    return getattr(window, "panel", window)
 
 
 def add_action(frame, *command):

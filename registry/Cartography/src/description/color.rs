@@ -1,6 +1,6 @@
 //! Colours, as instructions, label files and attribute tables all write them.
 
-use crate::page::Color;
+use grass_kit::page::Color;
 
 pub const BLACK: Color = [0; 3];
 pub const WHITE: Color = [255; 3];

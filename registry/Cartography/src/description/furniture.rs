@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use grass_kit::page::Color;
+
 use super::{Lettering, Place};
-use crate::page::Color;
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Header {

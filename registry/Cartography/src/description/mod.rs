@@ -12,7 +12,8 @@ mod vector;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use crate::page::Color;
+use grass_kit::page::Color;
+
 pub use color::{BLACK, WHITE};
 pub use furniture::{ColorTable, Comments, Header, MapInfo, ScaleBar, Units, VectorLegend};
 pub use vector::{AreaStyle, Column, LineStyle, PointStyle, VectorLayer, VectorStyle};

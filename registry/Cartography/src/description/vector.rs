@@ -3,8 +3,9 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+use grass_kit::page::{Cap, Color};
+
 use super::{Horizontal, Lettering, Pen};
-use crate::page::{Cap, Color};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct VectorLayer {

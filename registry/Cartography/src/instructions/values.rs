@@ -6,11 +6,12 @@ use std::env;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+use grass_kit::page::Color;
+
 use super::vocabulary::unknown;
 use crate::description::{
     Coordinate, Horizontal, Lettering, Pen, Place, Position, Scale, Vertical, color,
 };
-use crate::page::Color;
 
 /// The error says what is wrong with the value.
 pub type Parsed<T> = Result<T, String>;

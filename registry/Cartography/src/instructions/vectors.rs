@@ -1,13 +1,14 @@
 //! The instructions that draw a vector map. The older `vector` and `sites` make the same layers as
 //! `vareas`, `vlines` and `vpoints`.
 
+use grass_kit::page::{Cap, Color};
+
 use super::reader::{Line, Reader};
 use super::values::{self, Parsed};
 use super::{Catalog, Kind, Need, dashes, named, names};
 use crate::description::{
     AreaStyle, Column, Horizontal, Lettering, LineStyle, Pen, PointStyle, VectorLayer, VectorStyle,
 };
-use crate::page::{Cap, Color};
 
 const CAPS: [(&str, Cap); 3] =
     [("butt", Cap::Butt), ("round", Cap::Round), ("extended_butt", Cap::Square)];

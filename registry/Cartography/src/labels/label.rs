@@ -1,7 +1,8 @@
 //! One label, with the defaults that GRASS's manuals give.
 
+use grass_kit::page::Color;
+
 use crate::description::{Horizontal, Vertical};
-use crate::page::Color;
 
 /// A text at a place on the map. A colour of `None` is not drawn.
 #[derive(Clone, Debug, PartialEq)]

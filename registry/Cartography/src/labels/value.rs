@@ -2,9 +2,10 @@
 //!
 //! An error is the rest of a sentence that begins with the value.
 
+use grass_kit::page::Color;
+
 use super::Placement;
 use crate::description::{Horizontal, Vertical, color, spelling};
-use crate::page::Color;
 
 pub fn number(text: &str) -> Result<f64, String> {
     let number = text.parse().ok().filter(|number: &f64| number.abs() < 1e15);

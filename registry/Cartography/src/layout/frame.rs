@@ -1,10 +1,10 @@
 //! Where the map lies on the paper.
 
 use grass_kit::database::{Mapset, Region};
+use grass_kit::page::{Line, Point};
 use grass_kit::{Result, message};
 
 use crate::description::{Description, Scale};
-use crate::page::{Line, Point};
 
 const INCH: f64 = 72.0;
 /// The survey inch, which GRASS's scales are in.

@@ -12,9 +12,9 @@ mod symbol;
 pub mod vector;
 
 use grass_kit::Result;
+use grass_kit::page::{Item, Page, Point, Stroke};
 
 use crate::description::{Description, Pen, Raster};
-use crate::page::{Item, Page, Point, Stroke};
 pub use catalog::Database;
 use frame::Frame;
 

@@ -6,10 +6,10 @@
 use std::mem::take;
 
 use grass_kit::Result;
+use grass_kit::page::{Color, Item, Line, Path, Point, Stroke};
 
 use super::shapes::Eps;
 use crate::description::AreaStyle;
-use crate::page::{Color, Item, Line, Path, Point, Stroke};
 
 const MOST_TILES: f64 = 1e6;
 

@@ -5,12 +5,12 @@ use std::{env, fs};
 
 use grass_kit::Result;
 use grass_kit::database::Mapset;
+use grass_kit::page::{Item, Line, Point};
 
 use super::frame::Frame;
 use super::stroke;
 use super::symbol::Symbol;
 use crate::description::{Description, Position, Shape};
-use crate::page::{Item, Line, Point};
 
 pub fn marks(description: &Description, frame: &Frame, masked: bool) -> Result<Vec<Item>> {
     let region = &frame.region;

@@ -5,9 +5,9 @@ use std::{env, fs};
 
 use grass_kit::Result;
 use grass_kit::database::Mapset;
+use grass_kit::page::{Color, Item, Line, Path, Point, Stroke};
 
 use crate::description::Pen;
-use crate::page::{Color, Item, Line, Path, Point, Stroke};
 
 const DEGREES_PER_CHORD: f64 = 10.0;
 

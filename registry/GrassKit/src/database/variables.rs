@@ -35,7 +35,7 @@ impl Variables {
     /// The variables of the GRASS session, from the file that `GISRC` names.
     pub fn session() -> Result<Self> {
         let path = env::var_os("GISRC").filter(|path| !path.is_empty());
-        let path = PathBuf::from(path.ok_or("There is no GRASS session: GISRC is not set")?);
+        let path = PathBuf::from(path.ok_or("There is no GRASS session: GISRC is not set. Start GRASS first, or put `grass PROJECT/MAPSET --exec` before the command")?);
         if path.try_exists().is_ok_and(|exists| !exists) {
             let path = path.display();
             return Err(format!("There is no GRASS session: GISRC <{path}> does not exist").into());

@@ -50,6 +50,7 @@ pub struct Page {
 
 /// One drawing operation.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub enum Item {
     /// Lines and areas.
     Shape {

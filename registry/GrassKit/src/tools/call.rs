@@ -56,8 +56,7 @@ impl Call {
         self
     }
 
-    /// Leaves checking to the tool. That saves starting it for its interface, which doubles the
-    /// cost of a short tool that is called only once.
+    /// Leaves checking to the tool. It is then never started for its interface.
     pub fn unchecked(mut self) -> Self {
         self.checked = false;
         self
@@ -85,8 +84,16 @@ impl Call {
     /// The checked command, not yet started. It has no standard input, whatever
     /// [`stdin`](Self::stdin) was given, and does not keep a temporary project alive.
     pub fn command(&self) -> Result<Command> {
-        if self.checked {
-            let faults = check::faults(&*self.interface()?, &self.values, &self.flags);
+        let faults_by =
+            |interface: Arc<Interface>| check::faults(&interface, &self.values, &self.flags);
+        let is_known_good = || {
+            self.program
+                .as_ref()
+                .and_then(|program| self.tools.at_hand(program))
+                .is_some_and(|known| faults_by(known).is_empty())
+        };
+        if self.checked && !is_known_good() {
+            let faults = faults_by(self.interface()?);
             if !faults.is_empty() {
                 return Err(format!("Cannot call {}\n  {}", self.name, faults.join("\n  ")).into());
             }

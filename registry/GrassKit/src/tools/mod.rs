@@ -17,6 +17,7 @@ mod call;
 mod check;
 mod interface;
 mod line;
+mod memory;
 mod outcome;
 mod project;
 mod value;
@@ -50,6 +51,8 @@ pub struct Tools {
     variables: BTreeMap<OsString, Option<OsString>>,
     /// By program, since one name can mean another tool under another `PATH`.
     interfaces: Arc<Mutex<HashMap<PathBuf, Arc<Interface>>>>,
+    /// The same for those that earlier processes read.
+    recalled: Arc<Mutex<HashMap<PathBuf, Arc<Interface>>>>,
     project: Option<Arc<TempDir>>,
 }
 
@@ -149,6 +152,17 @@ impl Tools {
         command
     }
 
+    /// An interface that can be had without starting the tool. It may be out of date.
+    fn at_hand(&self, program: &Path) -> Option<Arc<Interface>> {
+        let fresh = self.interfaces.lock().ok()?.get(program).cloned();
+        let mut recalled = self.recalled.lock().ok()?;
+        fresh.or_else(|| recalled.get(program).cloned()).or_else(|| {
+            let interface = Arc::new(self.recall(program)?);
+            recalled.insert(program.to_owned(), Arc::clone(&interface));
+            Some(interface)
+        })
+    }
+
     fn describe(&self, name: &str, program: &Path) -> Result<Arc<Interface>> {
         let known = || self.interfaces.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(interface) = known().get(program) {
@@ -156,8 +170,10 @@ impl Tools {
         }
         // The lock is not held meanwhile, so that a slow tool delays no other.
         let output = self.command(program).arg("--interface-description").output();
-        let interface = Interface::parse(Outcome::of(name, output)?.bytes())
+        let description = Outcome::of(name, output)?;
+        let interface = Interface::parse(description.bytes())
             .map_err(|why| format!("Cannot read the interface of <{name}>: {why}"))?;
+        self.remember(program, description.bytes());
         Ok(Arc::clone(known().entry(program.to_owned()).or_insert(Arc::new(interface))))
     }
 }

@@ -2,7 +2,7 @@ use std::process::Command;
 use std::{fs, thread};
 
 use grass_kit::Result;
-use grass_kit::tools::{Interface, Kind};
+use grass_kit::tools::{Interface, Kind, Tools};
 
 use crate::session::Session;
 
@@ -80,4 +80,26 @@ fn reads_entities_amid_chatter_and_refuses_what_is_broken() {
         let error = Interface::parse(xml.as_bytes()).unwrap_err().to_string();
         assert!(error.contains(why), "{error}");
     }
+}
+
+#[test]
+fn a_later_process_needs_no_second_start_and_is_never_refused_by_an_old_answer() {
+    let session = Session::new();
+    let script = "#!/bin/sh\ncd \"$HOME\"; echo \"$1\" >> starts\n\
+        echo \"<task name='t'><parameter name='$(cat key)' type='string' required='no'/></task>\"";
+    session.grass.write("bin/t.keyed", script);
+    session.grass.sh("chmod +x bin/t.keyed; echo old > key");
+    // Like a new process, this shares nothing with the last one but the disk.
+    let starts_of = |key: &str| {
+        let tools = session.grass.variables().fold(Tools::new(), |tools, (k, v)| tools.env(k, v));
+        let outcome = tools.call("t.keyed").set(key, "x").run();
+        (outcome.is_ok(), session.grass.sh("wc -l < starts; rm starts").trim().to_owned())
+    };
+    assert_eq!(starts_of("old"), (true, "2".into()));
+    assert_eq!(starts_of("old"), (true, "1".into()));
+    session.grass.sh("echo new > key");
+    assert_eq!(starts_of("new"), (true, "2".into()));
+    assert_eq!(starts_of("old"), (false, "1".into()));
+    session.grass.sh("truncate -s 20 .cache/grass-gem/interfaces/*");
+    assert_eq!(starts_of("new"), (true, "2".into()));
 }

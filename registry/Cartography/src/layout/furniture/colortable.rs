@@ -1,6 +1,7 @@
 //! The legend of a raster map: a box for each category, or a band with round values beside it.
 
 use grass_kit::database::Mapset;
+use grass_kit::page::{Color, Image, Item};
 use grass_kit::raster::{CellType, Rasters};
 use grass_kit::{Result, message};
 
@@ -11,7 +12,6 @@ use super::{Frame, project};
 use crate::description::color::grey;
 use crate::description::{BLACK, ColorTable, Description, Raster};
 use crate::layout::raster;
-use crate::page::{Color, Image, Item};
 
 const SHADES: usize = 256;
 const OUTLINE: f64 = 0.5;

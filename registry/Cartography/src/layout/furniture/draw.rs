@@ -1,8 +1,8 @@
 //! The few strokes that all furniture is made of.
 
+use grass_kit::page::{Color, Font, Item, Line, Point, Stroke, Text};
+
 use crate::description::Lettering;
-use crate::font::Font;
-use crate::page::{Color, Item, Line, Point, Stroke, Text};
 
 pub const INCH: f64 = 72.0;
 
@@ -149,6 +149,7 @@ pub fn shift(items: &mut [Item], by: Point) {
                 matrix[4] += by[0];
                 matrix[5] += by[1];
             }
+            _ => {}
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Parallels and meridians. In a projected project, m.proj says where they run, on WGS 84.
 
 use grass_kit::Result;
+use grass_kit::page::Point;
 use grass_kit::tools::Tools;
 
 use super::Frame;
@@ -8,7 +9,6 @@ use super::draw::open;
 use super::grid::{Edge, Net, Number, is_numbered, values};
 use super::numbers::{latitude, longitude};
 use crate::description::Grid;
-use crate::page::Point;
 
 /// The straight pieces that make a curve.
 const PIECES: usize = 64;

@@ -1,12 +1,12 @@
 //! The coordinate grid, and the numbers of both grids, which lie just inside the map's edges.
 
 use grass_kit::Result;
+use grass_kit::page::{Item, Path, Point, Text};
 
 use super::draw::{Rect, Type, open, solid, stroked};
 use super::numbers::{decimal, latitude, longitude, multiples};
 use super::{Frame, geogrid};
 use crate::description::{Description, Grid, WHITE};
-use crate::page::{Item, Path, Point, Text};
 
 const MOST_CROSSES: usize = 250_000;
 

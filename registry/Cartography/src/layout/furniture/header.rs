@@ -3,13 +3,13 @@
 use std::env;
 
 use grass_kit::database::Mapset;
+use grass_kit::page::Item;
 use grass_kit::raster::Rasters;
 use grass_kit::{Result, text};
 
 use super::draw::{Type, expand_tabs, open, solid, stroked};
 use super::{Frame, project};
 use crate::description::{BLACK, Description, Header, Raster};
-use crate::page::Item;
 
 const LEADING: f64 = 1.2;
 const INSET: f64 = 1.5;

@@ -17,6 +17,7 @@ mod texts;
 mod vlegend;
 
 use grass_kit::Result;
+use grass_kit::page::Item;
 
 pub use grid::grids;
 pub use header::header_height;
@@ -24,7 +25,6 @@ pub use texts::{clear_texts, opaque_texts};
 
 use super::frame::Frame;
 use crate::description::Description;
-use crate::page::Item;
 
 /// The header, scale bar, map information, legends and comments.
 pub fn margins(description: &Description, frame: &Frame) -> Result<Vec<Item>> {

@@ -1,11 +1,11 @@
 //! Finds room on the paper for the blocks around a map.
 
 use grass_kit::message;
+use grass_kit::page::{Item, Point};
 
 use super::Frame;
 use super::draw::{INCH, Rect, shift};
 use crate::description::{Place, WHITE};
-use crate::page::{Item, Point};
 
 const GAP: f64 = 6.0;
 /// Printers cannot reach the very edge of a sheet.

@@ -4,12 +4,12 @@
 //! manual says.
 
 use grass_kit::Result;
+use grass_kit::page::{self, Item, Line, Point};
 
 use super::Frame;
 use super::draw::{Rect, Type, expand_tabs, solid};
 use crate::description::{Coordinate, Description, Horizontal, Lettering, Text, Vertical};
 use crate::labels::{self, Label};
-use crate::page::{self, Item, Line, Point};
 
 /// GRASS keeps a text this far from the point that one of its sides refers to.
 const PADDING: f64 = 3.5;

@@ -10,12 +10,12 @@ use std::{env, fs, thread};
 
 use grass_kit::Result;
 use grass_kit::database::Mapset;
+use grass_kit::page::{Cap, Color, Image, Item, Line, Point, Stroke};
 use grass_kit::raster::{Rasters, Value};
 
 use super::frame::Frame;
 use crate::description::color::grey;
 use crate::description::{Description, Raster, WHITE};
-use crate::page::{Cap, Color, Image, Item, Line, Point, Stroke};
 use palette::Palette;
 
 const DOTS_PER_POINT: f64 = 300.0 / 72.0;

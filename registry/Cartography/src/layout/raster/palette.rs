@@ -4,10 +4,10 @@ use std::fs;
 use std::ops::RangeInclusive;
 
 use grass_kit::Result;
+use grass_kit::page::Color;
 use grass_kit::raster::{Colors, Raster, Rasters};
 
 use crate::description::{Cells, SetColor, WHITE};
-use crate::page::Color;
 
 /// Evenly spaced samples of viridis, which is in the public domain.
 const VIRIDIS: [Color; 18] = [

@@ -1,12 +1,12 @@
 //! `vlines`: widths, offsets, dashes and highlights.
 
 use grass_kit::Result;
+use grass_kit::page::{Item, Line, Path, Point, Stroke};
 use grass_kit::vector::Kind;
 
 use super::source::Source;
 use crate::description::{Horizontal, LineStyle, Pen, VectorLayer};
 use crate::layout::frame::Frame;
-use crate::page::{Item, Line, Path, Point, Stroke};
 
 /// How far a sharp corner of an offset line may reach, in offsets.
 const MITER_LIMIT: f64 = 3.0;

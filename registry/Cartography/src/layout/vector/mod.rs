@@ -7,13 +7,13 @@ mod source;
 use std::collections::BTreeMap;
 
 use grass_kit::Result;
+use grass_kit::page::{Color, Item, Line, Path, Point, Stroke};
 
 use super::bounds;
 use super::frame::Frame;
 use super::pattern::Pattern;
 use crate::description::{AreaStyle, Description, VectorLayer, VectorStyle};
 use crate::instructions::Need;
-use crate::page::{Color, Item, Line, Path, Point, Stroke};
 use source::Source;
 
 /// Vertices closer than this many points, a dot at 720 dpi, are drawn as one.

@@ -2,16 +2,15 @@
 
 use std::path::PathBuf;
 
+use grass_kit::page::{Font, Item, Point, Text};
 use grass_kit::vector::{Kind, Value};
 use grass_kit::{Result, message};
 
 use super::source::Source;
 use crate::description::{PointStyle, VectorLayer};
-use crate::font::Font;
 use crate::layout::frame::Frame;
 use crate::layout::shapes::Eps;
 use crate::layout::symbol::Symbol;
-use crate::page::{Item, Point, Text};
 
 pub fn draw(layer: &VectorLayer, style: &PointStyle, frame: &Frame) -> Result<Vec<Item>> {
     let mut source = Source::open(layer)?;

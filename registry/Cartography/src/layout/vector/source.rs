@@ -1,10 +1,10 @@
 //! A vector map opened for one layer of the description: what is selected, and its attributes.
 
 use grass_kit::Result;
+use grass_kit::page::Color;
 use grass_kit::vector::{Table, Value, Vector};
 
 use crate::description::{Column, VectorLayer, color, spelling};
-use crate::page::Color;
 
 pub struct Source<'a> {
     pub map: Vector,
@@ -112,7 +112,7 @@ impl<'a> Source<'a> {
             Value::Integer(number) => Some(number as f64),
             Value::Real(number) => Some(number),
             Value::Text(text) => text.trim().parse().ok(),
-            Value::Null => None,
+            _ => None,
         };
         Ok(number.filter(|number| number.is_finite()))
     }

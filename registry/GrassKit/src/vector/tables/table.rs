@@ -9,6 +9,7 @@ use crate::Result;
 
 /// One attribute of one category.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Value {
     /// No value.
     Null,

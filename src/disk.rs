@@ -60,8 +60,9 @@ pub fn copy(from: &Path, to: &Path, executable: bool) -> Result<()> {
 ///
 /// The caller holds the prefix's lock. That allows a fixed scratch name, which the next
 /// attempt reuses after a crash.
-pub fn replace(path: &Path, content: &str, modified: Option<SystemTime>) -> Result<()> {
-    let unchanged = fs::read(path).is_ok_and(|old| old == content.as_bytes());
+pub fn replace(path: &Path, content: impl AsRef<[u8]>, modified: Option<SystemTime>) -> Result<()> {
+    let content = content.as_ref();
+    let unchanged = fs::read(path).is_ok_and(|old| old == content);
     if unchanged {
         let touch = |time| File::options().write(true).open(path)?.set_modified(time);
         return modified.map_or(Ok(()), touch).doing("write", path);
@@ -72,7 +73,7 @@ pub fn replace(path: &Path, content: &str, modified: Option<SystemTime>) -> Resu
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let scratch = path.with_file_name(format!(".{name}.gem-new"));
     let written = File::create(&scratch).and_then(|mut file| {
-        file.write_all(content.as_bytes())?;
+        file.write_all(content)?;
         modified.map_or(Ok(()), |time| file.set_modified(time))?;
         file.sync_data()?;
         crate::crash::point("view written");

@@ -1,8 +1,9 @@
-//! Runs a function over a list on several threads, keeping the order.
+//! Work on several threads.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
+/// Runs a function over a list, keeping the order.
 pub fn map<T: Sync, R: Send>(items: &[T], threads: usize, work: impl Fn(&T) -> R + Sync) -> Vec<R> {
     if items.len() < 2 || threads < 2 {
         return items.iter().map(work).collect();
@@ -29,6 +30,16 @@ pub fn map<T: Sync, R: Send>(items: &[T], threads: usize, work: impl Fn(&T) -> R
     });
     results.sort_by_key(|(index, _)| *index);
     results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// Runs `work`, and `chores` meanwhile.
+pub fn beside<R>(chores: impl Fn() + Sync, work: impl FnOnce() -> R) -> R {
+    thread::scope(|scope| {
+        if thread::Builder::new().spawn_scoped(scope, &chores).is_err() {
+            chores();
+        }
+        work()
+    })
 }
 
 pub fn cores() -> usize {

@@ -11,8 +11,10 @@ use crate::error::{Error, Fault, Result};
 use crate::package::{PackageName, Record, Tool};
 use crate::plan::check::reasons;
 use crate::plan::{Plan, Step};
+use crate::source::{self, Obtained};
 use crate::store::history::Entry;
 use crate::store::{Change, Incoming, Kept};
+use crate::{disk, parallel};
 
 /// How to carry out a plan.
 #[derive(Debug, Clone, Copy, Default, clap::Args)]
@@ -119,7 +121,6 @@ impl Execution<'_> {
             return Ok(());
         }
         let (context, installed) = (self.context, self.installed);
-        context.views().prepare();
         let overridden = self.persevere(|this| {
             let overridden = this.check(installed)?;
             if this.plan.steps.iter().any(|step| step.obtained.package.kind.compiles()) {
@@ -139,7 +140,7 @@ impl Execution<'_> {
         let mut staging = Staging::new(context, &self.plan, installed)?;
         staging.afresh = self.manner.afresh;
         let results = staging.build_all(&self.plan.steps, self.manner.keep_going);
-        let _scratch = staging.scratch;
+        let (_scratch, project) = (staging.scratch, staging.project);
         let mut built = HashMap::new();
         for (name, result) in results {
             match result {
@@ -151,7 +152,15 @@ impl Execution<'_> {
                 Err(error) => return Err(self.failed_build(&name, error)),
             }
         }
-        self.outcome.kept = self.persevere(|this| this.apply(&mut built))?;
+        let steps = self.plan.steps.iter();
+        let sources: Vec<Obtained> = steps.map(|step| step.obtained.clone()).collect();
+        // The change mostly waits for the disk, which leaves time for what it does not depend on.
+        let chores = || {
+            sources.iter().for_each(|obtained| source::keep(&context.cache, obtained));
+            let _ = disk::remove(project.folder());
+        };
+        self.outcome.kept =
+            parallel::beside(chores, || self.persevere(|this| this.apply(&mut built)))?;
         let record = |step: &Step| built.get(step.name()).map(|incoming| &incoming.record);
         self.outcome.installed =
             self.plan.steps.iter().map(|s| self.summary(s, record(s))).collect();

@@ -151,7 +151,6 @@ impl<'a> Staging<'a> {
         let core = package.kind.compiles().then(|| self.jobs.acquire());
         let built = self.builder(step).build(package, &folder)?;
         drop(core);
-        crate::source::keep(&self.context.cache, &step.obtained);
         crate::crash::point("built");
         let mut facts = package.facts.clone();
         match built.tools.as_slice() {

@@ -12,6 +12,7 @@ use serde::de::DeserializeOwned;
 
 use super::history::{self, Entry, Event, KEPT_CHANGES, Undo};
 use super::journal::Intent;
+use crate::disk;
 use crate::error::{Error, Result};
 use crate::package::{Facts, PackageName, PrefixPath, Record};
 
@@ -41,24 +42,27 @@ impl Database {
             Err(cause) if cause.kind() == std::io::ErrorKind::NotADirectory => return Ok(None),
             _ => {}
         }
-        let database = Self::connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+        let database = Self::connect(path)?;
         Ok(database.has_schema()?.then_some(database))
     }
 
     /// Opens or creates the database. The caller holds the prefix's lock.
     pub fn create(path: &Path) -> Result<Self> {
-        let database =
-            Self::connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE)?;
-        if !database.has_schema()? {
-            database.transaction(|tx| {
-                tx.execute_batch(include_str!("schema.sql"))?;
-                tx.pragma_update(None, "user_version", SCHEMA_VERSION)
-            })?;
+        if let Some(database) = Self::open(path)? {
+            return Ok(database);
         }
-        Ok(database)
+        // Writing it whole takes two syncs, where a transaction takes five.
+        let blank = Connection::open_in_memory().and_then(|mut memory| {
+            memory.execute_batch(include_str!("schema.sql"))?;
+            memory.pragma_update(None, "user_version", SCHEMA_VERSION)?;
+            Ok(memory.serialize(rusqlite::MAIN_DB)?.to_vec())
+        });
+        disk::replace(path, blank.map_err(|cause| failure(path, &cause))?, None)?;
+        Self::connect(path)
     }
 
-    fn connect(path: &Path, flags: OpenFlags) -> Result<Self> {
+    fn connect(path: &Path) -> Result<Self> {
+        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE;
         let connection = Connection::open_with_flags(path, flags).and_then(|connection| {
             connection.busy_timeout(Duration::from_secs(60))?;
             // EXTRA also syncs the folder, without which a commit may not survive a power cut.

@@ -20,16 +20,16 @@ pub use journal::Retired;
 pub use survey::Kept;
 
 use crate::crash::point;
-use crate::disk;
 use crate::error::{Error, Result};
 use crate::file_lock::Lock;
 use crate::package::{PackageName, Record};
 use crate::report::Reporter;
+use crate::{disk, parallel};
 
 const UNFINISHED: &str = "a change to this prefix is unfinished, and you may not write there; this is the last complete state";
 
 /// What is derived from the database, and written after each change under the same lock.
-pub trait Views {
+pub trait Views: Sync {
     fn write(&self, installed: &[Record], retired: &Retired) -> Result<()>;
     /// What the views tell of other package managers' work.
     fn others(&self, installed: &[Record]) -> Others;
@@ -139,8 +139,15 @@ impl Store<'_> {
             amending: &[],
             entry: history::Entry::None,
         })?;
-        let written = self.back_up(&installed).and(self.views.write(&installed, &intent.retired));
+        let written = self.write_derived(&installed, &intent.retired);
         database.end().and(written).map(|()| installed)
+    }
+
+    /// Writes the copy of the records and the views side by side: each mostly waits for the disk.
+    fn write_derived(&self, records: &[Record], retired: &Retired) -> Result<()> {
+        let writers: [&(dyn Fn() -> Result<()> + Sync); 2] =
+            [&|| self.views.write(records, retired), &|| self.back_up(records)];
+        parallel::map(&writers, 2, |write| write()).into_iter().collect()
     }
 
     /// Fails now, and not after a long build, if the prefix cannot be written.
@@ -176,9 +183,7 @@ impl Store<'_> {
                 point("archived");
                 let records = database.records()?;
                 disk::remove(&self.state("work/reserve"))?;
-                if let Err(error) =
-                    self.back_up(&records).and(self.views.write(&records, &intent.retired))
-                {
+                if let Err(error) = self.write_derived(&records, &intent.retired) {
                     self.reporter
                         .warn(&format!("{error}\n  once that is mended, run `gem restore`"));
                 }

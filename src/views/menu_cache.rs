@@ -2,8 +2,7 @@
 
 use std::collections::HashMap;
 use std::fs;
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::path::Path;
 
 use crate::error::{Doing, Error, Result};
 use crate::xml::Element;
@@ -21,10 +20,23 @@ struct Expander<'a> {
     items: HashMap<(&'a str, &'a str), &'a Element>,
 }
 
-/// The text of the menus that are not gem's, before and after Xtns, and what it was made from.
-struct Others {
-    sources: (PathBuf, Element, Element),
-    texts: [String; 2],
+/// The text of `<menudata>` for a user who has no toolboxes: GRASS's own, with Xtns put in. That
+/// needs no parsing, which would be a third of a small install.
+pub fn of_stock(stock: &Path, ours: &[Element]) -> Option<String> {
+    let mut text = fs::read_to_string(stock.join("menudata.xml")).ok()?;
+    let help = text.rfind("    <menu>\n      <label>&amp;Help</label>")?;
+    text.insert_str(help, &xtns(ours));
+    text.starts_with("<menudata>").then_some(text)
+}
+
+fn xtns(ours: &[Element]) -> String {
+    let toolboxes = ours.iter().map(|toolbox| (toolbox.attribute("name"), toolbox)).collect();
+    let expander = Expander { toolboxes, users: &Element::default(), items: HashMap::new() };
+    rendered(expander.toolboxes.get(XTNS).and_then(|top| expander.menu(top, &[])).as_slice())
+}
+
+fn rendered(menus: &[Element]) -> String {
+    menus.iter().map(|menu| menu.render(2)).collect()
 }
 
 /// The text of `<menudata>`. `stock` is the GUI's folder of XML files. `ours` is empty, or holds
@@ -35,26 +47,6 @@ pub fn expand(
     users: &Element,
     ours: &[Element],
 ) -> Result<String> {
-    // This is most of the work of a small install, so another thread does it ahead of time.
-    static KNOWN: Mutex<Option<Others>> = Mutex::new(None);
-    let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
-    let sources = (stock.to_owned(), main_menu.clone(), users.clone());
-    let others = match known.take().filter(|known| known.sources == sources) {
-        Some(others) => others,
-        None => Others { texts: other_menus(stock, main_menu, users)?, sources },
-    };
-    let toolboxes = ours.iter().map(|toolbox| (toolbox.attribute("name"), toolbox)).collect();
-    let expander = Expander { toolboxes, users, items: HashMap::new() };
-    let xtns = expander.toolboxes.get(XTNS).and_then(|xtns| expander.menu(xtns, &[]));
-    let ([before, after], xtns) = (&known.insert(others).texts, rendered(xtns.as_slice()));
-    Ok(format!("<menudata>\n  <menubar>\n{before}{xtns}{after}  </menubar>\n</menudata>\n"))
-}
-
-fn rendered(menus: &[Element]) -> String {
-    menus.iter().map(|menu| menu.render(2)).collect()
-}
-
-fn other_menus(stock: &Path, main_menu: &Element, users: &Element) -> Result<[String; 2]> {
     let read = |name: &str| {
         let path = stock.join(name);
         let text = fs::read_to_string(&path).doing("read", &path)?;
@@ -72,7 +64,9 @@ fn other_menus(stock: &Path, main_menu: &Element, users: &Element) -> Result<[St
     };
     let top = main_menu.inside("items");
     let help = top.iter().position(|item| item.attribute("name") == "Help").unwrap_or(top.len());
-    Ok([&top[..help], &top[help..]].map(|items| rendered(&expander.entries(items, &[]))))
+    let [before, after] =
+        [&top[..help], &top[help..]].map(|items| rendered(&expander.entries(items, &[])));
+    Ok(format!("<menudata>\n  <menubar>\n{before}{}{after}  </menubar>\n</menudata>\n", xtns(ours)))
 }
 
 impl Expander<'_> {

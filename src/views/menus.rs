@@ -41,16 +41,6 @@ pub fn of(record: &Record) -> Vec<Entry> {
     entries
 }
 
-/// Does ahead of time the part of [`write`] that does not depend on what is installed.
-pub fn prepare(host: &Host) -> Option<()> {
-    let (stock, folder) =
-        (host.gisbase.join("gui/wxpython/xml"), host.settings()?.join("toolboxes"));
-    let stock_menu = fs::read_to_string(stock.join("main_menu.xml")).ok()?;
-    let main = UserFile::read(folder.join("main_menu.xml"), &stock_menu).ok()?;
-    let boxes = UserFile::read(folder.join("toolboxes.xml"), NO_TOOLBOXES).ok()?;
-    menu_cache::expand(&stock, &main.tree, &boxes.tree, &[]).ok().map(drop)
-}
-
 pub fn write(pen: &Pen, host: &Host, installed: &[Record]) -> Result<()> {
     let stock = host.gisbase.join("gui/wxpython/xml");
     let (Some(settings), Ok(stock_menu)) =
@@ -76,7 +66,9 @@ pub fn write(pen: &Pen, host: &Host, installed: &[Record]) -> Result<()> {
         old_cache.contains(HAD_CACHE) || !old_cache.is_empty() && !old_cache.contains(GEMS_CACHE);
     let future = SystemTime::now() + TEN_YEARS;
     let write_cache = |ours: &[Element], notes: &str, time| {
-        let menudata = menu_cache::expand(&stock, &main.tree, &boxes.tree, ours)?;
+        let quick = (main.created && boxes.created).then(|| menu_cache::of_stock(&stock, ours));
+        let expanded = || menu_cache::expand(&stock, &main.tree, &boxes.tree, ours);
+        let menudata = quick.flatten().map_or_else(expanded, Ok)?;
         pen.replace(&cache, &format!("{}{notes}{menudata}", xml::DECLARATION), time)
     };
 

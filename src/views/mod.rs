@@ -33,13 +33,6 @@ impl HostViews<'_> {
             .filter(|host| host.uses(self.prefix) && host.gisbase.join("gui/wxpython/xml").is_dir())
     }
 
-    /// Starts the slow part of writing the menu, so that it overlaps a build.
-    pub fn prepare(&self) {
-        if let Some(host) = self.menu_host().cloned() {
-            let _ = std::thread::Builder::new().spawn(move || menus::prepare(&host));
-        }
-    }
-
     /// Keeps `bin/g.gem` leading to this program. A link that leads somewhere stays, since those
     /// who share a prefix may not be able to run each other's gem.
     fn link_g_gem(&self) -> Result<()> {

@@ -72,13 +72,19 @@ fn the_menu_comes_from_either_entries_file_or_else_from_the_tools() {
 
 #[test]
 fn grasses_own_menus_stay_entry_for_entry() {
-    let world = World::new();
-    world.install(Package::new("Terrain", "1"));
-    let stock =
-        world.sh("cat $(grass --config path)/gui/wxpython/xml/menudata.xml").succeeds().stdout;
-    let mut ours = entries(&world.read(CACHE));
-    ours.retain(|entry| !entry.starts_with("&Xtns"));
-    assert_eq!(ours, entries(&stock));
+    // With a toolbox file of the user's, gem expands the menus itself.
+    for has_own in [false, true] {
+        let world = World::new();
+        if has_own {
+            world.write(".grass8/toolboxes/toolboxes.xml", "<toolboxes></toolboxes>");
+        }
+        world.install(Package::new("Terrain", "1"));
+        let stock =
+            world.sh("cat $(grass --config path)/gui/wxpython/xml/menudata.xml").succeeds().stdout;
+        let (xtns, others): (Vec<_>, Vec<_>) =
+            entries(&world.read(CACHE)).into_iter().partition(|entry| entry.starts_with("&Xtns"));
+        assert_eq!((xtns.len(), others), (1, entries(&stock)));
+    }
 }
 
 #[test]

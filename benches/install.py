@@ -34,7 +34,7 @@ def theirs(session: Session, addons: Sequence[Path]) -> Run:
     return Run(sum(session.run(command) for command in commands), 0)
 
 
-def ours(session: Session, gem: str, addons: Sequence[Path], cached: bool) -> Run:
+def ours(session: Session, gem: str, addons: Sequence[Path | str], cached: bool) -> Run:
     """Install with one gem command."""
     empty_prefix(session)
     if not cached:
@@ -51,9 +51,9 @@ def main() -> None:
         scripts = [new_addon(session, gem, f"r.py{n}", "python") for n in range(100)]
         compiled = [new_addon(session, gem, "r.compiled", "c")]
         for work, addons, cached, repeats in [
-            ("one Python addon, empty cache", scripts[:1], False, 5),
+            ("one Python addon, empty cache", scripts[:1], False, 15),
             ("one C addon, empty cache", compiled, False, 5),
-            ("one C addon, cached", compiled, True, 5),
+            ("one C addon, cached", compiled, True, 15),
             ("100 Python addons", scripts, False, 1),
         ]:
             if all(word in work for word in sys.argv[1:]):

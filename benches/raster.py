@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times RasterTools beside GRASS on 4000 x 4000 cells of real terrain.
 
-Arguments choose the tools by part of their name. `memory` runs them on ten times the rows too.
+Arguments choose the tools by part of their name. With none, all also run on ten times the rows.
 """
 
 import os
@@ -94,7 +94,7 @@ def main() -> None:
     """Compare time and size, then see whether memory grows."""
     printed_by(str(ROOT / "tests/install-tools"), "python3-matplotlib", "time")
     tools = build("raster-tools")
-    words = [word for word in sys.argv[1:] if word != "memory"] or [""]
+    words = sys.argv[1:] or [""]
     cases = [case for case in CASES if any(w in case[0].split()[0] for w in words)]
     with tempfile.TemporaryDirectory() as scratch:
         session = Session(Path(scratch))
@@ -114,7 +114,7 @@ def main() -> None:
                     for who in ("ours", "theirs")
                 )
                 print(f"  wrote {mine:.2f} MB, {mine / peer:.2f} times GRASS's size")
-        if "memory" in sys.argv:
+        if not sys.argv[1:]:
             stretch_maps(session)
             for name, measure in ours.items():
                 print(f"{name} on ten times the rows: {measure().megabytes:.0f} MB")

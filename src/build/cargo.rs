@@ -204,7 +204,7 @@ fn prepare_manifests(files: &Files, copy: &Path, libraries: &[(String, PathBuf)]
         // One that is not TOML may be a template or test data; cargo reports it if it matters.
         let text = grass_kit::text::read(file).ok();
         if let Some(manifest) = text.and_then(|text| Manifest::parse(&text).ok()) {
-            disk::replace(&copy.join(name), &manifest.for_build(&supplied), None)?;
+            disk::replace(&copy.join(name), manifest.for_build(&supplied), None)?;
         }
     }
     Ok(())

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use rusqlite::types::Type;
-use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Row, Transaction, params};
+use rusqlite::{
+    Connection, ErrorCode, OpenFlags, OptionalExtension, Row, RowIndex, Transaction, params,
+};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -17,6 +19,9 @@ use crate::error::{Error, Result};
 use crate::package::{Facts, PackageName, PrefixPath, Record};
 
 const SCHEMA_VERSION: i64 = 1;
+/// Of a package, in the order of `insert` and `record`. Finding each by its name slows a listing.
+const COLUMNS: &str = "name, version, checksum, description, builder, requested, source, depends, \
+                       tools, menu, texts, uninstall_hook, python, flags, built_for, pinned";
 /// The advice for a database that is lost or damaged, and so also the mark of one.
 pub const REPAIR: &str = "`gem doctor --fix` makes it again, with all its packages";
 
@@ -62,7 +67,7 @@ impl Database {
     }
 
     fn connect(path: &Path) -> Result<Self> {
-        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE;
+        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let connection = Connection::open_with_flags(path, flags).and_then(|connection| {
             connection.busy_timeout(Duration::from_secs(60))?;
             // EXTRA also syncs the folder, without which a commit may not survive a power cut.
@@ -104,7 +109,8 @@ impl Database {
     /// All installed packages, by name, as of one moment.
     pub fn records(&self) -> Result<Vec<Record>> {
         self.transaction(|tx| {
-            let mut packages = tx.prepare("SELECT * FROM packages ORDER BY name")?;
+            let mut packages =
+                tx.prepare(&format!("SELECT {COLUMNS} FROM packages ORDER BY name"))?;
             let mut records: Vec<Record> =
                 packages.query_and_then([], record)?.collect::<Result<_, _>>()?;
             let index: HashMap<String, usize> = records
@@ -224,10 +230,8 @@ impl Database {
 
 fn insert(tx: &Transaction<'_>, record: &Record) -> rusqlite::Result<()> {
     let facts = &record.facts;
-    let sql = "INSERT INTO packages (name, version, checksum, description, builder, requested, \
-               source, depends, tools, menu, texts, uninstall_hook, python, flags, built_for, pinned) \
-               VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)";
-    tx.prepare_cached(sql)?.execute(params![
+    let sql = format!("INSERT INTO packages ({COLUMNS}) VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
+    tx.prepare_cached(&sql)?.execute(params![
         facts.name.as_str(),
         facts.version.to_string(),
         facts.checksum,
@@ -255,23 +259,23 @@ fn insert(tx: &Transaction<'_>, record: &Record) -> rusqlite::Result<()> {
 fn record(row: &Row<'_>) -> rusqlite::Result<Record> {
     Ok(Record {
         facts: Facts {
-            name: PackageName::parse(row.get_ref("name")?.as_str()?).map_err(invalid)?,
-            version: row.get_ref("version")?.as_str()?.parse().map_err(invalid)?,
-            checksum: row.get("checksum")?,
-            description: row.get("description")?,
-            depends: from_json(row, "depends")?,
-            python: from_json(row, "python")?,
-            texts: from_json(row, "texts")?,
-            menu: from_json(row, "menu")?,
-            uninstall_hook: row.get("uninstall_hook")?,
+            name: PackageName::parse(row.get_ref(0)?.as_str()?).map_err(invalid)?,
+            version: row.get_ref(1)?.as_str()?.parse().map_err(invalid)?,
+            checksum: row.get(2)?,
+            description: row.get(3)?,
+            depends: from_json(row, 7)?,
+            python: from_json(row, 12)?,
+            texts: from_json(row, 10)?,
+            menu: from_json(row, 9)?,
+            uninstall_hook: row.get(11)?,
         },
-        origin: from_json(row, "source")?,
-        builder: row.get("builder")?,
-        requested: row.get("requested")?,
-        pinned: row.get("pinned")?,
-        flags: from_json(row, "flags")?,
-        built_for: row.get("built_for")?,
-        tools: from_json(row, "tools")?,
+        origin: from_json(row, 6)?,
+        builder: row.get(4)?,
+        requested: row.get(5)?,
+        pinned: row.get(15)?,
+        flags: from_json(row, 13)?,
+        built_for: row.get(14)?,
+        tools: from_json(row, 8)?,
         files: Default::default(),
     })
 }
@@ -280,7 +284,7 @@ fn json(value: &impl Serialize) -> rusqlite::Result<String> {
     serde_json::to_string(value).map_err(invalid)
 }
 
-fn from_json<T: DeserializeOwned>(row: &Row<'_>, column: &str) -> rusqlite::Result<T> {
+fn from_json<T: DeserializeOwned>(row: &Row<'_>, column: impl RowIndex) -> rusqlite::Result<T> {
     serde_json::from_str(row.get_ref(column)?.as_str()?).map_err(invalid)
 }
 

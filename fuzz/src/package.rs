@@ -6,8 +6,6 @@ pub mod about;
 pub mod depends;
 #[path = "../../src/package/dialog.rs"]
 pub mod dialog;
-#[path = "../../src/package/model.rs"]
-pub mod model;
 #[path = "../../src/package/files.rs"]
 pub mod files;
 #[path = "../../src/package/kind.rs"]
@@ -16,6 +14,8 @@ pub mod kind;
 pub mod makefile;
 #[path = "../../src/package/menu.rs"]
 pub mod menu;
+#[path = "../../src/package/model.rs"]
+pub mod model;
 #[path = "../../src/package/name.rs"]
 pub mod name;
 #[path = "../../src/package/needs.rs"]

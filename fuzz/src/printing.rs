@@ -37,7 +37,9 @@ fn assert_survives(file: &LabelFile) {
     for (again, label) in again.labels.iter().zip(&file.labels) {
         assert_eq!(again.unknown, label.unknown);
         // A label with a fontsize is stored without its size.
-        for field in Field::ALL.into_iter().filter(|f| *f != Field::Size || label.fontsize.is_none()) {
+        for field in
+            Field::ALL.into_iter().filter(|f| *f != Field::Size || label.fontsize.is_none())
+        {
             assert_eq!(again.get(field), label.get(field), "{field:?}");
         }
     }

@@ -33,12 +33,17 @@ pub fn menus(input: &str) {
 pub fn dialogs(input: &str) {
     use crate::package::{dialog, model, name};
     if let Ok(dialog) = dialog::parse(input) {
-        assert!(name::is_legal(&dialog.command[0]) && dialog.fields.iter().all(|f| !f.label.contains('\n')));
+        assert!(
+            name::is_legal(&dialog.command[0])
+                && dialog.fields.iter().all(|f| !f.label.contains('\n'))
+        );
     }
     for program in menu::programs(&menu::parse_tcltk(input).unwrap_or_default()) {
         assert!(name::is_legal(program), "{program:?}");
     }
-    assert!(model::parse(input).iter().flat_map(|model| &model.tools).all(|tool| name::is_legal(tool)));
+    assert!(
+        model::parse(input).iter().flat_map(|model| &model.tools).all(|tool| name::is_legal(tool))
+    );
 }
 
 pub fn makefile(input: &str) {

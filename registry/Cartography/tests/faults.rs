@@ -121,3 +121,29 @@ fn without_ghostscript_embedded_postscript_goes_only_into_postscript() {
     let red = session.read("map.ppm").rchunks(3).filter(|pixel| *pixel == [255, 0, 0]).count();
     assert!((900..=1024).contains(&red), "{red}");
 }
+
+#[test]
+fn input_with_no_instructions_does_not_replace_a_map() {
+    let session = project();
+    session.write("map.pdf", "the last good map");
+    for text in ["", "\r\n  # nothing yet\r\n"] {
+        session.write("map.txt", text);
+        session.refuses("ps.map input=map.txt output=map.pdf --o", "no instructions in map.txt");
+        session.refuses("ps.map output=map.pdf --o <map.txt", "no instructions in standard input");
+    }
+    session.write("terminal.sh", include_str!("terminal.sh"));
+    session.sh(". ./terminal.sh; start 'ps.map output=map.pdf --o' 120 30
+         see 'ps.map>'; t send-keys C-d; see 'no instructions'; see 'exit 1'");
+    assert_eq!(session.read("map.pdf"), b"the last good map");
+    assert!(session.sh("ps.map -b input=map.txt").starts_with("bbox="));
+}
+
+#[test]
+fn an_end_too_many_gets_a_warning() {
+    let session = project();
+    session.write("early.txt", "raster soils\nend\nvpoints towns\nend\nend\n");
+    session.write("whole.txt", "raster soils\nend\n\n# a note\nEND\n");
+    let said = session.sh("ps.map input=early.txt output=early.pdf --q 2>&1");
+    assert!(said.contains("WARNING: early.txt, line 2: this `end`"), "{said}");
+    assert_eq!(session.sh("ps.map input=whole.txt output=whole.pdf --q 2>&1"), "");
+}

@@ -57,7 +57,7 @@ fn draw(session: &Session, instructions: &str, output: &str, then: &str) -> Stri
 #[test]
 fn every_example_runs() {
     let session = spearfish();
-    let empty = draw(&session, "", "map.ps", "cat map.ps");
+    let empty = draw(&session, "end", "map.ps", "cat map.ps");
     for example in SMALL {
         // The region is already too large for 1:25000, so that example changes nothing.
         let is_changed = draw(&session, example, "map.ps", "cat map.ps") != empty;

@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
+use std::str::Lines;
 
 use cartography::description::{Description, PAPERS, Paper, Scale};
 use cartography::instructions::{self, Catalog, Fault, Input, Trusting};
@@ -51,7 +52,14 @@ fn run(args: &Args) -> Result<()> {
     };
     let mut map = Description::default();
     if !(is_standard && io::stdin().is_terminal()) {
-        return print(args, read(map, &mut args.read_text("input")?.lines())?, scale);
+        let text = args.read_text("input")?;
+        if !text.lines().any(is_instruction) && !args.flag('b') {
+            return Err(no_instructions(&name));
+        }
+        let mut lines = text.lines();
+        let map = read(map, &mut lines)?;
+        warn_of_the_rest(&name, &text, lines);
+        return print(args, map, scale);
     }
     // No one should type a map that there is no session to draw in.
     Database::current()?;
@@ -59,12 +67,34 @@ fn run(args: &Args) -> Result<()> {
     terminal.tell("Type mapping instructions. `help` lists them, and `end` draws the map.");
     loop {
         map = read(map, &mut terminal)?;
+        if terminal.is_closed && map == Description::default() {
+            return Err(no_instructions(&name));
+        }
         match print(args, map.clone(), scale) {
             Err(error) if !terminal.is_closed => terminal.tell(&format!(
                 "ERROR: {error}\nWhat you typed is kept. Correct it and `end` again, or press Ctrl-C."
             )),
             outcome => return outcome,
         }
+    }
+}
+
+fn is_instruction(line: &str) -> bool {
+    line.trim_start().chars().next().is_some_and(|first| first != '#')
+}
+
+/// A failed export leaves an empty file, and its blank page must not replace a good map.
+fn no_instructions(name: &str) -> Error {
+    format!("There are no instructions in {name}, so nothing was written").into()
+}
+
+/// One `end` too many finishes the map early. GRASS allows notes there, so it is no fault.
+fn warn_of_the_rest(name: &str, text: &str, mut rest: Lines) {
+    let end = text.lines().count() - rest.clone().count();
+    if rest.any(|line| is_instruction(line) && !line.trim().eq_ignore_ascii_case("end")) {
+        message::warning(format_args!(
+            "{name}, line {end}: this `end` finishes the map, so the lines after it are left out"
+        ));
     }
 }
 

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use std::str::Lines;
 
 use cartography::description::{Description, PAPERS, Paper, Scale};
-use cartography::instructions::{self, Catalog, Fault, Input, Trusting};
+use cartography::instructions::{self, Catalog, Fault, Input, Trusting, says_something};
 use cartography::layout::{self, Database};
 use cartography::output;
 use grass_kit::message::{self, Verbosity};
@@ -53,7 +53,7 @@ fn run(args: &Args) -> Result<()> {
     let mut map = Description::default();
     if !(is_standard && io::stdin().is_terminal()) {
         let text = args.read_text("input")?;
-        if !text.lines().any(is_instruction) && !args.flag('b') {
+        if !text.lines().any(says_something) && !args.flag('b') {
             return Err(no_instructions(&name));
         }
         let mut lines = text.lines();
@@ -79,10 +79,6 @@ fn run(args: &Args) -> Result<()> {
     }
 }
 
-fn is_instruction(line: &str) -> bool {
-    line.trim_start().chars().next().is_some_and(|first| first != '#')
-}
-
 /// A failed export leaves an empty file, and its blank page must not replace a good map.
 fn no_instructions(name: &str) -> Error {
     format!("There are no instructions in {name}, so nothing was written").into()
@@ -91,7 +87,7 @@ fn no_instructions(name: &str) -> Error {
 /// One `end` too many finishes the map early. GRASS allows notes there, so it is no fault.
 fn warn_of_the_rest(name: &str, text: &str, mut rest: Lines) {
     let end = text.lines().count() - rest.clone().count();
-    if rest.any(|line| is_instruction(line) && !line.trim().eq_ignore_ascii_case("end")) {
+    if rest.any(|line| says_something(line) && !line.trim().eq_ignore_ascii_case("end")) {
         message::warning(format_args!(
             "{name}, line {end}: this `end` finishes the map, so the lines after it are left out"
         ));

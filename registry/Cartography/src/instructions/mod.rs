@@ -18,6 +18,7 @@ use std::fmt;
 
 use crate::description::{Description, Raster};
 pub use catalog::{Catalog, Kind, Need, Trusting};
+pub use reader::says_something;
 use reader::{Line, Reader};
 pub use values::scale;
 

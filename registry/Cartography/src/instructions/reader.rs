@@ -25,6 +25,11 @@ pub fn has(lines: &[Line], key: &str) -> bool {
     lines.iter().any(|line| line.key == key)
 }
 
+/// Whether a line is neither empty nor a remark.
+pub fn says_something(line: &str) -> bool {
+    line.trim_start().chars().next().is_some_and(|first| first != '#')
+}
+
 struct Included {
     name: String,
     identity: PathBuf,
@@ -109,8 +114,8 @@ impl<'a> Reader<'a> {
                 }
             };
             *number += 1;
-            let (key, value) = values::split(&whole);
-            if !key.is_empty() && !key.starts_with('#') {
+            if says_something(&whole) {
+                let (key, value) = values::split(&whole);
                 let (key, value) = (vocabulary::usual(key), value.to_owned());
                 return Some(Line { file: file.into(), number: *number, whole, key, value });
             }

@@ -1,12 +1,12 @@
 //! Writing and copying files, with errors that name the file.
 
 use std::fs::{self, File, Permissions};
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::error::{Doing, Result};
+use crate::error::{Doing, Error, Result};
 
 pub fn make_parent(path: &Path) -> Result<()> {
     path.parent().map_or(Ok(()), |parent| fs::create_dir_all(parent).doing("create", parent))
@@ -30,6 +30,18 @@ pub fn tree(folder: &Path) -> Vec<(String, PathBuf)> {
     let name =
         |file: &Path| file.strip_prefix(folder).unwrap_or(file).to_string_lossy().into_owned();
     files.map(|file| (name(&file), file)).collect()
+}
+
+/// Reads a text that the user named, which may be a pipe or a device that never ends.
+pub fn read_text(path: &Path) -> Result<String> {
+    const LARGEST: u64 = 64 << 20;
+    let mut bytes = Vec::new();
+    File::open(path).and_then(|file| file.take(LARGEST + 1).read_to_end(&mut bytes)).doing("read", path)?;
+    let text = match bytes.len() as u64 > LARGEST {
+        true => Err("it is larger than 64 MiB".to_owned()),
+        false => grass_kit::text::decode(&bytes).map_err(|cause| cause.to_string()),
+    };
+    text.map(Into::into).map_err(|why| Error::new(format!("cannot read {}: {why}", path.display())))
 }
 
 pub fn holds(file: &Path, bytes: &[u8]) -> bool {

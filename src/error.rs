@@ -4,6 +4,8 @@ use std::fmt::{self, Display};
 use std::io;
 use std::path::Path;
 
+use crate::redact;
+
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 #[derive(Debug, Clone, serde::Serialize)]
@@ -65,7 +67,7 @@ impl Error {
 
     /// The error as a part of a longer report.
     pub fn with_hint(&self) -> String {
-        self.hint.as_ref().map_or_else(|| self.to_string(), |hint| format!("{self}\n{hint}"))
+        self.hint.as_ref().map_or_else(|| self.to_string(), |hint| format!("{self}\n{}", redact::text(hint)))
     }
 
     /// Fails with all of `faults`, if there are any.
@@ -82,11 +84,11 @@ impl Error {
 
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)?;
+        let mut text = self.message.clone();
         for line in self.reasons.iter().flat_map(|reason| reason.lines()) {
-            write!(f, "\n  {line}")?;
+            text.extend(["\n  ", line]);
         }
-        Ok(())
+        f.write_str(&redact::text(&text))
     }
 }
 

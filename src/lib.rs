@@ -5,10 +5,10 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `error`, `report`, `suggest`, `debian` | What the user is told, apart from how. |
+//! | `redact`, `error`, `report`, `suggest`, `debian` | What the user is told, apart from how. |
 //! | `crash`, `disk`, `hash`, `file_lock`, `cache` | Files. |
-//! | `interrupt`, `process`, `parallel` | Signals, other programs and threads. |
 //! | `limits`, `xml`, `settings_file` | What all readers share. |
+//! | `interrupt`, `process`, `parallel` | Signals, other programs and threads. |
 //! | `package` | What a package's files say, and its record once installed. It runs nothing. |
 //! | `archive` | Packs and unpacks. |
 //! | `host` | The GRASS installation. |
@@ -41,6 +41,7 @@ mod package;
 mod parallel;
 mod plan;
 mod process;
+mod redact;
 mod registry;
 mod report;
 mod settings_file;

@@ -1,4 +1,7 @@
-//! How large a package may be. The limits are far above real use; size and count can be raised.
+//! How large a package may be, and how long its programs may run. The limits are far above real
+//! use; size, count and time can be raised.
+
+use std::time::Duration;
 
 use crate::error::{Error, Result};
 
@@ -22,6 +25,13 @@ pub fn most_bytes() -> Result<u64> {
 
 pub fn most_entries() -> Result<u64> {
     limit("GRASS_GEM_MAX_ENTRIES", 200_000)
+}
+
+pub const MOST_SECONDS: &str = "GRASS_GEM_MAX_SECONDS";
+
+/// The time of one run of a build tool, a hook, a test, git or pip.
+pub fn most_time() -> Result<Duration> {
+    limit(MOST_SECONDS, 6 * 3600).map(Duration::from_secs)
 }
 
 pub fn too_large(most: u64) -> Error {

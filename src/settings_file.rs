@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use crate::error::{Error, Result, plain};
+use crate::error::{Error, Result};
 
 /// `newest` is the newest format that the caller reads.
 pub fn read<T: DeserializeOwned>(path: &Path, newest: u32) -> Result<T> {
@@ -13,7 +13,7 @@ pub fn read<T: DeserializeOwned>(path: &Path, newest: u32) -> Result<T> {
     struct Start {
         format: u32,
     }
-    let text = grass_kit::text::read(path).map_err(|cause| Error::new(plain(&cause)))?;
+    let text = crate::disk::read_text(path)?;
     let text = with_small_keys(&text);
     let located = |cause: toml::de::Error| {
         let line = cause

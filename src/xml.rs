@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use grass_kit::xml;
+
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Element {
     pub tag: String,
@@ -11,11 +13,6 @@ pub struct Element {
 }
 
 pub const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
-
-pub fn document(text: &str) -> Result<roxmltree::Document<'_>, String> {
-    let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
-    roxmltree::Document::parse_with_options(text, options).map_err(|error| error.to_string())
-}
 
 /// Escapes for XML and HTML, dropping the characters that XML cannot hold.
 pub fn escape(text: &str) -> String {
@@ -47,15 +44,15 @@ impl Element {
     }
 
     pub fn parse(text: &str) -> Result<Self, String> {
-        Ok(Self::from_node(document(text)?.root_element()))
+        let document = xml::parse(text).map_err(|error| error.to_string())?;
+        Ok(Self::from_node(document.root_element()))
     }
 
-    fn from_node(node: roxmltree::Node<'_, '_>) -> Self {
-        let text = node.children().filter(|child| child.is_text()).filter_map(|child| child.text());
+    fn from_node(node: xml::Node<'_, '_>) -> Self {
         Self {
             tag: node.tag_name().name().to_owned(),
             attributes: node.attributes().map(|a| (a.name().into(), a.value().into())).collect(),
-            text: text.collect::<String>().trim().to_owned(),
+            text: xml::text(node).trim().to_owned(),
             children: node.children().filter(|c| c.is_element()).map(Self::from_node).collect(),
         }
     }

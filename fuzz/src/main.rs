@@ -17,6 +17,8 @@ mod limits;
 mod maps;
 mod package;
 mod printing;
+#[path = "../../src/redact.rs"]
+mod redact;
 #[path = "../../src/report.rs"]
 mod report;
 mod texts;

@@ -8,8 +8,9 @@ use std::process::Command;
 use super::Builder;
 use crate::error::{Doing, Error, Result};
 use crate::package::Facts;
+use crate::process::{self, Tail};
 use crate::report::{Progress, Reporter};
-use crate::{disk, process};
+use crate::{disk, redact};
 
 const MOST_SHOWN: usize = 40;
 
@@ -19,7 +20,7 @@ pub struct Log<'a> {
     reporter: &'a dyn Reporter,
     progress: Box<dyn Progress>,
     /// What the last command said.
-    lines: Vec<String>,
+    lines: Tail,
 }
 
 impl<'a> Log<'a> {
@@ -30,7 +31,7 @@ impl<'a> Log<'a> {
         disk::make_parent(&path)?;
         let file = File::create(&path).doing("write", &path)?;
         let progress = builder.reporter.begin(&format!("{activity} {facts}"), None);
-        Ok(Self { path, file, reporter: builder.reporter, progress, lines: Vec::new() })
+        Ok(Self { path, file, reporter: builder.reporter, progress, lines: Tail::default() })
     }
 
     /// Runs `command`, called `what` in messages. `take` may claim lines that are data. If the
@@ -44,15 +45,16 @@ impl<'a> Log<'a> {
     ) -> Result<()> {
         let words = std::iter::once(command.get_program()).chain(command.get_args());
         let words: Vec<_> = words.map(|word| word.to_string_lossy().into_owned()).collect();
-        self.lines.clear();
+        self.lines = Tail::default();
         // A log that cannot be written must not fail a build.
-        let _ = writeln!(self.file, "$ {}", words.join(" "));
+        let _ = writeln!(self.file, "$ {}", redact::text(&words.join(" ")));
         let status = process::stream(command, |line| {
             if !take(line) {
-                let _ = writeln!(self.file, "{line}");
+                let line = &redact::text(line);
+                let _ = self.file.write_all(format!("{line}\n").as_bytes());
                 self.reporter.detail(line);
                 self.progress.status(line.trim());
-                self.lines.push(line.to_owned());
+                self.lines.push(line);
             }
         })?;
         match status.success() {
@@ -63,9 +65,9 @@ impl<'a> Log<'a> {
 
     /// An error with the lines of the last command that `explain` picks, or else its last lines.
     pub fn failure(&self, message: String, explain: impl Fn(&[String]) -> Vec<String>) -> Error {
-        let mut shown = explain(&self.lines);
+        let mut shown = explain(&self.lines.lines());
         if shown.is_empty() {
-            shown = process::last_lines(self.lines.join("\n").as_bytes(), MOST_SHOWN / 2);
+            shown = self.lines.last(MOST_SHOWN / 2);
         }
         Error::new(message)
             .because_all(shown.iter().take(MOST_SHOWN).map(|line| format!("  {line}")))

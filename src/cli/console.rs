@@ -17,6 +17,7 @@ use crate::error::{Error, Result, plain};
 use crate::package::text::printable;
 use crate::report::{Progress, Reporter, Silent};
 use crate::store::Kept;
+use crate::{interrupt, redact};
 
 pub const GOOD: Style = AnsiColor::Green.on_default().bold();
 pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
@@ -59,6 +60,11 @@ pub fn quoted(word: &str) -> String {
     shlex::try_quote(word).map_or_else(|_| word.to_owned(), Into::into)
 }
 
+/// A message as it may be printed.
+fn shown(message: &str) -> String {
+    printable(&as_called(&redact::text(message)))
+}
+
 impl Console {
     pub(super) fn new(options: &Options) -> Self {
         let Options { json, quiet, verbose, dry_run, .. } = *options;
@@ -92,8 +98,9 @@ impl Console {
 
     /// A finding: a label in colour, and a text that may give advice.
     pub fn finding(&self, style: Style, label: &str, text: &str) {
-        let line = format!("{style}{label}{style:#}{}", printable(&as_called(text)));
-        self.check(writeln!(anstream::stdout(), "{line}"));
+        if !interrupt::is_interrupted() {
+            self.check(writeln!(anstream::stdout(), "{style}{label}{style:#}{}", shown(text)));
+        }
     }
 
     /// A report of what was done.
@@ -147,7 +154,9 @@ impl Console {
     }
 
     fn write(&self, text: &str) {
-        self.check(writeln!(io::stdout().lock(), "{text}"));
+        if !interrupt::is_interrupted() {
+            self.check(writeln!(io::stdout().lock(), "{text}"));
+        }
     }
 
     fn check(&self, written: io::Result<()>) {
@@ -181,7 +190,10 @@ impl Console {
     }
 
     fn labelled(&self, label: &str, style: Style, text: &str) {
-        let text = printable(&as_called(text));
+        if interrupt::is_interrupted() {
+            return;
+        }
+        let text = shown(text);
         let print = || drop(writeln!(anstream::stderr(), "{style}{label}{style:#}{text}"));
         match self.bars.get() {
             Some(bars) => bars.suspend(print),

@@ -1,7 +1,10 @@
 //! `g.gem`: this program with g.extension's parameters and flags.
 
+use std::collections::BTreeMap;
+use std::env;
+use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 
 use grass_kit::message::{self, Verbosity};
 use grass_kit::{Args, Opt, Rule, Tool};
@@ -9,10 +12,11 @@ use grass_kit::{Args, Opt, Rule, Tool};
 use super::console::Console;
 use super::help::as_called;
 use super::{Options, outcome};
-use crate::error::{Error, Result};
+use crate::error::{Doing, Error, Result};
 use crate::ops::install::{Request, install};
 use crate::ops::{Context, Mode, compatible, search, uninstall};
 use crate::package::Entry;
+use crate::process;
 use crate::source::Choice;
 use crate::source::catalogue::Catalogue;
 
@@ -52,9 +56,9 @@ pub fn main() -> ExitCode {
         .rule(Rule::requires("-o", ["url"]))
         .rule(Rule::requires("branch", ["url"]))
         .run(|args| {
-            run(args)
-                .inspect_err(|_| crate::interrupt::die_if_asked())
-                .map_err(|error| as_called(&error.with_hint()).into())
+            let outcome = run(args);
+            crate::interrupt::die_if_asked();
+            outcome.map_err(|error| as_called(&error.with_hint()).into())
         })
 }
 
@@ -63,17 +67,10 @@ const DEFAULT_PREFIX: &str = "$GRASS_ADDON_BASE";
 fn run(args: &Args) -> Result<()> {
     let text = |key| args.optional::<String>(key).ok().flatten().filter(|text| !text.is_empty());
     if args.flag('s') {
-        return Err(Error::new("gem never writes into GRASS itself")
+        return Err(Error::new("gem never writes into GRASS unless prefix= names its folder")
             .hint("To share addons, give prefix= a common folder and set GRASS_ADDON_BASE to it"));
     }
-    for setting in args.list::<String>("proxy").unwrap_or_default() {
-        let (scheme, address) = setting
-            .split_once('=')
-            .filter(|(s, _)| ["http", "https", "ftp"].contains(s))
-            .ok_or_else(|| Error::new("proxy= takes http=ADDRESS, https=ADDRESS or both"))?;
-        // SAFETY: no other thread has been started yet.
-        unsafe { std::env::set_var(format!("{scheme}_proxy"), address) };
-    }
+    use_proxies(args)?;
     let verbose = message::verbosity() >= Verbosity::Verbose;
     let quiet = message::verbosity() < Verbosity::Normal;
     let console = Console::new(&Options { quiet, verbose, ..Options::default() });
@@ -106,6 +103,27 @@ fn run(args: &Args) -> Result<()> {
         }
     }
     console.finish()
+}
+
+/// git, pip, cargo and gem's own downloads all take proxies from the environment. A process with
+/// threads cannot change its own, so this starts again with the variables set.
+fn use_proxies(args: &Args) -> Result<()> {
+    let mut variables = BTreeMap::new();
+    for setting in args.list::<String>("proxy").unwrap_or_default() {
+        let (scheme, address) = setting
+            .split_once('=')
+            .filter(|(s, _)| ["http", "https", "ftp"].contains(s))
+            .ok_or_else(|| Error::new("proxy= takes http=ADDRESS, https=ADDRESS or both"))?;
+        variables.insert(format!("{scheme}_proxy"), address.to_owned());
+    }
+    if variables.iter().all(|(name, address)| env::var(name).as_ref() == Ok(address)) {
+        return Ok(());
+    }
+    let program =
+        process::own_program().ok_or_else(|| Error::new("cannot find this program's file"))?;
+    let mut command = Command::new(&program);
+    Err(command.arg0("g.gem").args(env::args_os().skip(1)).envs(variables).exec())
+        .doing("run", program)
 }
 
 /// g.extension knows the big hosts without `https://`.

@@ -165,9 +165,12 @@ fn run_as_called() -> ExitCode {
     if help::is_called("g.gem") {
         return g_gem::main();
     }
-    let matches =
-        help::command().get_matches_from(legacy::modernize(std::env::args_os().collect()));
-    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let words = legacy::modernize(std::env::args_os().collect());
+    let matches = help::command().try_get_matches_from(words);
+    let arguments = match matches.and_then(|matches| Arguments::from_arg_matches(&matches)) {
+        Ok(arguments) => arguments,
+        Err(error) => return wrong_usage(&error),
+    };
     let console = Console::new(&arguments.options);
     let outcome = dispatch(&arguments, &console).and_then(|()| console.finish());
     crate::interrupt::die_if_asked();
@@ -178,6 +181,17 @@ fn run_as_called() -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+/// clap quotes the word that it rejects, which may be an address with a password.
+fn wrong_usage(error: &clap::Error) -> ExitCode {
+    let message = error.render().to_string();
+    let redacted = crate::redact::text(&message);
+    if redacted == message || !error.use_stderr() {
+        error.exit();
+    }
+    let _ = std::io::Write::write_all(&mut std::io::stderr(), redacted.as_bytes());
+    ExitCode::from(2)
 }
 
 fn dispatch(Arguments { command, options }: &Arguments, console: &Console) -> Result<()> {

@@ -7,6 +7,7 @@ use std::time::Duration;
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
 use crate::package::text::printable;
+use crate::redact;
 use crate::report::Progress;
 
 /// Work that is done by then never shows.
@@ -23,7 +24,7 @@ impl Bar {
         let style = ProgressStyle::with_template(template)
             .unwrap_or_else(|_| ProgressStyle::default_spinner());
         let bar = total_bytes.map_or_else(ProgressBar::new_spinner, ProgressBar::new);
-        let bar = bars.add(bar.with_style(style).with_prefix(printable(title)));
+        let bar = bars.add(bar.with_style(style).with_prefix(printable(&redact::text(title))));
         bar.enable_steady_tick(Duration::from_millis(100));
         Self(bar)
     }
@@ -31,7 +32,7 @@ impl Bar {
 
 impl Progress for Bar {
     fn status(&self, text: &str) {
-        self.0.set_message(printable(text));
+        self.0.set_message(printable(&redact::text(text)));
     }
 
     fn advance(&self, bytes: u64) {

@@ -64,7 +64,7 @@ fn with_path(mut origin: Origin, change: impl Fn(&Path) -> PathBuf) -> Origin {
 pub fn lock(context: &Context<'_>, file: &Path) -> Result<Vec<Locked>> {
     let base = base(file)?;
     let is_other = |text: String| !text.trim().is_empty() && !text.contains("format = ");
-    if !context.mode.force && file.exists() && grass_kit::text::read(file).map_or(true, is_other) {
+    if !context.mode.force && file.exists() && disk::read_text(file).map_or(true, is_other) {
         return Err(Error::new(format!("{} exists and is not a lock file", file.display()))
             .hint("--force overwrites it"));
     }

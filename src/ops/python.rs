@@ -51,7 +51,7 @@ pub fn complaint(context: &Context<'_>, package: &PackageName, modules: &[Module
     );
     let parts =
         [(too_new, withdrawn), (lacks, modules)].into_iter().filter(|(_, of)| !of.is_empty());
-    parts.map(|(text, _)| text).collect::<Vec<_>>().join("\n  ")
+    parts.map(|(text, _)| crate::redact::text(&text)).collect::<Vec<_>>().join("\n  ")
 }
 
 pub fn warn(context: &Context<'_>, plan: &mut Plan) {

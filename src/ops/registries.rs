@@ -15,7 +15,7 @@ use crate::package::name;
 use crate::registry::keys;
 use crate::registry::settings::{self, Registry};
 use crate::source::Choice;
-use crate::suggest;
+use crate::{redact, suggest};
 
 #[derive(Serialize)]
 pub struct Summary {
@@ -87,9 +87,7 @@ pub fn add(
     let mut registry = Registry { name: name.to_owned(), place: String::new(), keys, unsigned };
     registry.place = match reqwest::Url::parse(place).ok().filter(|_| place.contains("://")) {
         Some(url) if url.scheme() == "file" => folder(&url.to_file_path().unwrap_or_default())?,
-        Some(url)
-            if !url.username().is_empty() || url.password().is_some() || url.query().is_some() =>
-        {
+        _ if redact::address(place) != place && !Path::new(place).exists() => {
             return Err(Error::new(
                 "a registry's address is stored, so it must hold no password or query",
             )

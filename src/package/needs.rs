@@ -23,6 +23,7 @@ pub struct Call {
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Module {
     /// What pip is asked for. It is empty for a name that only an older Python has.
+    #[serde(serialize_with = "crate::redact::serialize")]
     pub requirement: String,
     /// The name that is imported, unless the need is a line of `requirements.txt`.
     pub import: Option<String>,

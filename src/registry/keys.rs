@@ -6,7 +6,8 @@ use std::path::Path;
 use base64::Engine;
 use minisign::{KeyPair, PublicKey, SecretKey, SecretKeyBox, SignatureBox};
 
-use crate::error::{Error, Result, plain};
+use crate::disk::read_text;
+use crate::error::{Error, Result};
 
 const PASSWORD: &str = "GRASS_GEM_KEY_PASSWORD";
 
@@ -21,14 +22,10 @@ fn key_line(text: &str) -> &str {
     text.lines().map(str::trim).rfind(|line| !line.is_empty()).unwrap_or("")
 }
 
-fn read(path: &Path) -> Result<String> {
-    grass_kit::text::read(path).map_err(|cause| Error::new(plain(&cause)))
-}
-
 /// A public key, from its file or as `minisign -P` takes it.
 pub fn public_key(file_or_key: &str) -> Result<String> {
     let is_key = !Path::new(file_or_key).exists() && file_or_key.starts_with("RW");
-    let text = if is_key { file_or_key.to_owned() } else { read(Path::new(file_or_key))? };
+    let text = if is_key { file_or_key.to_owned() } else { read_text(Path::new(file_or_key))? };
     PublicKey::from_base64(key_line(&text))
         .map(|key| key.to_base64())
         .map_err(|_| Error::new(format!("{file_or_key} is not a minisign public key")))
@@ -53,7 +50,7 @@ pub fn is_signed(content: &[u8], signature: &[u8], keys: &[String]) -> bool {
 
 impl Signer {
     pub fn read(path: &Path) -> Result<Self> {
-        let text = read(path)?;
+        let text = read_text(path)?;
         let unusable = |why: &dyn std::fmt::Display| {
             Error::new(format!("cannot use the secret key {}: {why}", path.display()))
         };

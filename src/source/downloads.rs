@@ -4,8 +4,8 @@ use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use super::http::{self, Answer, Download};
-use super::{Obtained, Sources, from_file};
+use super::http::{Answer, Download};
+use super::{Obtained, Sources, from_file, shown};
 use crate::error::{Doing, Error, Result};
 use crate::file_lock::Lock;
 use crate::limits::most_bytes;
@@ -38,7 +38,7 @@ impl Sources<'_> {
     /// The package at a URL. The server is asked whether the cached copy still holds.
     pub(super) fn download(&self, url: &str, name: &str) -> Result<Obtained> {
         let folder = self.cache.path(format!("downloads/url-{}", &hash::parts([url])[..32]));
-        let _lock = Lock::wait(&folder.with_extension("lock"), &http::public(url), self.reporter)?;
+        let _lock = Lock::wait(&folder.with_extension("lock"), &shown(url), self.reporter)?;
         let (file, tag_file) = (folder.join("content").join(name), folder.join("tag"));
         let scratch = self.cache.scratch()?;
         if self.offline && !file.is_file() {
@@ -65,7 +65,7 @@ impl Sources<'_> {
                 }
             }
         }
-        let obtained = from_file(&file, name, scratch, Origin::Url { url: http::public(url) });
+        let obtained = from_file(&file, name, scratch, Origin::Url { url: shown(url) });
         obtained.inspect_err(|_| drop(disk::remove(&folder)))
     }
 

@@ -14,8 +14,9 @@ use crate::archive::Target;
 use crate::error::{Doing, Error, Result};
 use crate::file_lock::Lock;
 use crate::package::Origin;
+use crate::process::{self, Limits};
 use crate::report::Reporter;
-use crate::{debian, disk, hash, process};
+use crate::{debian, disk, hash, redact};
 
 pub struct File {
     pub path: String,
@@ -40,6 +41,10 @@ struct Repository<'a> {
     reporter: &'a dyn Reporter,
 }
 
+fn has_terminal() -> bool {
+    std::fs::File::open("/dev/tty").is_ok()
+}
+
 fn is_commit(reference: &str) -> bool {
     reference.len() >= 7 && reference.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
@@ -47,6 +52,7 @@ fn is_commit(reference: &str) -> bool {
 impl<'a> Snapshot<'a> {
     /// `reference` is a branch, a tag or a commit; with none, the remote's default branch.
     pub fn open(sources: &Sources<'a>, url: &str, reference: Option<&str>) -> Result<Self> {
+        spec::check_credentials(url)?;
         if process::find("git").is_none() {
             let git = debian::with_package("git");
             return Err(Error::new(format!("it needs {git}, which is not on PATH")));
@@ -124,7 +130,7 @@ impl<'a> Snapshot<'a> {
         self.fetch(&files)?;
         let ids: String = files.iter().map(|file| format!("{}\n", file.id)).collect();
         let mut command = self.repository.command(&["cat-file", "--batch"], &ids)?;
-        let mut child = command.stdout(Stdio::piped()).spawn().doing("run", "git")?;
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().doing("run", "git")?;
         let outcome = child.stdout.take().map(BufReader::new).map_or(Ok(()), |mut output| {
             files.iter().try_for_each(|file| {
                 let mut header = String::new();
@@ -234,10 +240,17 @@ impl Repository<'_> {
             )));
         }
         let _progress = self.reporter.begin(&format!("Fetching {shown}"), None);
+        let verbosity = if self.needs_silence_limit() { "--progress" } else { "--quiet" };
         let fetch =
-            ["fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--recurse-submodules=no"];
+            ["fetch", verbosity, "--no-tags", "--no-write-fetch-head", "--recurse-submodules=no"];
         let fetched = self.run(&[&fetch, words].concat(), input);
         fetched.map(drop).map_err(|error| error.within(format!("cannot fetch {shown}")))
+    }
+
+    /// git times out by itself only over HTTP. ssh at a terminal may be waiting for the user.
+    fn needs_silence_limit(&self) -> bool {
+        let has_scheme = |scheme| self.url.to_ascii_lowercase().starts_with(scheme);
+        has_scheme("git://") || !["http", "file://"].into_iter().any(has_scheme) && !has_terminal()
     }
 
     fn command(&self, words: &[&str], input: &str) -> Result<Command> {
@@ -271,13 +284,19 @@ impl Repository<'_> {
     }
 
     fn run(&self, words: &[&str], input: &str) -> Result<String> {
-        let output = self.command(words, input)?.output().doing("run", "git")?;
+        let watches_silence = words.contains(&"--progress");
+        let limits = Limits {
+            silence: watches_silence.then(http::patience).transpose()?,
+            uses_terminal: has_terminal(),
+            ..Limits::lengthy()?
+        };
+        let output = process::output(&mut self.command(words, input)?, limits)?;
         if output.status.success() {
             return Ok(String::from_utf8_lossy(&output.stdout).into_owned());
         }
         let said = process::last_lines(&output.stderr, 6).into_iter();
         Err(Error::new("git failed:")
-            .because_all(said.map(|line| http::without_secrets(&line, &self.url))))
+            .because_all(said.map(|line| redact::without(&line, &self.url))))
     }
 }
 

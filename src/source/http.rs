@@ -16,27 +16,6 @@ use crate::report::Reporter;
 
 const ATTEMPTS: u32 = 5;
 
-/// The URL as it may be stored and shown: without credentials, and without the query, which
-/// often holds a token.
-pub fn public(url: &str) -> String {
-    let Ok(mut url) = Url::parse(url) else { return url.to_owned() };
-    if url.scheme() != "ssh" {
-        let _ = url.set_username("");
-    }
-    let _ = url.set_password(None);
-    url.set_query(None);
-    url.into()
-}
-
-/// What another program said about `url`, fit to be shown.
-pub fn without_secrets(text: &str, url: &str) -> String {
-    let Ok(parsed) = Url::parse(url) else { return text.to_owned() };
-    let user = Some(parsed.username()).filter(|_| parsed.scheme() != "ssh");
-    let secrets = [parsed.password().or(user), parsed.query()].into_iter().flatten();
-    let secrets = secrets.filter(|secret| !secret.is_empty());
-    secrets.fold(text.replace(url, &public(url)), |text, secret| text.replace(secret, "***"))
-}
-
 /// How long a server may stay silent.
 pub fn patience() -> Result<Duration> {
     let Ok(text) = std::env::var("GRASS_GEM_TIMEOUT") else { return Ok(Duration::from_secs(30)) };
@@ -190,7 +169,7 @@ impl Http {
             _ => return Err(refusal.into()),
         };
         *tag = said(header::ETAG).or_else(|| said(header::LAST_MODIFIED)).unwrap_or_default();
-        let title = format!("Downloading {}", public(url));
+        let title = format!("Downloading {}", super::shown(url));
         let progress =
             download.with_progress.then(|| reporter.begin(&title, response.content_length()));
         let mut file = File::options().create(true).append(true).open(to).doing("write", to)?;

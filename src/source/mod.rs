@@ -153,6 +153,7 @@ impl<'a> Sources<'a> {
     /// The one addon in a repository.
     fn repository(&self, url: &str, reference: Option<&str>) -> Result<Obtained> {
         let collection = self.open(url, reference)?;
+        let url = &shown(url);
         let name = last_part(Path::new(url.trim_end_matches('/').trim_end_matches(".git")));
         match collection.addons.as_slice() {
             [only] if only.files != [only.path.clone()] => {
@@ -165,11 +166,7 @@ impl<'a> Sources<'a> {
                 collection.obtain(self, "", &name)
             }
             [only] => collection.obtain(self, &only.path, &only.name),
-            all => Err(Error::new(format!("it holds {} addons", all.len())).hint(format!(
-                "name one: gem install {} --from {}",
-                all[0].name,
-                shown(url)
-            ))),
+            all => Err(Error::new(format!("it holds {} addons", all.len())).hint(format!("name one: gem install {} --from {url}", all[0].name))),
         }
     }
 
@@ -179,6 +176,8 @@ impl<'a> Sources<'a> {
         let _busy = self.reporter.busy(&format!("Reading {}", last_part(&full)));
         if full.is_dir() {
             return Obtained::read(&full, &last_part(&full), Origin::Folder { path: text }, None);
+        } else if !full.is_file() {
+            return Err(Error::new("it is neither a regular file nor a folder"));
         }
         from_file(&full, &last_part(path), self.cache.scratch()?, Origin::Archive { path: text })
     }
@@ -192,9 +191,10 @@ impl<'a> Sources<'a> {
                 || path.is_dir() && !is_plain_folder(&path.to_string_lossy());
             return if is_git { self.repository(url, None) } else { self.local(&path) };
         } else if scheme != "http" && scheme != "https" {
-            return Err(Error::new(format!("gem downloads over http and https, not {scheme}")));
+            return Err(Error::new(format!("gem downloads over http and https, not {}", shown(url).split("://").next().unwrap_or(""))));
         }
-        let public = http::public(url);
+        spec::check_credentials(url)?;
+        let public = shown(url);
         let name = last_part(Path::new(&public));
         let downloaded = self.download(url, if name.is_empty() { "file" } else { &name });
         if spec::stem(&name) != name

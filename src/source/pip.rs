@@ -13,7 +13,7 @@ use crate::error::{Doing, Error, Result};
 use crate::host::python::{MODULES, Python};
 use crate::package::needs::distribution;
 use crate::package::{Files, Kind, Origin, Package, PackageName, version};
-use crate::{disk, process};
+use crate::{disk, process, redact};
 
 /// The package that holds a requirement's distribution.
 pub fn package_name(requirement: &str) -> Result<PackageName> {
@@ -63,7 +63,7 @@ impl Pip<'_, '_> {
         package.facts.description =
             format!("The Python distribution {}", distribution(requirement));
         package.facts.version = release(requirement).unwrap_or(package.facts.version);
-        let origin = Origin::Pip { requirement: requirement.to_owned() };
+        let origin = Origin::Pip { requirement: redact::text(requirement) };
         Ok(Obtained { package, origin, scratch: Some(scratch.into()) })
     }
 
@@ -76,22 +76,22 @@ impl Pip<'_, '_> {
 
     fn run(&self, title: &str, command: Command) -> Result<()> {
         let progress = self.sources.reporter.begin(title, None);
-        let mut said = String::new();
+        let mut said = process::Tail::default();
         let status = process::stream(command, |line| {
             self.sources.reporter.detail(line);
             progress.status(line);
-            said.extend([line, "\n"]);
+            said.push(line);
         })?;
         if status.success() {
             Ok(())
-        } else if said.contains("No module named pip") {
+        } else if said.lines().iter().any(|line| line.contains("No module named pip")) {
             let python = &self.python.interpreter;
             Err(Error::new(format!(
                 "GRASS's Python, {python}, has no pip (Debian package python3-pip)"
             )))
         } else {
             Err(Error::new(format!("pip {}", process::ending(status)))
-                .because_all(process::last_lines(said.as_bytes(), 8)))
+                .because_all(said.last(8)))
         }
     }
 }

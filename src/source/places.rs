@@ -118,7 +118,8 @@ impl<'a> Sources<'a> {
 
     /// Opens a folder of addons, or a git repository.
     pub(super) fn open(&self, address: &str, reference: Option<&str>) -> Result<Collection<'a>> {
-        let name = address.trim_end_matches('/').rsplit(['/', ':']).next().unwrap_or("");
+        let public = spec::shown(address);
+        let name = public.trim_end_matches('/').rsplit(['/', ':']).next().unwrap_or("");
         let tree = match Spec::parse(address) {
             Spec::Git(url) | Spec::Url(url) => Tree::Git(Snapshot::open(self, url, reference)?),
             Spec::Name { .. } | Spec::Path(_) => {

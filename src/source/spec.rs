@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use super::http;
+use crate::error::{Error, Result};
 use crate::package::name;
+use crate::redact;
 
 pub enum Spec<'a> {
     Git(&'a str),
@@ -36,9 +37,24 @@ impl<'a> Spec<'a> {
     }
 }
 
-/// A spec as it may be shown.
+/// A spec as it may be shown and stored.
 pub fn shown(spec: &str) -> String {
-    if spec.contains("://") { http::public(spec) } else { spec.to_owned() }
+    if !spec.contains("://") && Path::new(spec).exists() {
+        return spec.to_owned();
+    }
+    let public = redact::address(spec);
+    reqwest::Url::parse(&public).ok().filter(|_| spec.contains("://")).map_or(public, Into::into)
+}
+
+/// Refuses an address that would send a part of its password to the wrong host.
+pub fn check_credentials(address: &str) -> Result<()> {
+    if !redact::has_misplaced_credentials(address) {
+        return Ok(());
+    }
+    Err(Error::new("the address does not show where its password ends and its host begins").hint(
+        "start it with https://, and in a name or password write / as %2F, ? as %3F, # as %23 \
+         and \\ as %5C; in the path write @ as %40",
+    ))
 }
 
 /// A file's name without its archive ending.

@@ -70,17 +70,17 @@ impl Hooks<'_> {
     }
 
     fn run(&self, hook: &str, command: Command, record: &Record) -> Result<()> {
-        let mut said = Vec::new();
-        let status = process::stream(command, |line| said.push(line.to_owned()));
+        let mut said = process::Tail::default();
+        let status = process::stream(command, |line| said.push(line));
         let what = format!("the `{hook}` hook of {}", record.facts.name);
         let failure = match status {
             Ok(status) if status.success() => {
-                said.iter().for_each(|line| self.reporter.note(line));
+                said.lines().iter().for_each(|line| self.reporter.note(line));
                 return Ok(());
             }
             Ok(status) => Error::new(format!("{what} {}", process::ending(status)))
-                .because_all(process::last_lines(said.join("\n").as_bytes(), 20)),
-            Err(error) => error.within(format!("{what} did not start")),
+                .because_all(said.last(20)),
+            Err(error) => Error::new(format!("{what} failed")).because(error.with_hint()),
         };
         Err(failure.hint("--no-hooks goes on without running hooks"))
     }

@@ -7,8 +7,8 @@ pub const CACHE: &str = ".grass8/toolboxes/menudata.xml";
 
 /// Each entry of a menu cache as `Menu > Label = command`.
 fn entries(xml: &str) -> Vec<String> {
-    let document = roxmltree::Document::parse(xml).unwrap();
-    let text = |node: roxmltree::Node<'_, '_>, tag: &str| {
+    let document = grass_kit::xml::parse(xml).unwrap();
+    let text = |node: grass_kit::xml::Node<'_, '_>, tag: &str| {
         node.children()
             .find(|child| child.has_tag_name(tag))
             .and_then(|child| child.text())

@@ -15,7 +15,6 @@
 //! assert_eq!(closure.area.map(f64::round), Some(600.0));
 //! ```
 
-#![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
 mod bearing;

@@ -97,6 +97,9 @@ mod tool;
 pub mod tools;
 #[cfg(feature = "vector")]
 pub mod vector;
+#[cfg(feature = "tools")]
+#[doc(hidden)]
+pub mod xml;
 
 #[cfg(feature = "tool")]
 pub use output::Output;

@@ -63,6 +63,7 @@ fn write_then_read_is_the_identity_for_each_cell_type_and_compressor() {
     let mut seed = 0;
     for compressor in ["RLE", "ZLIB", "LZ4", "BZIP2", "ZSTD"] {
         // SAFETY: this is the only test here, and the threads of each write end with it.
+        #[expect(unsafe_code)]
         unsafe {
             env::set_var("GISRC", &gisrc);
             env::set_var("GRASS_COMPRESSOR", compressor);

@@ -61,7 +61,7 @@ fn a_bad_file_is_refused_with_its_line() {
         ("<gxm>\n<action id='1'/></gxm>", "line 2: <action> has no <task>"),
         ("<gxm>\n<loop id='x'/></gxm>", "line 2: \"x\" is not the number"),
         ("<gxm>\n<loop id='1' pos='NaN,1' size='1,1'/></gxm>", "line 2: \"NaN\" is not a place"),
-        ("<!DOCTYPE gxm [<!ENTITY a 'b'>]><gxm/>", "line 1: a model cannot declare"),
+        ("<!DOCTYPE gxm [<!ENTITY a '&b;'>]><gxm/>", "line 1: an XML entity may hold only"),
         (&deep, "line 2: XML elements nest more than"),
     ] {
         let error = Model::parse(text).unwrap_err().to_string();
@@ -94,7 +94,7 @@ fn text_stays_text_in_svg() {
     let model =
         model(r#"<comment id="1" pos="0,0" size="900,50">&lt;/text>&lt;b/> &amp; "ž"</comment>"#);
     let svg = picture::svg(&model).unwrap();
-    let document = roxmltree::Document::parse(&svg).unwrap();
+    let document = grass_kit::xml::parse(&svg).unwrap();
     let texts = document.descendants().filter(|node| node.tag_name().name() == "text");
     let texts: Vec<_> = texts.filter_map(|node| node.text()).collect();
     assert_eq!(texts, ["(1) </text><b/> & \"ž\""]);
@@ -131,7 +131,7 @@ fn mutated_models_are_read_and_drawn_or_refused_with_a_line() {
                 read += 1;
                 assert!(info::text(&model).contains("Overwrite"));
                 let svg = picture::svg(&model).unwrap();
-                assert!(roxmltree::Document::parse(&svg).is_ok() && !svg.contains("NaN"), "{svg}");
+                assert!(grass_kit::xml::parse(&svg).is_ok() && !svg.contains("NaN"), "{svg}");
             }
             Err(error) => assert!(error.to_string().starts_with("line "), "{error}"),
         }

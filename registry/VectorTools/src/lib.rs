@@ -1,6 +1,5 @@
 //! The work behind v.mkgrid ([`grid`]) and v.split ([`split`]).
 
-#![forbid(unsafe_code)]
 
 pub mod grid;
 pub mod split;

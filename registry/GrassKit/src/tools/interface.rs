@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::xml::Element;
+use crate::xml::{self, Node};
 use crate::{Result, Rule, text};
 
 /// A tool's description of itself. Texts are on one line, and empty where the tool gives none.
@@ -86,21 +86,25 @@ impl Interface {
     pub fn parse(output: &[u8]) -> Result<Self> {
         let text = text::decode(output)?;
         let start = text.find("<?xml").or_else(|| text.find("<task")).ok_or("it printed no XML")?;
-        let task =
-            Element::parse(&text[start..]).map_err(|why| format!("its XML is broken: {why}"))?;
-        if task.tag != "task" {
-            return Err(format!("its XML holds <{}> and not <task>", task.tag).into());
+        let end = text.rfind("</task>").filter(|end| *end > start);
+        let mut text = text[start..end.map_or(text.len(), |at| at + "</task>".len())].to_owned();
+        // GRASS copies control characters from a description, and XML allows none.
+        text.retain(|c| c >= ' ' || "\t\n\r".contains(c));
+        let document = xml::parse(&text).map_err(|why| format!("its XML is broken: {why}"))?;
+        let task = document.root_element();
+        if !task.has_tag_name("task") {
+            return Err(format!("its XML holds <{}> and not <task>", task.tag_name().name()).into());
         }
-        let keywords = task.line("keywords");
+        let keywords = line(task, "keywords");
         let keywords = keywords.split(',').map(str::trim).filter(|word| !word.is_empty());
         Ok(Self {
-            name: task.attribute("name").to_owned(),
-            label: task.line("label"),
-            description: task.line("description"),
+            name: attribute(task, "name").to_owned(),
+            label: line(task, "label"),
+            description: line(task, "description"),
             keywords: keywords.map(str::to_owned).collect(),
-            parameters: task.all("parameter").map(parameter).collect(),
-            flags: task.all("flag").map(flag).collect(),
-            rules: task.inside("rules").filter_map(rule).collect(),
+            parameters: xml::children(task, "parameter").map(parameter).collect(),
+            flags: xml::children(task, "flag").map(flag).collect(),
+            rules: inside(task, "rules").filter_map(rule).collect(),
         })
     }
 }
@@ -121,46 +125,61 @@ impl fmt::Display for Kind {
     }
 }
 
-fn parameter(element: &Element) -> Parameter {
+fn attribute<'a>(element: Node<'a, '_>, key: &str) -> &'a str {
+    element.attribute(key).unwrap_or("")
+}
+
+/// The elements in the child `tag`.
+fn inside<'a, 'x>(element: Node<'a, 'x>, tag: &str) -> impl Iterator<Item = Node<'a, 'x>> {
+    xml::children(element, tag).flat_map(|child| child.children()).filter(Node::is_element)
+}
+
+/// The text of the child `tag`, on one line.
+fn line(element: Node, tag: &str) -> String {
+    let texts: Vec<String> = xml::children(element, tag).map(xml::text).collect();
+    texts.iter().flat_map(|text| text.split_whitespace()).collect::<Vec<_>>().join(" ")
+}
+
+fn parameter(element: Node) -> Parameter {
     let filled = |text: &str| (!text.is_empty()).then(|| text.to_owned());
-    let prompt = |key| filled(element.all("gisprompt").next()?.attribute(key));
+    let prompt = |key| filled(attribute(xml::child(element, "gisprompt")?, key));
     Parameter {
-        name: element.attribute("name").to_owned(),
-        kind: match element.attribute("type") {
+        name: attribute(element, "name").to_owned(),
+        kind: match attribute(element, "type") {
             "integer" => Kind::Integer,
             "float" | "double" => Kind::Float,
             _ => Kind::String,
         },
-        required: element.attribute("required") == "yes",
-        multiple: element.attribute("multiple") == "yes",
-        label: element.line("label"),
-        description: element.line("description"),
-        default: element.all("default").next().and_then(|default| filled(default.text.trim())),
-        values: element.inside("values").map(|v| (v.line("name"), v.line("description"))).collect(),
-        items: element.inside("keydesc").map(|item| item.text.trim().to_owned()).collect(),
+        required: attribute(element, "required") == "yes",
+        multiple: attribute(element, "multiple") == "yes",
+        label: line(element, "label"),
+        description: line(element, "description"),
+        default: xml::child(element, "default").and_then(|node| filled(xml::text(node).trim())),
+        values: inside(element, "values").map(|v| (line(v, "name"), line(v, "description"))).collect(),
+        items: inside(element, "keydesc").map(|item| xml::text(item).trim().to_owned()).collect(),
         age: prompt("age"),
         element: prompt("element"),
         prompt: prompt("prompt"),
     }
 }
 
-fn flag(element: &Element) -> Flag {
+fn flag(element: Node) -> Flag {
     Flag {
-        name: element.attribute("name").to_owned(),
-        label: element.line("label"),
-        description: element.line("description"),
-        suppresses_required: element.all("suppress_required").next().is_some(),
+        name: attribute(element, "name").to_owned(),
+        label: line(element, "label"),
+        description: line(element, "description"),
+        suppresses_required: xml::child(element, "suppress_required").is_some(),
     }
 }
 
 /// A rule of an unknown kind is left to the tool.
-fn rule(element: &Element) -> Option<Rule> {
-    let name = |member: &Element| {
-        format!("{}{}", if member.tag == "rule-flag" { "-" } else { "" }, member.attribute("key"))
+fn rule(element: Node) -> Option<Rule> {
+    let name = |member: Node| {
+        format!("{}{}", if member.has_tag_name("rule-flag") { "-" } else { "" }, attribute(member, "key"))
     };
-    let names: Vec<String> = element.children.iter().map(name).collect();
+    let names: Vec<String> = element.children().filter(Node::is_element).map(name).collect();
     let (first, others) = names.split_first()?;
-    Some(match element.attribute("type") {
+    Some(match attribute(element, "type") {
         "exclusive" => Rule::exclusive(&names),
         "required" => Rule::required(&names),
         "collective" => Rule::collective(&names),

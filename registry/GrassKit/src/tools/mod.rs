@@ -21,7 +21,6 @@ mod memory;
 mod outcome;
 mod project;
 mod value;
-mod xml;
 
 use std::collections::{BTreeMap, HashMap};
 use std::env;

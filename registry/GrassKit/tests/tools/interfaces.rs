@@ -75,7 +75,7 @@ fn reads_entities_amid_chatter_and_refuses_what_is_broken() {
         ("<task></flag>", "broken"),
         ("<task>&secret;</task>", "broken"),
         ("<?xml version='1.0'?><html/>", "not <task>"),
-        (&"<task>".repeat(100_000), "deeper than 32"),
+        (&"<task>".repeat(100_000), "more than 64 deep"),
     ] {
         let error = Interface::parse(xml.as_bytes()).unwrap_err().to_string();
         assert!(error.contains(why), "{error}");

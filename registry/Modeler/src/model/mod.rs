@@ -5,7 +5,6 @@
 
 mod program;
 mod read;
-mod xml;
 
 use std::path::Path;
 
@@ -133,7 +132,7 @@ impl Model {
 
     /// Reads the text of a `.gxm` file. An error names the line.
     pub fn parse(text: &str) -> Result<Self> {
-        read::model(xml::parse(text)?.root_element())
+        read::model(grass_kit::xml::parse(text)?.root_element())
     }
 }
 

@@ -3,9 +3,8 @@
 //! Unknown elements are passed over, as the GUI does, so that files of later versions still read.
 
 use grass_kit::Result;
-use roxmltree::Node;
+use grass_kit::xml::{Node, child, children, fault, text};
 
-use super::xml::fault;
 use super::{Action, Comment, Condition, Data, Loop, Model, Place, Relation, Setting, Variable};
 
 /// No canvas is this large, and sums of such numbers stay exact enough to draw.
@@ -182,18 +181,6 @@ fn text_of(node: Node, name: &'static str) -> String {
     child(node, name).map(text).unwrap_or_default()
 }
 
-fn text(node: Node) -> String {
-    node.children().filter(Node::is_text).filter_map(|part| part.text()).collect()
-}
-
 fn each<T>(node: Node, name: &'static str, read: impl Fn(Node) -> Result<T>) -> Result<Vec<T>> {
     children(node, name).map(read).collect()
-}
-
-fn child<'a, 'x>(node: Node<'a, 'x>, name: &'static str) -> Option<Node<'a, 'x>> {
-    children(node, name).next()
-}
-
-fn children<'a, 'x>(node: Node<'a, 'x>, name: &'static str) -> impl Iterator<Item = Node<'a, 'x>> {
-    node.children().filter(move |child| child.has_tag_name(name))
 }

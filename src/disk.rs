@@ -36,7 +36,9 @@ pub fn tree(folder: &Path) -> Vec<(String, PathBuf)> {
 pub fn read_text(path: &Path) -> Result<String> {
     const LARGEST: u64 = 64 << 20;
     let mut bytes = Vec::new();
-    File::open(path).and_then(|file| file.take(LARGEST + 1).read_to_end(&mut bytes)).doing("read", path)?;
+    File::open(path)
+        .and_then(|file| file.take(LARGEST + 1).read_to_end(&mut bytes))
+        .doing("read", path)?;
     let text = match bytes.len() as u64 > LARGEST {
         true => Err("it is larger than 64 MiB".to_owned()),
         false => grass_kit::text::decode(&bytes).map_err(|cause| cause.to_string()),
@@ -76,16 +78,18 @@ pub fn replace(path: &Path, content: impl AsRef<[u8]>, modified: Option<SystemTi
     let content = content.as_ref();
     let unchanged = fs::read(path).is_ok_and(|old| old == content);
     if unchanged {
-        let touch = |time| File::options().write(true).open(path)?.set_modified(time);
+        let touch = |time| File::open(path)?.set_modified(time);
         return modified.map_or(Ok(()), touch).doing("write", path);
     }
     // Settings are often links into a folder of dotfiles: write through the link.
     let path = &fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     make_parent(path)?;
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let scratch = path.with_file_name(format!(".{name}.gem-new"));
+    let scratch = free_scratch_name(path);
     let written = File::create(&scratch).and_then(|mut file| {
         file.write_all(content)?;
+        if let Ok(old) = fs::metadata(path) {
+            let _ = file.set_permissions(old.permissions());
+        }
         modified.map_or(Ok(()), |time| file.set_modified(time))?;
         file.sync_data()?;
         crate::crash::point("view written");
@@ -96,6 +100,21 @@ pub fn replace(path: &Path, content: impl AsRef<[u8]>, modified: Option<SystemTi
     }
     written.doing("write", path)?;
     sync_parent(path)
+}
+
+/// Makes `path` a link to `target` by rename. The caller holds the prefix's lock.
+pub fn replace_with_link(path: &Path, target: &Path) -> Result<()> {
+    let scratch = free_scratch_name(path);
+    let made = std::os::unix::fs::symlink(target, &scratch);
+    made.and_then(|()| fs::rename(&scratch, path)).doing("write", path)?;
+    sync_parent(path)
+}
+
+fn free_scratch_name(path: &Path) -> PathBuf {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let scratch = path.with_file_name(format!(".{name}.gem-new"));
+    let _ = fs::remove_file(&scratch);
+    scratch
 }
 
 fn sync_parent(path: &Path) -> Result<()> {

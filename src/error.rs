@@ -67,7 +67,9 @@ impl Error {
 
     /// The error as a part of a longer report.
     pub fn with_hint(&self) -> String {
-        self.hint.as_ref().map_or_else(|| self.to_string(), |hint| format!("{self}\n{}", redact::text(hint)))
+        self.hint
+            .as_ref()
+            .map_or_else(|| self.to_string(), |hint| format!("{self}\n{}", redact::text(hint)))
     }
 
     /// Fails with all of `faults`, if there are any.

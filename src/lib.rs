@@ -12,6 +12,7 @@
 //! | `package` | What a package's files say, and its record once installed. It runs nothing. |
 //! | `archive` | Packs and unpacks. |
 //! | `host` | The GRASS installation. |
+//! | `probe` | Whether installed tools describe themselves as GRASS's GUI needs. |
 //! | `manual` | A tool's HTML page and man page. |
 //! | `registry` | The format of a registry: its index, keys and pages. |
 //! | `source` | Gets a package's files from wherever they are. |
@@ -40,6 +41,7 @@ mod ops;
 mod package;
 mod parallel;
 mod plan;
+mod probe;
 mod process;
 mod redact;
 mod registry;

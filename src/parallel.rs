@@ -32,13 +32,14 @@ pub fn map<T: Sync, R: Send>(items: &[T], threads: usize, work: impl Fn(&T) -> R
     results.into_iter().map(|(_, result)| result).collect()
 }
 
-/// Runs `work`, and `chores` meanwhile.
-pub fn beside<R>(chores: impl Fn() + Sync, work: impl FnOnce() -> R) -> R {
-    thread::scope(|scope| {
-        if thread::Builder::new().spawn_scoped(scope, &chores).is_err() {
-            chores();
+/// Runs `chores` on a second thread while this one does `work`, and gives both results.
+pub fn beside<C: Send, R>(chores: impl Fn() -> C + Sync, work: impl FnOnce() -> R) -> (C, R) {
+    thread::scope(|scope| match thread::Builder::new().spawn_scoped(scope, &chores) {
+        Ok(helper) => {
+            let result = work();
+            (helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), result)
         }
-        work()
+        Err(_) => (chores(), work()),
     })
 }
 

@@ -12,7 +12,8 @@ const SHORTEST_SECRET: usize = 6;
 
 /// The addresses with secrets that this process was given.
 static GIVEN: LazyLock<Vec<String>> = LazyLock::new(|| {
-    let is_address = |name: &str| name == "GRASS_GEM_OFFICIAL" || name.to_lowercase().ends_with("_proxy");
+    let is_address =
+        |name: &str| name == "GRASS_GEM_OFFICIAL" || name.to_lowercase().ends_with("_proxy");
     let variables = std::env::vars_os().filter(|(name, _)| name.to_str().is_some_and(is_address));
     let words = std::env::args_os().skip(1).chain(variables.map(|(_, value)| value));
     let words = words.map(|word| value_of(&word.to_string_lossy()).to_owned());
@@ -129,7 +130,8 @@ fn bare_credentials_end(text: &str) -> Option<usize> {
     let (before, after) = (&text[..at], &text[at + 1..]);
     let has_password = before.split('@').next().is_some_and(|first| first.contains(':'));
     let path_follows = after[authority(after).len()..].starts_with('/');
-    let is_ssh = authority(after).split_once(':').is_some_and(|(_, port)| port.parse::<u16>().is_err());
+    let is_ssh =
+        authority(after).split_once(':').is_some_and(|(_, port)| port.parse::<u16>().is_err());
     (has_password || starts_with_host(after) && path_follows && !is_ssh).then_some(at)
 }
 

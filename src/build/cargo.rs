@@ -171,7 +171,7 @@ fn lay_libraries(builder: &Builder<'_>, package: &Package) -> Result<Vec<(String
     let mut places = Vec::new();
     let mut sources = Vec::new();
     for library in libraries {
-        let files = Files::list(&library.folder)?;
+        let files = library.files.cloned().map_or_else(|| Files::list(&library.folder), Ok)?;
         let manifest = library.folder.join("Cargo.toml");
         let manifest =
             grass_kit::text::read(&manifest).map_err(|cause| Error::new(cause.to_string()))?;

@@ -4,21 +4,19 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-use super::describe::describe;
+use super::describe::{Described, describe};
 use super::{Builder, script};
 use crate::archive::{self, Compressor};
 use crate::error::{Doing, Error, Result};
 use crate::host::interface::Interface;
 use crate::manual::{self, Subject};
 use crate::package::{Kind, Package, PackageName, PrefixPath, Tool, kind};
-use crate::{disk, hash};
+use crate::{disk, hash, probe};
 
 pub struct Built {
     pub tools: Vec<Tool>,
     /// Every staged file and its hash.
     pub files: BTreeMap<PrefixPath, String>,
-    /// Why each tool that did not describe its interface did not.
-    pub undescribed: Vec<String>,
     /// Its binaries work only with the GRASS that they were built for.
     pub links_grass: bool,
 }
@@ -55,24 +53,22 @@ pub fn finish(
         }
         Ok::<_, Error>(subject.summary().to_owned())
     };
-    let (mut tools, mut undescribed) = (Vec::new(), Vec::new());
+    let mut tools = Vec::new();
     for (name, path) in found {
         let file = stage.join(&path);
         let text = mend_if_script(builder, &path, &file)?;
-        let interface = describe(builder, package, stage, &file, text.as_deref());
-        let interface = interface.unwrap_or_else(|why| {
-            undescribed.push(format!("{name} does not describe its interface: {why}"));
-            Interface::default()
-        });
+        let Described { interface, answer } =
+            describe(builder, package, stage, &file, text.as_deref());
         let is_hidden = builder.host.is_some_and(|host| host.has_tool(&name));
-        let tool = Tool {
+        let mut tool = Tool {
             description: write_manual(&name, &interface)?,
             keywords: interface.keywords,
             alias: is_hidden.then(|| format!("{name}.gem")),
+            probe: answer.map(|answer| probe::verdict(builder.host, answer)),
             name,
             path,
         };
-        link_alias(stage, &tool)?;
+        add_alias(builder, stage, &mut tool)?;
         tools.push(tool);
     }
     for topic in manual::topics(package, &siblings) {
@@ -96,7 +92,7 @@ pub fn finish(
         ))
     };
     let files = disk::tree(stage).into_iter().map(hashed).collect::<Result<_>>()?;
-    Ok(Built { tools, files, undescribed, links_grass })
+    Ok(Built { tools, files, links_grass })
 }
 
 fn html_page(tool: &str) -> String {
@@ -165,17 +161,28 @@ pub fn check_promises(package: &Package, stage: &Path) -> Result<()> {
     })
 }
 
-fn link_alias(stage: &Path, tool: &Tool) -> Result<()> {
+/// Gives a hidden tool and its manuals their second names. In GRASS's own folder the first names
+/// are taken, so there they get only the second.
+fn add_alias(builder: &Builder<'_>, stage: &Path, tool: &mut Tool) -> Result<()> {
     let Some(alias) = &tool.alias else { return Ok(()) };
+    let is_in_grass = builder.host.is_some_and(|host| host.is_at(builder.prefix));
+    let second_path = format!("{}.gem", tool.path);
     let pairs = [
-        (tool.path.clone(), format!("{}.gem", tool.path)),
+        (tool.path.clone(), second_path.clone()),
         (html_page(&tool.name), html_page(alias)),
         (man_page(&tool.name), man_page(alias)),
     ];
-    for (original, link) in pairs {
-        let target = crate::package::files::split(&original).1;
-        disk::remove(&stage.join(&link))?;
-        std::os::unix::fs::symlink(target, stage.join(&link)).doing("write", &link)?;
+    for (first, second) in pairs {
+        let place = stage.join(&second);
+        disk::remove(&place)?;
+        let made = match is_in_grass {
+            true => fs::rename(stage.join(&first), place),
+            false => std::os::unix::fs::symlink(crate::package::files::split(&first).1, place),
+        };
+        made.doing("write", &second)?;
+    }
+    if is_in_grass {
+        tool.path = second_path;
     }
     Ok(())
 }

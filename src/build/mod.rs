@@ -24,7 +24,7 @@ use crate::error::{Doing, Result};
 use crate::host::Host;
 use crate::host::python::{self, Python};
 use crate::host::session::ScratchProject;
-use crate::package::{Facts, Flags, Kind, Package, kind};
+use crate::package::{Facts, Files, Flags, Kind, Package, kind};
 use crate::report::Reporter;
 use crate::{disk, process};
 
@@ -32,6 +32,8 @@ use crate::{disk, process};
 pub struct Library<'a> {
     pub facts: &'a Facts,
     pub folder: PathBuf,
+    /// The crate's files, where the folder may hold others too.
+    pub files: Option<&'a Files>,
 }
 
 impl Library<'_> {

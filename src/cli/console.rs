@@ -16,7 +16,7 @@ use super::progress::{Bar, Late};
 use crate::error::{Error, Result, plain};
 use crate::package::text::printable;
 use crate::report::{Progress, Reporter, Silent};
-use crate::store::Kept;
+use crate::store::{DISPLACED, Kept};
 use crate::{interrupt, redact};
 
 pub const GOOD: Style = AnsiColor::Green.on_default().bold();
@@ -132,6 +132,10 @@ impl Console {
         self
     }
 
+    pub fn is_verbose(&self) -> bool {
+        self.verbose
+    }
+
     /// How long the command has taken, to end a sentence.
     pub fn elapsed(&self) -> String {
         if self.dry_run {
@@ -149,7 +153,11 @@ impl Console {
     pub fn kept(&self, kept: &[Kept]) {
         for Kept { path, renamed } in kept {
             let place = renamed.as_ref().map(|name| format!(" as {name}")).unwrap_or_default();
-            self.warn(&format!("kept {path}{place}, because it was changed after the install"));
+            let why = match place.contains(DISPLACED) {
+                true => "it is no package's; it gets its name back at the uninstall",
+                false => "it was changed after the install",
+            };
+            self.warn(&format!("kept {path}{place}, because {why}"));
         }
     }
 

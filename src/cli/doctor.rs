@@ -35,7 +35,7 @@ pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> R
     }
     let error = Error::new(format!("the prefix has {}", count(faults.len(), "fault")));
     Err(match faults.iter().any(|finding| finding.kind == Trouble::Stray) {
-        true => error.hint("`gem doctor --fix --force` repairs and removes stray files; `gem rollback` brings those back"),
+        true => error.hint("`gem doctor --fix` repairs what it can. If the stray files are not yours, --force removes them too, and `gem rollback` brings them back"),
         false if arguments.fix => error,
         false => error.hint("`gem doctor --fix` repairs what it can"),
     })

@@ -81,8 +81,11 @@ fn run(args: &Args) -> Result<()> {
         Mode { verbose, force: is_removal, dry_run: is_removal && !args.flag('f'), offline: false };
     let context = &Context::new(prefix.as_deref(), None, mode, &console)?;
     let url = text("url").map(|url| with_scheme(&url));
-    let choice =
-        Choice { from: Some(url.clone().unwrap_or("official".into())), reference: text("branch") };
+    let choice = Choice {
+        from: Some(url.clone().unwrap_or("official".into())),
+        reference: text("branch"),
+        ..Choice::default()
+    };
 
     match text("extension") {
         _ if args.flag('j') => search::catalogue(context, &choice, true).map(drop)?,

@@ -10,6 +10,7 @@ mod g_gem;
 mod help;
 mod history;
 mod install;
+mod left_out;
 mod legacy;
 mod lock;
 mod new;
@@ -68,7 +69,7 @@ struct Options {
     /// Show what would be done, and change nothing
     #[arg(long, global = true)]
     dry_run: bool,
-    /// Reinstall, ignore unmet dependencies, overwrite files that no package owns
+    /// Reinstall, ignore unmet dependencies, set aside files that no package owns
     #[arg(short, long, global = true)]
     force: bool,
     /// Use no network

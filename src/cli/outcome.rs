@@ -11,6 +11,9 @@ const MOST_IN_FULL: usize = 10;
 /// any package did.
 pub fn report(outcome: &Outcome, verb: &str, nothing: &str, console: &Console) -> Result<()> {
     console.kept(&outcome.kept);
+    for package in &outcome.installed {
+        super::left_out::report(&package.left_out, false, console);
+    }
     if !console.json(outcome)? {
         for package in &outcome.unchanged {
             console.say(&format!("{} {} is already installed", package.name, package.version));

@@ -18,6 +18,9 @@ pub struct Arguments {
     /// Build it, and add this platform's binaries
     #[arg(long)]
     prebuilt: bool,
+    /// Pack what git ignores and build trees too. A secret key is never packed
+    #[arg(long)]
+    include_ignored: bool,
     /// Options for the C compiler and linker
     #[arg(long, value_name = "OPTIONS", allow_hyphen_values = true, requires = "prebuilt")]
     options: Option<String>,
@@ -30,7 +33,9 @@ pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> R
         &arguments.spec,
         arguments.output.as_deref(),
         arguments.prebuilt.then_some(&flags),
+        arguments.include_ignored,
     )?;
+    super::left_out::report(&packed.left_out, true, console);
     if console.json(&packed)? {
         return Ok(());
     }

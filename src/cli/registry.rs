@@ -82,6 +82,7 @@ pub fn run(action: &Action, context: &Context<'_>, console: &Console) -> Result<
 
 pub fn publish(request: &Request, context: &Context<'_>, console: &Console) -> Result<()> {
     let done = publish::publish(context, request)?;
+    super::left_out::report(&done.left_out, true, console);
     console.json(&done)?;
     done.unchanged
         .iter()

@@ -8,6 +8,7 @@ use crate::report::Reporter;
 use crate::source::Choice;
 
 #[derive(clap::Args)]
+#[command(mut_arg("include_ignored", |flag| flag.hide(true)))]
 pub struct Arguments {
     /// Words that must all be in the name, description, keywords or tools [default: list all]
     #[arg(value_name = "WORD")]

@@ -1,9 +1,10 @@
-//! The GRASS installation: its version, its Python, its sessions. GISBASE is never written.
+//! The GRASS installation: its version, its Python, its sessions.
 
 pub mod interface;
 pub mod python;
 pub mod session;
 
+use std::collections::HashSet;
 use std::env;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -14,6 +15,7 @@ use semver::Version;
 
 use crate::error::{Error, Result};
 use crate::process;
+use crate::xml::Element;
 
 #[derive(Debug, Clone)]
 pub struct Host {
@@ -21,11 +23,31 @@ pub struct Host {
     pub version: Version,
     /// What a compiled addon compares when it starts.
     pub revision: String,
+    /// Whether `revision` is from GRASS's headers. Without them it is only the version.
+    pub has_headers: bool,
+    /// The tools in GRASS's folder that are addons, where that folder is also the prefix.
+    pub addon_tools: HashSet<String>,
 }
 
 /// A variable's value as a path, unless it is unset or empty.
 pub fn path_variable(name: &str) -> Option<PathBuf> {
     env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
+}
+
+pub fn is_installation(folder: &Path) -> bool {
+    folder.join("etc/VERSIONNUMBER").is_file()
+}
+
+/// The tools that the GRASS in `folder` lists as its own; none if there is no GRASS or no GUI.
+pub fn tools_listed_in(folder: &Path) -> HashSet<String> {
+    let text = fs::read_to_string(folder.join("gui/wxpython/xml/module_items.xml"));
+    let items = text.ok().and_then(|text| Element::parse(&text).ok()).unwrap_or_default();
+    items.children.iter().map(|item| item.attribute("name").to_owned()).collect()
+}
+
+fn is_same_folder(one: &Path, other: &Path) -> bool {
+    let resolved = |path| fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
+    resolved(one) == resolved(other)
 }
 
 impl Host {
@@ -67,6 +89,8 @@ impl Host {
         Some(Self {
             gisbase: std::path::absolute(gisbase).ok()?.components().collect(),
             version: Version::new(major, part(), part()),
+            has_headers: revision.is_some(),
+            addon_tools: HashSet::new(),
             revision: revision.and_then(|line| line.split('"').nth(1)).unwrap_or(number).to_owned(),
         })
     }
@@ -96,7 +120,13 @@ impl Host {
     }
 
     pub fn has_tool(&self, name: &str) -> bool {
-        ["bin", "scripts"].iter().any(|folder| self.gisbase.join(folder).join(name).is_file())
+        let is_in = |folder: &&str| self.gisbase.join(folder).join(name).is_file();
+        !self.addon_tools.contains(name) && ["bin", "scripts"].iter().any(is_in)
+    }
+
+    /// Whether `folder` is GRASS's own.
+    pub fn is_at(&self, folder: &Path) -> bool {
+        is_same_folder(&self.gisbase, folder)
     }
 
     /// The folder of the user's GRASS settings.
@@ -106,16 +136,18 @@ impl Host {
 
     /// The prefix that this GRASS searches for addons.
     pub fn addon_base(&self) -> Option<PathBuf> {
+        path_variable("GRASS_ADDON_BASE").or_else(|| self.default_addon_base())
+    }
+
+    pub fn default_addon_base(&self) -> Option<PathBuf> {
         let Version { major, minor, .. } = self.version;
-        path_variable("GRASS_ADDON_BASE").or_else(|| match env::consts::OS {
+        match env::consts::OS {
             "macos" => Some(env::home_dir()?.join(format!("Library/GRASS/{major}.{minor}/Addons"))),
             _ => Some(self.settings()?.join("addons")),
-        })
+        }
     }
 
     pub fn uses(&self, prefix: &Path) -> bool {
-        let resolved =
-            |path: &Path| fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
-        self.addon_base().is_some_and(|base| resolved(&base) == resolved(prefix))
+        self.addon_base().is_some_and(|base| is_same_folder(&base, prefix))
     }
 }

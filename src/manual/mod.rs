@@ -223,3 +223,11 @@ pub fn body_of(html: &str) -> &str {
         lower.find("<body").and_then(|at| Some(at + lower[at..].find('>')? + 1)).unwrap_or(0);
     &html[start..lower.rfind("</body").filter(|end| *end >= start).unwrap_or(html.len())]
 }
+
+/// Whether gem may write an HTML page at this path.
+pub fn is_ours_or_absent(page: &std::path::Path) -> bool {
+    match std::fs::read_to_string(page) {
+        Ok(html) => html.contains("content=\"grass-gem\""),
+        Err(_) => !crate::disk::occupied(page),
+    }
+}

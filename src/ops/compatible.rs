@@ -58,7 +58,7 @@ pub fn installed_toolboxes(context: &Context<'_>) -> Result<Vec<String>> {
     let mut codes: Vec<String> =
         listed.iter().map(|toolbox| toolbox.attribute("code").to_owned()).collect();
     let installed = context.installed()?;
-    let official = Choice { from: Some("official".to_owned()), reference: None };
+    let official = Choice { from: Some("official".to_owned()), ..Choice::default() };
     let cached =
         context.offline_sources(&official).ok().and_then(|s| s.catalogues(false).pop()?.1.ok());
     for toolbox in cached.unwrap_or_default().toolboxes {
@@ -103,7 +103,7 @@ pub fn prepare(context: &Context<'_>, request: &Request, build: bool) -> Result<
         let folder = root.path().join(step.name().as_str());
         if build {
             staging.check_machine(std::slice::from_ref(step))?;
-            crate::package::Files::list(&staging.build(step)?.incoming.folder)?.copy_to(&folder)?;
+            crate::package::Files::list(&staging.build(step)?.folder)?.copy_to(&folder)?;
         } else {
             step.obtained.package.files.copy_to(&folder)?;
         }

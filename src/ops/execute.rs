@@ -11,9 +11,9 @@ use crate::error::{Error, Fault, Result};
 use crate::package::{PackageName, Record, Tool};
 use crate::plan::check::reasons;
 use crate::plan::{Plan, Step};
-use crate::source::{self, Obtained};
+use crate::source::{self, LeftOut, Obtained};
 use crate::store::history::Entry;
-use crate::store::{Change, Incoming, Kept};
+use crate::store::{Applied, Change, Incoming, Kept};
 use crate::{disk, parallel};
 
 /// How to carry out a plan.
@@ -56,6 +56,8 @@ pub struct Installed {
     /// Its tools that GRASS's own hide.
     #[serde(skip)]
     pub hidden: Vec<Tool>,
+    #[serde(skip)]
+    pub left_out: Vec<LeftOut>,
 }
 
 #[derive(Serialize)]
@@ -144,10 +146,7 @@ impl Execution<'_> {
         let mut built = HashMap::new();
         for (name, result) in results {
             match result {
-                Ok(staged) => {
-                    staged.undescribed.iter().for_each(|why| context.reporter.warn(why));
-                    built.insert(name, staged.incoming);
-                }
+                Ok(incoming) => drop(built.insert(name, incoming)),
                 Err(error) if self.manner.keep_going => self.give_up(&error.blame(&name).faults),
                 Err(error) => return Err(self.failed_build(&name, error)),
             }
@@ -159,9 +158,11 @@ impl Execution<'_> {
             sources.iter().for_each(|obtained| source::keep(&context.cache, obtained));
             let _ = disk::remove(project.folder());
         };
-        self.outcome.kept =
-            parallel::beside(chores, || self.persevere(|this| this.apply(&mut built)))?;
-        let record = |step: &Step| built.get(step.name()).map(|incoming| &incoming.record);
+        let Applied { records, kept } =
+            parallel::beside(chores, || self.persevere(|this| this.apply(&mut built))).1?;
+        self.outcome.kept = kept;
+        let records: HashMap<_, _> = records.iter().map(|r| (&r.facts.name, r)).collect();
+        let record = |step: &Step| records.get(step.name()).copied();
         self.outcome.installed =
             self.plan.steps.iter().map(|s| self.summary(s, record(s))).collect();
         Ok(())
@@ -239,7 +240,7 @@ impl Execution<'_> {
         error.hint(hint).unless_faultless([unmet, clashes].concat()).map(|()| Vec::new())
     }
 
-    fn apply(&self, built: &mut HashMap<PackageName, Incoming>) -> Result<Vec<Kept>> {
+    fn apply(&self, built: &mut HashMap<PackageName, Incoming>) -> Result<Applied> {
         self.check(self.installed)?;
         let planned = self.plan.steps.iter().map(Step::name);
         let present: HashSet<&PackageName> =
@@ -267,7 +268,7 @@ impl Execution<'_> {
             ..Change::default()
         };
         if self.is_empty() {
-            Ok(Vec::new())
+            Ok(Applied::default())
         } else {
             self.context.with_store(|store| store.apply(&change))
         }
@@ -288,6 +289,7 @@ impl Execution<'_> {
             menus: record
                 .map(|record| self.context.views().menu_labels(record))
                 .unwrap_or_default(),
+            left_out: step.obtained.left_out.clone(),
             hidden: tools.iter().filter(|tool| tool.alias.is_some()).cloned().collect(),
         }
     }

@@ -16,7 +16,7 @@ pub fn forget(context: &Context<'_>) -> Result<()> {
     if context.mode.dry_run { Ok(()) } else { context.with_store(|store| store.forget_history()) }
 }
 
-/// Undoes the last change that is not undone, and gives it. Nothing is fetched, built or run.
+/// Undoes the last change that is not undone, and gives it. Nothing is fetched or built, and no hook runs.
 pub fn rollback(context: &Context<'_>) -> Result<(Event, Vec<Kept>)> {
     context.with_store(|store| {
         let last = store.history()?.into_iter().rfind(|event| !event.rolled_back);
@@ -34,7 +34,7 @@ pub fn rollback(context: &Context<'_>) -> Result<(Event, Vec<Kept>)> {
             entry: Entry::RollsBack(event.number),
             ..Change::default()
         };
-        let kept = if context.mode.dry_run { Ok(Vec::new()) } else { store.apply(&change) };
+        let kept = if context.mode.dry_run { Ok(Vec::new()) } else { store.apply(&change).map(|applied| applied.kept) };
         Ok((event.clone(), kept.map_err(|error| error.within(format!("cannot roll back change {}", event.number)))?))
     })
 }

@@ -14,7 +14,7 @@ use crate::host::python::Python;
 use crate::package::{Dependency, Flags, Origin, PackageName, Record};
 use crate::plan::{Plan, Step};
 use crate::source::pip::Pip;
-use crate::source::{Choice, Obtained, Sources};
+use crate::source::{Choice, Obtained, Selection, Sources, earlier_bundles};
 use crate::{disk, parallel, settings_file};
 
 const FORMAT: u32 = 1;
@@ -47,6 +47,16 @@ pub struct Locked {
     build: Flags,
 }
 
+impl Locked {
+    fn is_met_by(&self, old: &Record, context: &Context<'_>) -> bool {
+        old.facts.checksum.eq_ignore_ascii_case(&self.hash)
+            && old.facts.version == self.version
+            && old.flags == self.build
+            && !context.is_stale(old)
+            && old.is_whole(&context.prefix)
+    }
+}
+
 /// The folder that paths in the file start from, so that it can move with its packages.
 fn base(file: &Path) -> Result<PathBuf> {
     let full = std::path::absolute(file).doing("use", file)?;
@@ -55,7 +65,7 @@ fn base(file: &Path) -> Result<PathBuf> {
 }
 
 fn with_path(mut origin: Origin, change: impl Fn(&Path) -> PathBuf) -> Origin {
-    if let Origin::Folder { path } | Origin::Archive { path } = &mut origin {
+    if let Origin::Folder { path, .. } | Origin::Archive { path } = &mut origin {
         *path = change(Path::new(path)).to_string_lossy().into_owned();
     }
     origin
@@ -104,25 +114,19 @@ pub fn lock(context: &Context<'_>, file: &Path) -> Result<Vec<Locked>> {
 }
 
 pub fn sync(context: &Context<'_>, file: &Path, manner: Manner) -> Result<Outcome> {
-    let locked = settings_file::read::<File>(file, FORMAT)?.package;
+    let mut locked = settings_file::read::<File>(file, FORMAT)?.package;
+    let installed = context.installed()?;
+    update_bundled(context, &mut locked, &installed)?;
     let mut names = HashSet::new();
     if let Some(twice) = locked.iter().find(|entry| !names.insert(&entry.name)) {
         return Err(Error::new(format!("{} lists {} twice", file.display(), twice.name)));
     }
-    let installed = context.installed()?;
     let present: HashMap<&PackageName, &Record> =
         installed.iter().map(|r| (&r.facts.name, r)).collect();
     let mut plan = Plan { overrides_pins: true, ..Plan::default() };
     let mut wanted = Vec::new();
     for entry in &locked {
-        let is_equal = |old: &&&Record| {
-            old.facts.checksum.eq_ignore_ascii_case(&entry.hash)
-                && old.facts.version == entry.version
-                && old.flags == entry.build
-                && !context.is_stale(old)
-                && old.is_whole(&context.prefix)
-        };
-        match present.get(&entry.name).filter(is_equal) {
+        match present.get(&entry.name).filter(|old| entry.is_met_by(old, context)) {
             Some(old) if (old.requested, old.pinned) == (entry.requested, entry.pinned) => {}
             Some(old) => plan.amending.push(Record {
                 requested: entry.requested,
@@ -164,6 +168,34 @@ pub fn sync(context: &Context<'_>, file: &Path, manner: Manner) -> Result<Outcom
     execute(context, plan, &installed, manner)
 }
 
+/// gem has only its own bundled packages, so they stand in for those of an earlier release. They
+/// are built on each other, and so move together, unless the earlier ones are all installed.
+fn update_bundled(
+    context: &Context<'_>,
+    locked: &mut [Locked],
+    installed: &[Record],
+) -> Result<()> {
+    let is_earlier = |entry: &&mut Locked| {
+        entry.source == Origin::Bundled && earlier_bundles::has(&entry.name, &entry.hash)
+    };
+    let earlier: Vec<&mut Locked> = locked.iter_mut().filter(is_earlier).collect();
+    let is_installed =
+        |entry: &&mut Locked| installed.iter().any(|old| entry.is_met_by(old, context));
+    if earlier.iter().all(is_installed) {
+        return Ok(());
+    }
+    let sources = context.offline_sources(&Choice::default())?;
+    for entry in earlier {
+        let facts = sources.again(&Origin::Bundled, entry.name.as_str())?.package.facts;
+        context.reporter.warn(&format!(
+            "the lock file has the {} of an earlier gem; taking this gem's {facts}",
+            entry.name
+        ));
+        (entry.version, entry.hash) = (facts.version, facts.checksum);
+    }
+    Ok(())
+}
+
 fn step(entry: &Locked, mut obtained: Obtained, old: Option<&Record>) -> Step {
     obtained.package.facts.depends.extend(entry.uses.iter().cloned().map(Dependency::inferred));
     let flags = entry.build.for_kind(&obtained.package.kind);
@@ -188,6 +220,14 @@ pub(super) fn exactly(
     let obtained = match source {
         Origin::Pip { requirement } => {
             Pip { sources, python: &python, prefix: &context.prefix }.obtain(requirement)?
+        }
+        Origin::Folder { path, .. } => {
+            let fits = |found: &Obtained| found.package.facts.checksum.eq_ignore_ascii_case(hash);
+            let whole = || Obtained::in_working_folder(path.as_ref(), Selection::Everything);
+            match sources.again(source, name.as_str()) {
+                Ok(found) if fits(&found) => found,
+                other => whole().ok().filter(fits).map_or(other, Ok)?,
+            }
         }
         _ => sources.again(source, name.as_str())?,
     };

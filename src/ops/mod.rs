@@ -19,11 +19,13 @@ pub mod rebuild;
 pub mod registries;
 pub mod run;
 pub mod search;
+mod sharing;
 mod staging;
 pub mod test;
 pub mod uninstall;
 pub mod upgrade;
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use etcetera::BaseStrategy;
@@ -32,7 +34,8 @@ use semver::Version;
 use crate::cache::{Cache, user_folders};
 use crate::error::{Doing, Result};
 use crate::host::{self, Host};
-use crate::package::Record;
+use crate::package::{Record, Tool};
+use crate::probe::Prober;
 use crate::report::Reporter;
 use crate::source::{Choice, Sources};
 use crate::store::Store;
@@ -75,14 +78,30 @@ impl<'a> Context<'a> {
             Some(prefix) => std::path::absolute(&prefix).doing("use the prefix", &prefix)?,
             None => user_folders()?.data_dir().join("grass-gem"),
         };
-        Ok(Self {
+        let mut context = Self {
             prefix: prefix.components().collect(),
             prefix_was_given,
             host,
             mode,
             reporter,
             cache: Cache::locate()?,
-        })
+        };
+        context.tell_addons_from_grass();
+        Ok(context)
+    }
+
+    /// Where the prefix is GRASS's own folder, installed addons must not pass for GRASS's tools.
+    fn tell_addons_from_grass(&mut self) {
+        if let Some(mut host) = self.host.clone().filter(|host| host.is_at(&self.prefix)) {
+            // A damaged database is reported by the command itself.
+            let installed = self.installed().unwrap_or_default();
+            let tools = installed.iter().flat_map(|record| &record.tools);
+            let names: HashSet<_> =
+                tools.flat_map(Tool::installed_names).map(str::to_owned).collect();
+            // A later GRASS may have put its own tool in an addon's place.
+            host.addon_tools = &names - &host::tools_listed_in(&host.gisbase);
+            self.host = Some(host);
+        }
     }
 
     fn grass_version(&self) -> Option<&Version> {
@@ -107,7 +126,17 @@ impl<'a> Context<'a> {
     }
 
     fn with_store<T>(&self, work: impl FnOnce(&Store<'_>) -> Result<T>) -> Result<T> {
-        work(&Store { prefix: &self.prefix, views: &self.views(), reporter: self.reporter })
+        let (views, prober) = (&self.views(), &self.prober());
+        work(&Store { prefix: &self.prefix, views, prober, reporter: self.reporter })
+    }
+
+    fn prober(&self) -> Prober<'_> {
+        Prober {
+            host: self.host.as_ref(),
+            prefixes: vec![&self.prefix],
+            cache: &self.cache,
+            reporter: self.reporter,
+        }
     }
 
     pub fn installed(&self) -> Result<Vec<Record>> {

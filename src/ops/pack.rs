@@ -1,18 +1,18 @@
 //! `pack`: a package as a `.tar.gz` whose bytes depend on its files alone.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use semver::Version;
 use serde::Serialize;
 
-use super::Context;
 use super::staging::Staging;
+use super::{Context, sharing};
 use crate::archive::{self, Compressor};
 use crate::error::{Doing, Error, Result};
 use crate::package::{Files, Flags, PackageName, kind};
-use crate::source::{Choice, Obtained};
+use crate::source::{Choice, LeftOut, Obtained};
 use crate::store::Incoming;
 use crate::{disk, hash};
 
@@ -22,6 +22,7 @@ pub struct Packed {
     pub version: Version,
     pub output: PathBuf,
     pub files: Vec<String>,
+    pub left_out: Vec<LeftOut>,
     /// Of the archive; absent in a dry run.
     pub sha256: Option<String>,
 }
@@ -31,20 +32,12 @@ pub fn pack(
     spec: &str,
     output: Option<&Path>,
     prebuilt: Option<&Flags>,
+    include_ignored: bool,
 ) -> Result<Packed> {
-    let obtained = context.obtain("pack", spec, &Choice::default())?;
+    let obtained = sharing::obtain(context, "pack", spec, include_ignored, output)?;
     let (facts, mut files) = (&obtained.package.facts, obtained.package.files.clone());
     let output = output
         .map_or_else(|| format!("{}-{}.tar.gz", facts.name, facts.version).into(), Path::to_owned);
-    // `gem pack .` must not pack its own earlier archives.
-    let earlier = fs::canonicalize(&output).ok();
-    let is_earlier = |file: &Path| {
-        let name = file.file_name().unwrap_or_default().to_string_lossy();
-        let by_default = name.starts_with(&format!("{}-", facts.name)) && name.ends_with(".tar.gz");
-        Some(file) == earlier.as_deref()
-            || by_default && file.parent() == Some(&obtained.package.root)
-    };
-    files.retain(|file| !is_earlier(file));
     let scratch = context.cache.scratch()?;
     if let Some(flags) = prebuilt.filter(|_| !context.mode.dry_run) {
         let built = add_binaries(context, obtained.clone(), flags, &mut files, scratch.path());
@@ -58,7 +51,8 @@ pub fn pack(
         sha256 = Some(hash::content(&output).doing("read", &output)?);
     }
     let files = files.names().map(str::to_owned).collect();
-    Ok(Packed { name: facts.name.clone(), version: facts.version.clone(), output, files, sha256 })
+    let (name, version) = (facts.name.clone(), facts.version.clone());
+    Ok(Packed { name, version, output, files, left_out: obtained.left_out, sha256 })
 }
 
 /// Builds the package into `folder`, and adds that to `files` under this platform's name.
@@ -80,7 +74,7 @@ fn add_binaries(
     staging.check_machine(&plan.steps)?;
     *files = files.without(&kind::exact_binaries(files).into_iter().collect::<Vec<_>>());
     for (built, staged) in staging.build_all(&plan.steps, false) {
-        let Incoming { record, folder: stage, .. } = staged?.incoming;
+        let Incoming { record, folder: stage, .. } = staged?;
         if built != name {
             continue;
         }
@@ -100,6 +94,10 @@ fn add_binaries(
             .built_for
             .map(|id| disk::write(&folder.join(kind::BUILT_FOR), id + "\n", false))
             .transpose()?;
+    }
+    let keys = sharing::with_secret_keys(&Files::list(folder)?)?;
+    if !keys.is_empty() {
+        return Err(sharing::holds_keys(&keys));
     }
     disk::tree(folder)
         .into_iter()

@@ -10,17 +10,17 @@ use std::time::SystemTime;
 
 use serde::Serialize;
 
-use super::Context;
 use super::execute::Named;
+use super::{Context, sharing};
 use crate::archive::{self, Compressor};
 use crate::error::{Doing, Error, Result};
 use crate::file_lock::Lock;
 use crate::package::{Package, PackageName};
 use crate::registry::index::{self, Header};
 use crate::registry::keys::{self, Signer};
-use crate::registry::{edit, signed, site};
-use crate::source::{Choice, Obtained};
-use crate::{disk, hash};
+use crate::registry::{edit, secret_keys, signed, site};
+use crate::source::{LeftOut, Obtained, Reason};
+use crate::{disk, hash, interrupt, manual};
 
 #[derive(clap::Args)]
 pub struct Request {
@@ -33,6 +33,9 @@ pub struct Request {
     /// A secret key from `gem keygen` or minisign. Give the old and the new one to replace a key
     #[arg(long, value_name = "SECRET_KEY_FILE", required_unless_present = "unsigned")]
     key: Vec<PathBuf>,
+    /// From a folder, pack what git ignores and build trees too. A secret key is never packed
+    #[arg(long)]
+    include_ignored: bool,
     /// Write no signature
     #[arg(long, conflicts_with = "key")]
     unsigned: bool,
@@ -52,6 +55,7 @@ pub struct Published {
     pub published: Vec<Named>,
     pub unchanged: Vec<Named>,
     pub withdrawn: Vec<Named>,
+    pub left_out: Vec<LeftOut>,
     pub serial: u64,
     /// The public key that users add the registry with.
     pub key: Option<String>,
@@ -76,7 +80,7 @@ fn run(context: &Context<'_>, request: &Request) -> Result<Published> {
     let scratch = context.cache.scratch()?;
     let numbered: Vec<_> = request.specs.iter().enumerate().collect();
     let packed = crate::parallel::map(&numbered, crate::parallel::cores(), |(number, spec)| {
-        as_archive(context, spec, &scratch.path().join(number.to_string()))
+        as_archive(context, request, spec, &scratch.path().join(number.to_string()))
     });
     let packed: Vec<(Obtained, PathBuf)> = packed.into_iter().collect::<Result<_>>()?;
     let lock =
@@ -91,6 +95,7 @@ fn run(context: &Context<'_>, request: &Request) -> Result<Published> {
     };
     let mut additions = Vec::new();
     for (obtained, file) in packed {
+        outcome.left_out.extend(obtained.left_out.iter().cloned());
         let facts = &obtained.package.facts;
         let named = Named { name: facts.name.clone(), version: facts.version.clone() };
         match edit::add(&mut listings, &obtained.package, &file)? {
@@ -113,6 +118,9 @@ fn run(context: &Context<'_>, request: &Request) -> Result<Published> {
         site::write_manuals(folder, &obtained.package)?;
     }
     listings.sort_by_cached_key(|listing| listing.name.as_str().to_ascii_lowercase());
+    // A signal must not come between the index and its signature.
+    let _changing = interrupt::changing();
+    interrupt::commit()?;
     signed::write(folder, &header, &listings, &signers)?;
     let touched: HashSet<&PackageName> = outcome
         .published
@@ -125,21 +133,42 @@ fn run(context: &Context<'_>, request: &Request) -> Result<Published> {
         .iter()
         .filter(|l| touched.contains(&l.name))
         .try_for_each(|l| site::write_listing(folder, l))?;
-    site::write_front(folder, &header, &listings)?;
+    let front = folder.join("index.html");
+    if manual::is_ours_or_absent(&front) {
+        site::write_front(folder, &header, &listings)?;
+    } else {
+        context.reporter.note(&format!("Keeping {}, which gem did not write", front.display()));
+    }
     Ok(outcome)
 }
 
-/// The package and its archive, which is written to `scratch` unless `spec` is a `.tar.gz`.
-fn as_archive(context: &Context<'_>, spec: &str, scratch: &Path) -> Result<(Obtained, PathBuf)> {
-    let obtained = context.obtain("publish", spec, &Choice::default())?;
+/// The package and its archive, which is written to `scratch` unless `spec` is a `.tar.gz` that
+/// can be published as it is.
+fn as_archive(
+    context: &Context<'_>,
+    request: &Request,
+    spec: &str,
+    scratch: &Path,
+) -> Result<(Obtained, PathBuf)> {
+    let mut obtained =
+        sharing::obtain(context, "publish", spec, request.include_ignored, Some(&request.to))?;
     let Package { facts, files, .. } = &obtained.package;
     if facts.version.to_string().starts_with("0.0.0+") {
         return Err(Error::new(format!("{} states no version", facts.name))
             .hint("add a file named `version`"));
     }
     let has_name = ["name", "Cargo.toml"].iter().any(|file| files.get_any_case(file).is_some());
-    if has_name && spec.ends_with(".tar.gz") && Path::new(spec).is_file() {
-        return Ok((obtained, spec.into()));
+    if has_name
+        && obtained.left_out.is_empty()
+        && spec.ends_with(".tar.gz")
+        && Path::new(spec).is_file()
+    {
+        // The key may also lie in litter, such as a backup, which is no part of the package.
+        if !secret_keys::is_in_file(spec.as_ref()).doing("read", spec)? {
+            return Ok((obtained, spec.into()));
+        }
+        let path = format!("a backup or other litter in {spec}");
+        obtained.left_out.push(LeftOut { path, reason: Reason::SecretKey });
     }
     archive::write(&files.entries(facts.name.as_str()), Compressor::Gzip, scratch)?;
     Ok((obtained, scratch.to_owned()))

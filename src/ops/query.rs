@@ -54,7 +54,7 @@ impl Summary {
             stale: false,
             python: python
                 .into_iter()
-                .map(|module| module.requirement)
+                .map(|module| crate::redact::text(&module.requirement))
                 .filter(|text| !text.is_empty())
                 .collect(),
             depends,

@@ -155,7 +155,7 @@ pub fn update(context: &Context<'_>, names: &[String]) -> Result<Vec<Summary>> {
     if !official.is_empty() {
         super::search::catalogue(
             context,
-            &Choice { from: Some("official".to_owned()), reference: None },
+            &Choice { from: Some("official".to_owned()), ..Choice::default() },
             true,
         )?;
     }

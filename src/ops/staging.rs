@@ -30,23 +30,21 @@ pub struct Staging<'a> {
     pub scratch: TempDir,
 }
 
-pub struct Staged {
-    pub incoming: Incoming,
-    /// Why each tool that did not describe its interface did not.
-    pub undescribed: Vec<String>,
-}
-
 impl<'a> Staging<'a> {
     pub fn new(context: &'a Context<'a>, plan: &'a Plan, installed: &'a [Record]) -> Result<Self> {
         let scratch = context.cache.scratch()?;
         let packages = || plan.steps.iter().map(|step| &step.obtained.package);
-        let planned = packages()
-            .filter(|package| package.kind == Kind::Library)
-            .map(|package| Library { facts: &package.facts, folder: package.root.clone() });
+        let planned =
+            packages().filter(|package| package.kind == Kind::Library).map(|package| Library {
+                facts: &package.facts,
+                folder: package.root.clone(),
+                files: Some(&package.files),
+            });
         let in_prefix = installed.iter().filter(|record| record.builder == Kind::Library.builder());
         let in_prefix = in_prefix.map(|record| Library {
             facts: &record.facts,
             folder: context.prefix.join(Library::place(&record.facts)),
+            files: None,
         });
         let old = installed.iter().map(|record| (&record.facts, context.prefix.clone()));
         let stages = scratch.path().join("stage");
@@ -107,7 +105,7 @@ impl<'a> Staging<'a> {
         &self,
         steps: &[Step],
         keep_going: bool,
-    ) -> Vec<(PackageName, Result<Staged>)> {
+    ) -> Vec<(PackageName, Result<Incoming>)> {
         let _busy = (steps.len() > 2)
             .then(|| self.context.reporter.busy(&format!("Preparing {} packages", steps.len())));
         let (mut results, mut waiting) = (Vec::new(), steps.iter().collect::<Vec<_>>());
@@ -144,7 +142,7 @@ impl<'a> Staging<'a> {
         results
     }
 
-    pub fn build(&self, step: &Step) -> Result<Staged> {
+    pub fn build(&self, step: &Step) -> Result<Incoming> {
         let Obtained { package, origin, .. } = &step.obtained;
         let folder = self.scratch.path().join("stage").join(package.facts.name.as_str());
         // The core that a make starts on; it takes more as they fall free.
@@ -182,6 +180,6 @@ impl<'a> Staging<'a> {
                 None
             },
         });
-        Ok(Staged { incoming: Incoming { record, folder, post }, undescribed: built.undescribed })
+        Ok(Incoming { record, folder, post })
     }
 }

@@ -16,9 +16,11 @@ use crate::error::Result;
 use crate::host::python::Python;
 use crate::host::session;
 use crate::package::files::split;
-use crate::package::{Flags, Kind, Package, Record, menu, record};
+use crate::package::{Flags, Kind, Package, Record, Tool, menu, record};
 use crate::plan::check::reasons;
 use crate::plan::{Plan, Step};
+use crate::probe::Prober;
+use crate::report::Silent;
 use crate::source::Choice;
 use crate::store::{Change, Incoming, Store};
 use crate::views::HostViews;
@@ -171,22 +173,28 @@ fn install(
     )?;
     let mut install: Vec<Incoming> = Vec::new();
     for step in &plan.steps {
-        let staged = report.attempt("build", staging.build(step))?;
+        let incoming = report.attempt("build", staging.build(step))?;
         if step.needed_by.is_none() {
             let tools: Vec<&str> =
-                staged.incoming.record.tools.iter().map(|tool| tool.name.as_str()).collect();
+                incoming.record.tools.iter().map(|tool| tool.name.as_str()).collect();
             let made = if tools.is_empty() { "no tools".to_owned() } else { tools.join(", ") };
             report.add("build", Level::Ok, format!("it yields {made}"));
-            report.judge("interface", staged.undescribed, "every tool describes its interface");
         }
-        install.push(staged.incoming);
+        install.push(incoming);
     }
     // With no host the views stay inside the scratch prefix.
     let views = HostViews { prefix, host: None, reporter: context.reporter };
-    let store = Store { prefix, views: &views, reporter: context.reporter };
+    let prober = Prober { prefixes: vec![prefix, &context.prefix], ..context.prober() };
+    let store = Store { prefix, views: &views, prober: &prober, reporter: &Silent };
     let change = Change { install: install.iter().collect(), ..Change::default() };
     let records =
         report.attempt("install", store.apply(&change).and_then(|_| store.installed()))?;
+    let is_tested = |record: &&Record| {
+        plan.steps.iter().any(|step| step.needed_by.is_none() && *step.name() == record.facts.name)
+    };
+    let tools = records.iter().filter(is_tested).flat_map(|record| &record.tools);
+    let undescribed = tools.filter_map(Tool::why_unlisted).collect();
+    report.judge("interface", undescribed, "every tool describes its interface");
     report.add("install", Level::Ok, "it installs into an empty prefix");
     Some(records)
 }

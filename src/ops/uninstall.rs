@@ -99,5 +99,5 @@ fn remove(
         verbose: context.mode.verbose,
         ..Change::default()
     };
-    context.with_store(|store| store.apply(&change))
+    Ok(context.with_store(|store| store.apply(&change))?.kept)
 }

@@ -7,7 +7,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use walkdir::{DirEntry, WalkDir};
+use walkdir::WalkDir;
 
 use crate::error::{Doing, Error, Result, plain};
 use crate::{disk, hash, limits};
@@ -61,22 +61,40 @@ impl Files {
     }
 
     pub fn list(root: &Path) -> Result<Self> {
+        Self::list_chosen(root, &mut |_, _| Ok(true))
+    }
+
+    /// `is_chosen` is given each path, and whether it is a folder. It comes before any check, so
+    /// what it turns down cannot be at fault.
+    pub fn list_chosen(
+        root: &Path,
+        is_chosen: &mut dyn FnMut(&Path, bool) -> Result<bool>,
+    ) -> Result<Self> {
         let root = &fs::canonicalize(root).doing("read", root)?;
-        let wanted = |entry: &DirEntry| {
-            entry.depth() == 0
-                || !(is_litter(&entry.file_name().to_string_lossy())
-                    || entry.file_type().is_dir() && is_build_output(entry.path()))
+        let mut is_wanted = |path: &Path, is_folder: bool| {
+            let name = path.file_name().unwrap_or_default().to_string_lossy();
+            Ok::<_, Error>(
+                path == root
+                    || !(is_litter(&name) || is_folder && is_build_output(path))
+                        && is_chosen(path, is_folder)?,
+            )
         };
         let relative = |path: &Path| path.strip_prefix(root).unwrap_or(path).to_owned();
         let mut files = BTreeMap::new();
-        let walk = WalkDir::new(root).follow_links(true).into_iter().filter_entry(wanted);
+        let (mut walk, mut count) = (WalkDir::new(root).follow_links(true).into_iter(), 0);
         let (most, most_bytes, mut bytes) = (limits::most_entries()?, limits::most_bytes()?, 0_u64);
-        for (count, entry) in (0..).zip(walk) {
+        while let Some(entry) = walk.next() {
             let entry = match entry {
-                Ok(entry) => entry,
+                Ok(entry) if is_wanted(entry.path(), entry.file_type().is_dir())? => entry,
+                Ok(entry) => {
+                    if entry.file_type().is_dir() {
+                        walk.skip_current_dir();
+                    }
+                    continue;
+                }
                 Err(error) => {
                     let path = relative(error.path().unwrap_or(root));
-                    if is_litter(&path.file_name().unwrap_or_default().to_string_lossy()) {
+                    if !is_wanted(&root.join(&path), root.join(&path).is_dir())? {
                         continue;
                     }
                     let is_missing = error
@@ -115,6 +133,7 @@ impl Files {
             } else if !entry.file_type().is_dir() {
                 return refuse("is not a regular file");
             }
+            count += 1;
         }
         Ok(Self::of(files))
     }
@@ -124,7 +143,7 @@ impl Files {
         self.paths.insert(name.to_owned(), path);
     }
 
-    pub fn retain(&mut self, keep: impl Fn(&Path) -> bool) {
+    pub fn retain(&mut self, mut keep: impl FnMut(&Path) -> bool) {
         self.by_file_name.take();
         self.paths.retain(|_, path| keep(path));
     }

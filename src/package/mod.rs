@@ -38,7 +38,7 @@ pub use origin::Origin;
 pub use record::{PrefixPath, Record};
 use semver::Version;
 use serde::{Deserialize, Serialize};
-pub use tool::Tool;
+pub use tool::{Probe, Tool};
 pub use version::Requirement;
 
 #[derive(Debug, Clone)]

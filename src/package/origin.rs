@@ -4,11 +4,16 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::redact;
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
 pub enum Origin {
     Folder {
         path: String,
+        /// It was installed with `--include-ignored`.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        include_ignored: bool,
     },
     /// An archive, or a single script.
     Archive {
@@ -48,6 +53,16 @@ pub enum Origin {
 }
 
 impl Origin {
+    /// Without the secrets that gem's first release let through, such as a token after `#`.
+    pub fn redacted(mut self) -> Self {
+        match &mut self {
+            Self::Url { url } | Self::Git { url, .. } => *url = redact::address(url),
+            Self::Pip { requirement } => *requirement = redact::text(requirement),
+            _ => {}
+        }
+        self
+    }
+
     /// The place alone, without the commit that it was at.
     pub fn timeless(&self) -> Self {
         let mut place = self.clone();
@@ -61,7 +76,7 @@ impl Origin {
 impl fmt::Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Folder { path } | Self::Archive { path } => f.write_str(path),
+            Self::Folder { path, .. } | Self::Archive { path } => f.write_str(path),
             Self::Url { url } => f.write_str(url),
             Self::Git { url, commit, path, .. } if path.is_empty() => {
                 write!(f, "{url} at {commit}")

@@ -103,7 +103,8 @@ impl Supervised {
         let name = Path::new(self.program.file_name().unwrap_or_default()).display();
         let limits = &self.limits;
         if time > limits.time {
-            let error = Error::new(format!("{name} did not finish within {} s", limits.time.as_secs()));
+            let error =
+                Error::new(format!("{name} did not finish within {} s", limits.time.as_secs()));
             Err(match limits.time_variable {
                 Some(variable) => error.hint(format!("{variable} raises the limit")),
                 None => error,
@@ -156,7 +157,8 @@ impl Pipes {
     /// Reads all that a child which has ended wrote.
     fn drain(&mut self, take: &mut dyn FnMut(usize, &[u8])) {
         for (number, pipe) in &mut self.0 {
-            let (waiting, mut bytes) = (rustix::io::ioctl_fionread(&*pipe).unwrap_or(0), Vec::new());
+            let (waiting, mut bytes) =
+                (rustix::io::ioctl_fionread(&*pipe).unwrap_or(0), Vec::new());
             let _ = pipe.take(waiting).read_to_end(&mut bytes);
             take(*number, &bytes);
         }

@@ -4,6 +4,7 @@ pub mod edit;
 pub mod index;
 pub mod keys;
 pub mod mirror;
+pub mod secret_keys;
 pub mod settings;
 pub mod signed;
 pub mod site;

@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use super::git::Snapshot;
+use super::working_folder::{is_environment, is_generated};
 use super::{Obtained, Sources};
 use crate::error::{Doing, Result};
 use crate::package::files::{is_build_output, is_litter, split};
@@ -38,7 +39,10 @@ impl Tree<'_> {
             Self::Folder(root) => {
                 let walk = walkdir::WalkDir::new(root).follow_links(true).min_depth(1).max_depth(7);
                 let entries = walk.into_iter().filter_entry(|entry| {
-                    let is_output = entry.file_type().is_dir() && is_build_output(entry.path());
+                    let is_output = entry.file_type().is_dir()
+                        && [is_build_output, is_environment, is_generated]
+                            .iter()
+                            .any(|is| is(entry.path()));
                     !is_output && !is_litter(&entry.file_name().to_string_lossy())
                 });
                 let files = entries.flatten().filter(|entry| entry.file_type().is_file());

@@ -130,7 +130,8 @@ impl<'a> Snapshot<'a> {
         self.fetch(&files)?;
         let ids: String = files.iter().map(|file| format!("{}\n", file.id)).collect();
         let mut command = self.repository.command(&["cat-file", "--batch"], &ids)?;
-        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().doing("run", "git")?;
+        let mut child =
+            command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().doing("run", "git")?;
         let outcome = child.stdout.take().map(BufReader::new).map_or(Ok(()), |mut output| {
             files.iter().try_for_each(|file| {
                 let mut header = String::new();

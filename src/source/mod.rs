@@ -3,8 +3,10 @@
 pub mod catalogue;
 mod collection;
 mod downloads;
+pub mod earlier_bundles;
 pub mod embedded;
 mod git;
+mod gitignore;
 mod http;
 mod obtained;
 mod offer;
@@ -13,6 +15,7 @@ mod places;
 pub mod prebuilt;
 mod spec;
 mod trust;
+mod working_folder;
 
 use std::collections::HashMap;
 use std::fs;
@@ -25,6 +28,7 @@ pub use places::Reach;
 use places::{Place, is_plain_folder};
 pub use spec::{Spec, shown};
 use tempfile::TempDir;
+pub use working_folder::{LeftOut, Reason, Selection};
 
 use crate::cache::Cache;
 use crate::error::{Doing, Error, Result};
@@ -43,6 +47,9 @@ pub struct Choice {
     /// The branch, tag or commit of a git source [default: its default branch]
     #[arg(long = "ref", value_name = "REF")]
     pub reference: Option<String>,
+    /// From a folder, take what git ignores and build trees too
+    #[arg(long)]
+    pub include_ignored: bool,
 }
 
 pub struct Sources<'a> {
@@ -166,7 +173,8 @@ impl<'a> Sources<'a> {
                 collection.obtain(self, "", &name)
             }
             [only] => collection.obtain(self, &only.path, &only.name),
-            all => Err(Error::new(format!("it holds {} addons", all.len())).hint(format!("name one: gem install {} --from {url}", all[0].name))),
+            all => Err(Error::new(format!("it holds {} addons", all.len()))
+                .hint(format!("name one: gem install {} --from {url}", all[0].name))),
         }
     }
 
@@ -175,7 +183,7 @@ impl<'a> Sources<'a> {
         let text = full.to_string_lossy().into_owned();
         let _busy = self.reporter.busy(&format!("Reading {}", last_part(&full)));
         if full.is_dir() {
-            return Obtained::read(&full, &last_part(&full), Origin::Folder { path: text }, None);
+            return Obtained::in_working_folder(&full, Selection::of(self.choice.include_ignored));
         } else if !full.is_file() {
             return Err(Error::new("it is neither a regular file nor a folder"));
         }
@@ -191,7 +199,10 @@ impl<'a> Sources<'a> {
                 || path.is_dir() && !is_plain_folder(&path.to_string_lossy());
             return if is_git { self.repository(url, None) } else { self.local(&path) };
         } else if scheme != "http" && scheme != "https" {
-            return Err(Error::new(format!("gem downloads over http and https, not {}", shown(url).split("://").next().unwrap_or(""))));
+            return Err(Error::new(format!(
+                "gem downloads over http and https, not {}",
+                shown(url).split("://").next().unwrap_or("")
+            )));
         }
         spec::check_credentials(url)?;
         let public = shown(url);

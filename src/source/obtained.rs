@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use tempfile::TempDir;
 
-use crate::error::Result;
+use super::working_folder::{self, LeftOut, Reason, Selection};
+use crate::error::{Doing, Result};
 use crate::package::manifest::Manifest;
 use crate::package::{Files, Origin, Package, described, script};
 
@@ -15,6 +16,8 @@ use crate::package::{Files, Origin, Package, described, script};
 pub struct Obtained {
     pub package: Package,
     pub origin: Origin,
+    /// What its folder holds beside the package.
+    pub left_out: Vec<LeftOut>,
     #[expect(dead_code, reason = "it is held only to be dropped")]
     pub(super) scratch: Option<Arc<TempDir>>,
 }
@@ -27,8 +30,30 @@ impl Obtained {
         origin: Origin,
         scratch: Option<TempDir>,
     ) -> Result<Self> {
-        let package = if root.is_dir() { read_folder(root, name)? } else { read_script(root)? };
-        Ok(Self { package, origin, scratch: scratch.map(Arc::new) })
+        let package = match root.is_dir() {
+            true => read_folder(root, Files::list(root)?, name)?,
+            false => read_script(root)?,
+        };
+        Ok(Self { package, origin, left_out: Vec::new(), scratch: scratch.map(Arc::new) })
+    }
+
+    /// Reads the package in a folder of the user's.
+    pub fn in_working_folder(folder: &Path, selection: Selection) -> Result<Self> {
+        let root = fs::canonicalize(folder).doing("read", folder)?;
+        let (files, left_out) = working_folder::list(&root, selection)?;
+        let package =
+            read_folder(&root, files, &super::last_part(&root)).map_err(|error| match left_out
+                .iter()
+                .any(|one| one.reason == Reason::Ignored)
+            {
+                true => {
+                    error.hint("git ignores some of its files; --include-ignored takes those too")
+                }
+                false => error,
+            })?;
+        let path = root.to_string_lossy().into_owned();
+        let origin = Origin::Folder { path, include_ignored: selection == Selection::WithIgnored };
+        Ok(Self { package, origin, left_out, scratch: None })
     }
 }
 
@@ -59,8 +84,7 @@ fn read_script(script: &Path) -> Result<Package> {
     Package::read(script.parent().unwrap_or(script).to_owned(), files, tool)
 }
 
-fn read_folder(root: &Path, name: &str) -> Result<Package> {
-    let mut files = Files::list(root)?;
+fn read_folder(root: &Path, mut files: Files, name: &str) -> Result<Package> {
     if files.has("Cargo.toml")
         && !files.has("Cargo.lock")
         && let Some(lock) = workspace_lock(root)

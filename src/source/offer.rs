@@ -3,7 +3,7 @@
 use semver::Version;
 
 use super::places::PlaceKind;
-use super::{Obtained, Reach, Sources, from_file};
+use super::{Obtained, Reach, Selection, Sources, from_file};
 use crate::archive;
 use crate::cache::Cache;
 use crate::error::{Error, Result};
@@ -78,6 +78,7 @@ impl Offer {
         Some(Obtained {
             package: Package::without_files(facts, release.tools.clone()),
             origin,
+            left_out: Vec::new(),
             scratch: None,
         })
     }
@@ -171,7 +172,10 @@ impl Sources<'_> {
                 obtained.origin = origin.clone();
                 Ok(obtained)
             }
-            Origin::Folder { path } | Origin::Archive { path } => self.local(path.as_ref()),
+            Origin::Folder { path, include_ignored } => {
+                Obtained::in_working_folder(path.as_ref(), Selection::of(*include_ignored))
+            }
+            Origin::Archive { path } => self.local(path.as_ref()),
             Origin::Url { url } => self.obtain(url),
             Origin::Bundled => match super::embedded::find(name) {
                 Some(name) => self.bundled(name),

@@ -64,7 +64,7 @@ impl Pip<'_, '_> {
             format!("The Python distribution {}", distribution(requirement));
         package.facts.version = release(requirement).unwrap_or(package.facts.version);
         let origin = Origin::Pip { requirement: redact::text(requirement) };
-        Ok(Obtained { package, origin, scratch: Some(scratch.into()) })
+        Ok(Obtained { package, origin, left_out: Vec::new(), scratch: Some(scratch.into()) })
     }
 
     fn install(&self) -> Command {
@@ -90,8 +90,7 @@ impl Pip<'_, '_> {
                 "GRASS's Python, {python}, has no pip (Debian package python3-pip)"
             )))
         } else {
-            Err(Error::new(format!("pip {}", process::ending(status)))
-                .because_all(said.last(8)))
+            Err(Error::new(format!("pip {}", process::ending(status))).because_all(said.last(8)))
         }
     }
 }

@@ -6,7 +6,6 @@ use serde::{Deserialize, Serialize};
 
 use super::Store;
 use super::database::{self, Commit, Database};
-use super::history::Entry;
 use super::journal::Intent;
 use crate::disk;
 use crate::error::{Doing, Error, Result};
@@ -91,13 +90,7 @@ impl Store<'_> {
         // The journal row stays, so that whoever comes next writes the views.
         database.begin(intent)?;
         let arriving: Vec<&Record> = records.iter().collect();
-        database.commit(&Commit {
-            intent,
-            leaving: &[],
-            arriving: &arriving,
-            amending: &[],
-            entry: Entry::None,
-        })?;
+        database.commit(&Commit { arriving: &arriving, ..Commit::of(intent) })?;
         drop(database);
         disk::remove(&self.state("extensions.db-journal"))?;
         if path.exists() {

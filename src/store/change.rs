@@ -1,6 +1,6 @@
 //! One change to the prefix, from taking the lock to writing the views.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -9,11 +9,11 @@ use super::database::{Commit, Database};
 use super::history::Entry;
 use super::hooks::Hooks;
 use super::journal::Mover;
-use super::survey::{Kept, survey};
+use super::survey::{Kept, Survey, survey};
 use crate::crash::point;
 use crate::error::{Doing, Error, Result};
-use crate::interrupt;
 use crate::package::{PackageName, PrefixPath, Record};
+use crate::{interrupt, parallel, probe};
 
 /// A built package, ready to move in.
 pub struct Incoming {
@@ -50,6 +50,15 @@ pub struct Change<'a> {
     pub verbose: bool,
 }
 
+/// What a change did.
+#[derive(Default)]
+pub struct Applied {
+    /// The records that arrived, with their tools' answers.
+    pub records: Vec<Record>,
+    /// The user's files that it kept.
+    pub kept: Vec<Kept>,
+}
+
 impl Default for Change<'_> {
     fn default() -> Self {
         Self {
@@ -75,8 +84,8 @@ impl Change<'_> {
 }
 
 impl Store<'_> {
-    /// Makes the whole change or none of it, and gives the user's files that it kept.
-    pub fn apply(&self, change: &Change<'_>) -> Result<Vec<Kept>> {
+    /// Makes the whole change or none of it.
+    pub fn apply(&self, change: &Change<'_>) -> Result<Applied> {
         let state = self.state("");
         let absent: Vec<&Path> = state.ancestors().take_while(|folder| !folder.exists()).collect();
         let outcome = self.lock().and_then(|_lock| {
@@ -99,14 +108,14 @@ impl Store<'_> {
         outcome
     }
 
-    fn apply_locked(&self, change: &Change<'_>) -> Result<Vec<Kept>> {
+    fn apply_locked(&self, change: &Change<'_>) -> Result<Applied> {
         let database = self.open()?.map_or_else(|| Database::create(&self.database_path()), Ok)?;
         let installed = self.settled(&database)?;
         let outcome = self.move_files(&database, &installed, change);
         match (outcome, self.settle(&database)) {
-            (Ok(kept), Err(error)) => {
+            (Ok(applied), Err(error)) => {
                 self.reporter.warn(&format!("{error}\n  the next gem command will tidy up"));
-                Ok(kept)
+                Ok(applied)
             }
             (Err(error), Err(undoing)) => Err(error
                 .because(format!("undoing the change failed too: {undoing}"))
@@ -120,7 +129,7 @@ impl Store<'_> {
         database: &Database,
         installed: &[Record],
         change: &Change<'_>,
-    ) -> Result<Vec<Kept>> {
+    ) -> Result<Applied> {
         (change.recheck)(installed)?;
         let arriving = change.arriving();
         let mut present: HashMap<_, _> =
@@ -144,7 +153,58 @@ impl Store<'_> {
         if let Entry::Command(_) = entry {
             survey.intent.number = Some(database.next_number()?);
         }
-        let work = self.state("work");
+        let earlier = self.find_earlier(database, installed, &mut survey.intent)?;
+        // Reading the scripts takes about as long as the moves wait for the disk.
+        let install = &change.install;
+        let (plain, moved) = parallel::beside(
+            || self.plain_scripts(install),
+            || self.move_and_run_hooks(database, &survey, &staying, &leaving, change),
+        );
+        moved?;
+        let is_due = |record: &&Record| record.tools.iter().any(|tool| self.prober.is_due(tool));
+        let due = staying.iter().copied().filter(is_due);
+        let mut records: Vec<Record> = arriving.iter().copied().chain(due).cloned().collect();
+        for tool in records.iter_mut().flat_map(|record| &mut record.tools) {
+            if plain.contains(tool.path.as_str()) {
+                tool.probe = Some(probe::verdict(self.prober.host, Ok(())));
+            }
+        }
+        self.prober.ask(&mut records, |tool| self.prober.is_due(tool))?;
+        let probed = records.split_off(arriving.len());
+        interrupt::commit()?;
+        database.commit(&Commit {
+            intent: &survey.intent,
+            leaving: &leaving,
+            arriving: &records.iter().collect::<Vec<_>>(),
+            amending: change.amending,
+            probed: &probed,
+            earlier,
+            entry,
+        })?;
+        probe::warn_of(records.iter().chain(&probed).flat_map(|r| &r.tools), self.reporter);
+        Ok(Applied { records, kept: survey.kept })
+    }
+
+    /// The new scripts whose header g.parser has accepted, and that need not be run.
+    fn plain_scripts<'i>(&self, install: &[&'i Incoming]) -> HashSet<&'i str> {
+        let mut staged = HashMap::new();
+        for Incoming { record, folder, .. } in install {
+            let unasked = record.tools.iter().filter(|tool| tool.probe.is_none());
+            staged.extend(unasked.map(|tool| (folder.join(&tool.path), tool.path.as_str())));
+        }
+        let plain = self.prober.plain_scripts(staged.keys().cloned().collect());
+        plain.iter().filter_map(|file| staged.get(file).copied()).collect()
+    }
+
+    fn move_and_run_hooks(
+        &self,
+        database: &Database,
+        survey: &Survey,
+        staying: &[&Record],
+        leaving: &[&Record],
+        change: &Change<'_>,
+    ) -> Result<()> {
+        let (work, arriving) = (self.state("work"), change.arriving());
         let mover = Mover { intent: &survey.intent, prefix: self.prefix, work: work.clone() };
         let hooks = Hooks {
             prefix: self.prefix,
@@ -172,15 +232,7 @@ impl Store<'_> {
             })?;
         }
         point("hooks run");
-        interrupt::commit()?;
-        database.commit(&Commit {
-            intent: &survey.intent,
-            leaving: &leaving,
-            arriving: &arriving,
-            amending: change.amending,
-            entry,
-        })?;
-        Ok(survey.kept)
+        Ok(())
     }
 }
 

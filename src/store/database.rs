@@ -1,7 +1,7 @@
 //! The extensions database: SQLite, with a rollback journal and not WAL, so that it works on
 //! network file systems and for users who may only read it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -12,16 +12,21 @@ use rusqlite::{
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::foreign::Earlier;
 use super::history::{self, Entry, Event, KEPT_CHANGES, Undo};
 use super::journal::Intent;
 use crate::disk;
 use crate::error::{Error, Result};
-use crate::package::{Facts, PackageName, PrefixPath, Record};
+use crate::package::{Facts, Origin, PackageName, PrefixPath, Record};
 
 const SCHEMA_VERSION: i64 = 1;
 /// Of a package, in the order of `insert` and `record`. Finding each by its name slows a listing.
 const COLUMNS: &str = "name, version, checksum, description, builder, requested, source, depends, \
                        tools, menu, texts, uninstall_hook, python, flags, built_for, pinned";
+/// Tables of one column, `path`, which are made when first needed. A gem that does not know them
+/// can still use the database, so they leave its version as it is.
+const EARLIER_FILES: &str = "earlier_files";
+const EARLIER_FOLDERS: &str = "earlier_folders";
 /// The advice for a database that is lost or damaged, and so also the mark of one.
 pub const REPAIR: &str = "`gem doctor --fix` makes it again, with all its packages";
 
@@ -36,7 +41,25 @@ pub struct Commit<'a> {
     pub leaving: &'a [&'a Record],
     pub arriving: &'a [&'a Record],
     pub amending: &'a [Record],
+    /// Records that stay, and whose tools were asked again for their interfaces.
+    pub probed: &'a [Record],
+    pub earlier: Earlier,
     pub entry: Entry<'a>,
+}
+
+impl<'a> Commit<'a> {
+    /// One that changes no record.
+    pub fn of(intent: &'a Intent) -> Self {
+        Self {
+            intent,
+            leaving: &[],
+            arriving: &[],
+            amending: &[],
+            probed: &[],
+            earlier: Earlier::default(),
+            entry: Entry::None,
+        }
+    }
 }
 
 impl Database {
@@ -166,6 +189,16 @@ impl Database {
                 let sql = "UPDATE packages SET requested = ?, pinned = ? WHERE name = ?";
                 tx.execute(sql, params![requested, pinned, facts.name.as_str()])?;
             }
+            for Record { facts, tools, .. } in commit.probed {
+                let sql = "UPDATE packages SET tools = ? WHERE name = ?";
+                tx.prepare_cached(sql)?.execute([&json(tools)?, facts.name.as_str()])?;
+            }
+            if let Some(files) = &commit.earlier.files {
+                add_paths(tx, EARLIER_FILES, files.iter().map(PrefixPath::as_str))?;
+            }
+            if !commit.earlier.folders.is_empty() {
+                add_paths(tx, EARLIER_FOLDERS, commit.earlier.folders.iter().map(String::as_str))?;
+            }
             match commit.entry {
                 Entry::Command(command) => {
                     let records = commit.leaving.iter().map(|record| (*record).clone()).collect();
@@ -184,6 +217,25 @@ impl Database {
             }
             crate::crash::point("committing");
             tx.execute("UPDATE journal SET committed = 1", []).map(drop)
+        })
+    }
+
+    /// The files that were there before gem; `None` if they have not been listed.
+    pub fn earlier_files(&self) -> Result<Option<HashSet<String>>> {
+        self.paths(EARLIER_FILES)
+    }
+
+    pub fn earlier_folders(&self) -> Result<HashSet<String>> {
+        self.paths(EARLIER_FOLDERS).map(Option::unwrap_or_default)
+    }
+
+    fn paths(&self, table: &str) -> Result<Option<HashSet<String>>> {
+        self.transaction(|tx| {
+            let all = || {
+                let mut statement = tx.prepare(&format!("SELECT path FROM {table}"))?;
+                statement.query_map([], |row| row.get(0))?.collect()
+            };
+            tx.table_exists(None, table)?.then(all).transpose()
         })
     }
 
@@ -228,6 +280,19 @@ impl Database {
     }
 }
 
+fn add_paths<'a>(
+    tx: &Transaction<'_>,
+    table: &str,
+    mut paths: impl Iterator<Item = &'a str>,
+) -> rusqlite::Result<()> {
+    tx.execute(
+        &format!("CREATE TABLE IF NOT EXISTS {table} (path TEXT PRIMARY KEY) WITHOUT ROWID"),
+        [],
+    )?;
+    let mut add = tx.prepare(&format!("INSERT OR IGNORE INTO {table} VALUES (?)"))?;
+    paths.try_for_each(|path| add.execute([path]).map(drop))
+}
+
 fn insert(tx: &Transaction<'_>, record: &Record) -> rusqlite::Result<()> {
     let facts = &record.facts;
     let sql = format!("INSERT INTO packages ({COLUMNS}) VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
@@ -269,7 +334,7 @@ fn record(row: &Row<'_>) -> rusqlite::Result<Record> {
             menu: from_json(row, 9)?,
             uninstall_hook: row.get(11)?,
         },
-        origin: from_json(row, 6)?,
+        origin: from_json::<Origin>(row, 6)?.redacted(),
         builder: row.get(4)?,
         requested: row.get(5)?,
         pinned: row.get(15)?,

@@ -78,8 +78,9 @@ impl Hooks<'_> {
                 said.lines().iter().for_each(|line| self.reporter.note(line));
                 return Ok(());
             }
-            Ok(status) => Error::new(format!("{what} {}", process::ending(status)))
-                .because_all(said.last(20)),
+            Ok(status) => {
+                Error::new(format!("{what} {}", process::ending(status))).because_all(said.last(20))
+            }
             Err(error) => Error::new(format!("{what} failed")).because(error.with_hint()),
         };
         Err(failure.hint("--no-hooks goes on without running hooks"))

@@ -141,6 +141,10 @@ impl Mover<'_> {
             }
             let _ = fs::remove_dir(compiled);
         }
+        self.remove_empty_folders();
+    }
+
+    pub fn remove_empty_folders(&self) {
         for folder in self.intent.old_folders.iter().rev() {
             let _ = fs::remove_dir(self.prefix.join(folder));
         }

@@ -6,6 +6,7 @@
 mod backup;
 mod change;
 mod database;
+mod foreign;
 pub mod history;
 mod hooks;
 mod journal;
@@ -13,16 +14,17 @@ mod survey;
 
 use std::path::{Path, PathBuf};
 
-pub use change::{Change, Incoming, PostHook};
+pub use change::{Applied, Change, Incoming, PostHook};
 use database::{Commit, Database};
 use journal::Mover;
 pub use journal::Retired;
-pub use survey::Kept;
+pub use survey::{DISPLACED, Kept};
 
 use crate::crash::point;
 use crate::error::{Error, Result};
 use crate::file_lock::Lock;
 use crate::package::{PackageName, Record};
+use crate::probe::{self, Prober};
 use crate::report::Reporter;
 use crate::{disk, parallel};
 
@@ -45,6 +47,7 @@ pub struct Others {
 pub struct Store<'a> {
     pub prefix: &'a Path,
     pub views: &'a dyn Views,
+    pub prober: &'a Prober<'a>,
     pub reporter: &'a dyn Reporter,
 }
 
@@ -107,38 +110,29 @@ impl Store<'_> {
                 .iter()
                 .filter(|record| others.removed.contains(&record.facts.name))
                 .collect();
-            let intent = &survey::survey(self.prefix, &[], &gone, &Change::default())?.intent;
-            database.begin(intent)?;
-            database.commit(&Commit {
-                intent,
-                leaving: &gone,
-                arriving: &[],
-                amending: &[],
-                entry: history::Entry::None,
-            })?;
+            let mut intent = survey::survey(self.prefix, &[], &gone, &Change::default())?.intent;
+            let earlier = self.find_earlier(database, &records, &mut intent)?;
+            database.begin(&intent)?;
+            database.commit(&Commit { leaving: &gone, earlier, ..Commit::of(&intent) })?;
             self.settle(database)?;
         }
         Ok(with_others(records, others))
     }
 
-    /// Writes the views again.
+    /// Asks all tools again for their interfaces, and writes the views again.
     pub fn restore(&self) -> Result<Vec<Record>> {
         let Some(database) = self.open()? else {
             return self.views.write(&[], &Retired::default()).map(|()| Vec::new());
         };
         let _lock = self.lock()?;
         self.settled(&database)?;
-        let installed = database.records()?;
+        let mut installed = database.records()?;
+        self.prober.ask(&mut installed, |_| true)?;
+        probe::warn_of(installed.iter().flat_map(|record| &record.tools), self.reporter);
         // An empty change in the journal has the next command finish this one after a crash.
         let intent = &journal::Intent::default();
         database.begin(intent)?;
-        database.commit(&Commit {
-            intent,
-            leaving: &[],
-            arriving: &[],
-            amending: &[],
-            entry: history::Entry::None,
-        })?;
+        database.commit(&Commit { probed: &installed, ..Commit::of(intent) })?;
         let written = self.write_derived(&installed, &intent.retired);
         database.end().and(written).map(|()| installed)
     }
@@ -187,6 +181,8 @@ impl Store<'_> {
                     self.reporter
                         .warn(&format!("{error}\n  once that is mended, run `gem restore`"));
                 }
+                // The index of the manuals may have been the last file in its folder.
+                mover.remove_empty_folders();
             } else {
                 mover.undo()?;
             }

@@ -45,3 +45,5 @@ CREATE TABLE history (
     undo        TEXT           -- JSON; NULL once the change cannot be rolled back
 );
 CREATE INDEX undoable ON history (number) WHERE undo IS NOT NULL;
+
+-- The tables earlier_files and earlier_folders are added when needed: see database.rs.

@@ -5,10 +5,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::Change;
+use super::foreign::{INDEX_FOLDERS, is_part_of_grass};
 use super::journal::Intent;
 use crate::error::{Error, Fault, Result};
 use crate::package::{PackageName, PrefixPath, Record};
 use crate::{disk, hash};
+
+/// Added to the name of a file of no package's while `--force` has given its place to a package.
+pub const DISPLACED: &str = ".before-gem";
 
 #[derive(Default)]
 pub struct Survey {
@@ -18,7 +22,8 @@ pub struct Survey {
     pub kept: Vec<Kept>,
 }
 
-/// A file that the user changed, and that therefore outlives its package.
+/// A file that the user changed, and that therefore outlives its package; or one of no package's
+/// that had to make way.
 #[derive(Debug, Clone, serde::Serialize)]
 pub struct Kept {
     pub path: PrefixPath,
@@ -35,13 +40,19 @@ pub fn survey(
     let (arriving, force) = (change.arriving(), change.force);
     let mut survey = Survey::default();
     let new: BTreeMap<&PrefixPath, &String> = arriving.iter().flat_map(|new| &new.files).collect();
+    let returning: BTreeMap<&PrefixPath, &Path> =
+        change.returning_files.iter().map(|(path, file)| (path, file.as_path())).collect();
     for record in leaving {
+        survey.intent.old_folders.extend(INDEX_FOLDERS.map(str::to_owned));
         survey.intent.retired.packages.insert(record.facts.name.to_string());
-        let tools = record.tools.iter().flat_map(|tool| tool.names().map(str::to_owned));
+        let tools = record.tools.iter().flat_map(|tool| tool.installed_names().map(str::to_owned));
         survey.intent.retired.tools.extend(tools);
         for (path, recorded) in &record.files {
             survey.intent.old_folders.extend(path.folders().map(str::to_owned));
             survey.retire(prefix, path, recorded, new.get(path).copied())?;
+            if !new.contains_key(path) {
+                survey.give_back(prefix, path, returning.get(path).copied())?;
+            }
         }
     }
     survey.intent.outgoing.extend(change.discarding.iter().cloned());
@@ -62,7 +73,14 @@ pub fn survey(
     for (name, path, source) in built.chain(returning).filter(|(_, path, _)| !owned.contains(path))
     {
         match obstacle(prefix, path, &cleared) {
-            Some(Obstacle::File) if force => survey.intent.outgoing.push(path.clone()),
+            Some(Obstacle::File) if is_part_of_grass(prefix, path) => {
+                clashes.push(Fault::new(&name, format!("{path} is a file of GRASS's")));
+            }
+            // The uninstall that is being rolled back gave this file its place again.
+            Some(Obstacle::File) if is_returning_copy(prefix, path, change) => {
+                survey.intent.outgoing.push(path.clone());
+            }
+            Some(Obstacle::File) if force => survey.displace(prefix, path)?,
             Some(Obstacle::File) => {
                 unowned.push(Fault::new(&name, format!("{path} exists, and no package owns it")))
             }
@@ -75,7 +93,9 @@ pub fn survey(
     }
     let mut error = Error::new("files are in the way:");
     if !unowned.is_empty() {
-        error = error.hint("--force overwrites the files that no package owns");
+        error = error.hint(format!(
+            "--force renames such a file to NAME{DISPLACED} for as long as the package is installed"
+        ));
     }
     error.unless_faultless([clashes, unowned].concat())?;
     let folders: BTreeSet<&str> =
@@ -111,16 +131,47 @@ impl Survey {
         } else if next.is_none() || meta.is_dir() {
             self.kept.push(Kept { path: path.clone(), renamed: None });
         } else {
-            let names = (1..)
-                .map(|n| if n == 1 { format!("{path}.saved") } else { format!("{path}.saved{n}") });
-            let free = names.into_iter().find(|name| !disk::occupied(&prefix.join(name)));
-            let renamed = PrefixPath::try_from(free.unwrap_or_default()).map_err(Error::new)?;
-            self.intent.outgoing.push(path.clone());
-            self.add(renamed.clone(), file);
-            self.kept.push(Kept { path: path.clone(), renamed: Some(renamed) });
+            self.keep_as(prefix, path, &format!("{path}.saved"))?;
         }
         Ok(())
     }
+
+    /// Renames a file to `name`, with a number if that is taken.
+    fn keep_as(&mut self, prefix: &Path, path: &PrefixPath, name: &str) -> Result<()> {
+        let mut names = (1..).map(|n| if n == 1 { name.to_owned() } else { format!("{name}{n}") });
+        let free = names.find(|name| !disk::occupied(&prefix.join(name)));
+        let renamed = PrefixPath::try_from(free.unwrap_or_default()).map_err(Error::new)?;
+        self.intent.outgoing.push(path.clone());
+        self.add(renamed.clone(), prefix.join(path));
+        self.kept.push(Kept { path: path.clone(), renamed: Some(renamed) });
+        Ok(())
+    }
+
+    fn displace(&mut self, prefix: &Path, path: &PrefixPath) -> Result<()> {
+        self.keep_as(prefix, path, &format!("{path}{DISPLACED}"))
+    }
+
+    /// Moves a displaced file back once its place is free. A rollback brings its own `copy`.
+    fn give_back(&mut self, prefix: &Path, path: &PrefixPath, copy: Option<&Path>) -> Result<()> {
+        let displaced = PrefixPath::try_from(format!("{path}{DISPLACED}")).map_err(Error::new)?;
+        let file = prefix.join(&displaced);
+        let is_free = self.kept.last().is_none_or(|kept| kept.path != *path);
+        let is_same =
+            |content: String| copy.is_none_or(|copy| hash::entry(copy).ok() == Some(content));
+        if is_free && hash::entry(&file).is_ok_and(is_same) {
+            self.intent.outgoing.push(displaced);
+            if copy.is_none() {
+                self.add(path.clone(), file);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn is_returning_copy(prefix: &Path, path: &PrefixPath, change: &Change<'_>) -> bool {
+    let (displaced, content) = (format!("{path}{DISPLACED}"), hash::entry(&prefix.join(path)).ok());
+    let mut returning = change.returning_files.iter();
+    returning.any(|(name, file)| name.as_str() == displaced && hash::entry(file).ok() == content)
 }
 
 /// Files and tools that two packages would share. Not even `--force` allows that.
@@ -168,7 +219,8 @@ fn obstacle(prefix: &Path, path: &PrefixPath, cleared: &BTreeSet<PrefixPath>) ->
                 inside.any(|entry| !entry.file_type().is_dir() && !is_cleared(entry.path()));
             stays.then(|| Obstacle::Other(format!("{path} is a folder, and a file must go there")))
         }
-        Ok(_) => Some(Obstacle::File),
+        Ok(meta) if meta.is_file() || meta.is_symlink() => Some(Obstacle::File),
+        Ok(_) => Some(Obstacle::Other(format!("{path} is a device, a pipe or a socket"))),
         Err(_) => path.folders().find_map(|folder| {
             let place = prefix.join(folder);
             let blocks = disk::occupied(&place) && !place.is_dir() && !is_cleared(&place);

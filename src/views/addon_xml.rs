@@ -8,7 +8,7 @@ use super::pen::Pen;
 use crate::disk;
 use crate::error::{Doing, Result};
 use crate::host::Host;
-use crate::package::Record;
+use crate::package::{Record, Tool};
 use crate::report::Reporter;
 use crate::store::Retired;
 use crate::xml::{self, Element};
@@ -25,43 +25,62 @@ pub struct Lists<'a> {
 
 impl Lists<'_> {
     pub fn write(&self, installed: &[Record], retired: &Retired) -> Result<()> {
-        let tools = installed.iter().flat_map(|record| &record.tools);
-        let modules = tools.flat_map(|tool| {
-            tool.names().map(|name| {
-                let description = Element::leaf("description", &tool.description);
-                self.task(name, [description, Element::leaf("keywords", tool.keywords.join(","))])
-            })
-        });
-        self.merge("modules.xml", modules.collect(), &retired.tools)?;
+        let modules = installed.iter().flat_map(|record| self.modules(record));
+        let unlisted = installed.iter().flat_map(|r| &r.tools).filter(|tool| !tool.is_listed());
+        let unlisted = unlisted.flat_map(Tool::installed_names).map(str::to_owned);
+        let unwanted = retired.tools.iter().cloned().chain(unlisted).collect();
+        self.merge("modules.xml", modules.collect(), &unwanted)?;
         let extensions = installed.iter().map(|record| {
-            let path = |file| Element::leaf("file", self.prefix.join(file).to_string_lossy());
-            let names = record.tools.iter().flat_map(|tool| tool.names());
-            let files = Element::new("binary").with(record.files.keys().map(path));
+            let files = listed_files(self.prefix, record).map(|file| Element::leaf("file", file));
+            let names = record.tools.iter().flat_map(Tool::installed_names);
             let modules =
                 Element::new("modules").with(names.map(|name| Element::leaf("module", name)));
-            self.task(record.facts.name.as_str(), [files, modules])
+            self.task(record.facts.name.as_str(), [Element::new("binary").with(files), modules])
         });
         self.merge("extensions.xml", extensions.collect(), &retired.packages)
     }
 
-    fn task(&self, name: &str, children: [Element; 2]) -> Element {
-        let revision =
-            Element::new("libgis").set("revision", self.host.map_or("", |host| &host.revision));
-        Element::new("task").set("name", name).set(MARK.0, MARK.1).with(children).with([revision])
+    /// g.search.modules crashes on an empty description and on empty keywords.
+    fn modules(&self, record: &Record) -> Vec<Element> {
+        let field = |tag, text: &str, otherwise: &str| {
+            let text = without_markup(text);
+            Element::leaf(tag, if xml::escape(&text).trim().is_empty() { otherwise } else { &text })
+        };
+        let tasks = record.tools.iter().filter(|tool| tool.is_listed()).flat_map(|tool| {
+            let fields = [
+                field("description", &tool.description, &tool.name),
+                field("keywords", &tool.keywords.join(","), "addon"),
+            ];
+            tool.installed_names().map(move |name| self.task(name, fields.clone()))
+        });
+        tasks.collect()
     }
 
-    fn merge(&self, name: &str, ours: Vec<Element>, retired: &BTreeSet<String>) -> Result<()> {
+    /// g.extension.all reinstalls what has another revision than GRASS, so an unknown one is left
+    /// out.
+    fn task(&self, name: &str, children: [Element; 2]) -> Element {
+        let host = self.host.filter(|host| host.has_headers);
+        let revision = host.map(|host| Element::new("libgis").set("revision", &host.revision));
+        Element::new("task").set("name", name).set(MARK.0, MARK.1).with(children).with(revision)
+    }
+
+    fn merge(&self, name: &str, ours: Vec<Element>, unwanted: &BTreeSet<String>) -> Result<()> {
         let path = self.prefix.join(name);
         if self.pen.is_dry() {
-            self.pen.note(&path, !read(&path).is_ok_and(|tasks| agree(&tasks, &ours)));
+            self.pen.note(&path, !read(&path).is_ok_and(|tasks| agree(&tasks, &ours, unwanted)));
             return Ok(());
         }
         let mut tasks = read(&path).or_else(|cause| self.set_aside(&path, &cause))?;
+        let count = tasks.len();
         let taken: BTreeSet<&str> = ours.iter().map(|task| task.attribute("name")).collect();
         tasks.retain(|task| {
             let name = task.attribute("name").trim();
-            !is_marked(task) && !taken.contains(name) && !retired.contains(name)
+            !is_marked(task) && !taken.contains(name) && !unwanted.contains(name)
         });
+        if ours.is_empty() && tasks.len() == count && read(&path).is_ok() {
+            // A list with nothing of gem's stays as it is.
+            return Ok(());
+        }
         tasks.extend(ours);
         if tasks.is_empty() {
             return self.pen.remove(&path);
@@ -89,17 +108,33 @@ impl Lists<'_> {
     }
 }
 
+/// g.extension writes the lists back without escaping, and then no reader can parse them. So the
+/// characters of XML's markup are listed as their full-width forms.
+fn without_markup(text: &str) -> String {
+    text.replace('&', "\u{ff06}").replace('<', "\u{ff1c}").replace('>', "\u{ff1e}")
+}
+
+/// The full paths of a package's files, but for those that g.extension could not write back.
+pub fn listed_files(prefix: &Path, record: &Record) -> impl Iterator<Item = String> {
+    let paths = record
+        .files
+        .keys()
+        .filter_map(|file| prefix.join(file).into_os_string().into_string().ok());
+    paths.filter(|path| !path.contains(|c: char| c.is_control() || "&<>".contains(c)))
+}
+
 /// Whether a list has exactly `ours` of gem's. g.extension lays it out anew, which is no fault.
-fn agree(tasks: &[Element], ours: &[Element]) -> bool {
+fn agree(tasks: &[Element], ours: &[Element], unwanted: &BTreeSet<String>) -> bool {
     let listed: HashMap<&str, &Element> =
         tasks.iter().map(|task| (task.attribute("name"), task)).collect();
     let names: BTreeSet<&str> = ours.iter().map(|task| task.attribute("name")).collect();
     let same = |a: &Element, b: &Element| {
         a.inside("binary") == b.inside("binary")
-            && a.text_of("description") == b.text_of("description")
+            && ["description", "keywords"].iter().all(|tag| a.text_of(tag) == b.text_of(tag))
     };
     ours.iter()
         .all(|task| listed.get(task.attribute("name")).is_some_and(|found| same(found, task)))
+        && unwanted.iter().all(|name| !listed.contains_key(name.as_str()))
         && tasks.iter().all(|task| !is_marked(task) || names.contains(task.attribute("name")))
 }
 
@@ -123,7 +158,10 @@ fn read(path: &Path) -> Result<Vec<Element>, String> {
         return Ok(Vec::new());
     }
     let text = grass_kit::text::read(path).map_err(|cause| cause.to_string())?;
-    Ok(Element::parse(&text)?.children)
+    match Element::parse(&text)? {
+        root if ["addons", "toolboxes"].contains(&root.tag.as_str()) => Ok(root.children),
+        root => Err(format!("it holds <{}> and not <addons>", root.tag)),
+    }
 }
 
 /// g.extension writes an element to a line and escapes nothing, so `Cut & fill` breaks its file.

@@ -1,28 +1,21 @@
 //! The index page of the manuals: a section for each package.
 
 use std::fmt::Write;
-use std::fs;
 use std::path::Path;
 
 use super::pen::Pen;
 use crate::error::Result;
+use crate::manual;
 use crate::package::Record;
 use crate::xml::escape;
-use crate::{disk, manual};
 
 pub fn write(pen: &Pen, prefix: &Path, installed: &[Record]) -> Result<()> {
     let folder = prefix.join("docs/html");
-    let is_ours_or_absent = |page: &Path| match fs::read_to_string(page) {
-        Ok(html) => html.contains("content=\"grass-gem\""),
-        Err(_) => !disk::occupied(page),
-    };
     // Somebody else's index stays, and ours goes beside it.
     let pages = ["index.html", "gem-index.html"].map(|name| folder.join(name));
-    let mut ours = pages.iter().filter(|page| is_ours_or_absent(page));
+    let mut ours = pages.iter().filter(|page| manual::is_ours_or_absent(page));
     if installed.is_empty() {
-        ours.try_for_each(|page| pen.remove(page))?;
-        [folder.clone(), prefix.join("docs")].iter().for_each(|folder| pen.prune(folder));
-        return Ok(());
+        return ours.try_for_each(|page| pen.remove(page));
     }
     let sections: String = installed.iter().map(section).collect();
     let html = manual::page("GRASS GIS addons", &format!("<h1>GRASS GIS addons</h1>\n{sections}"));
@@ -37,7 +30,8 @@ fn section(record: &Record) -> String {
     }
     html += "<table>\n";
     for tool in &record.tools {
-        let (name, description) = (&tool.name, escape(&tool.description));
+        let name = tool.installed_names().next().unwrap_or(&tool.name);
+        let description = escape(&tool.description);
         let _ = writeln!(
             html,
             "<tr><td><a href=\"{name}.html\">{name}</a></td><td>{description}</td></tr>"

@@ -1,37 +1,80 @@
 //! Expands toolbox files into `menudata.xml`, by the rules of GRASS's GUI.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
+use super::handlers;
 use crate::error::{Doing, Error, Result};
-use crate::xml::Element;
+use crate::xml::{Element, escape};
 
 /// The name of gem's top toolbox.
 pub const XTNS: &str = "Xtns";
 
 /// Toolboxes may refer to each other in a circle.
 const DEEPEST: usize = 40;
+/// Toolboxes that each refer twice to the next would expand almost without end.
+const MOST_MENUS: usize = 100_000;
 
 struct Expander<'a> {
     /// The user's toolboxes hide GRASS's of the same name.
     toolboxes: HashMap<&'a str, &'a Element>,
     users: &'a Element,
     items: HashMap<(&'a str, &'a str), &'a Element>,
+    menus: Cell<usize>,
 }
 
-/// The text of `<menudata>` for a user who has no toolboxes: GRASS's own, with Xtns put in. That
-/// needs no parsing, which would be a third of a small install.
-pub fn of_stock(stock: &Path, ours: &[Element]) -> Option<String> {
-    let mut text = fs::read_to_string(stock.join("menudata.xml")).ok()?;
-    let help = text.rfind("    <menu>\n      <label>&amp;Help</label>")?;
-    text.insert_str(help, &xtns(ours));
-    text.starts_with("<menudata>").then_some(text)
+/// GRASS's own expanded menus, for a user who has no toolboxes. They are handled as text, since
+/// parsing them would be a third of a small install.
+pub struct StockMenus {
+    text: String,
+    /// Where the Help menu starts.
+    help: usize,
+}
+
+impl StockMenus {
+    pub fn read(stock: &Path) -> Option<Self> {
+        let text = handlers::portable(&fs::read_to_string(stock.join("menudata.xml")).ok()?);
+        let help = text.rfind("    <menu>\n      <label>&amp;Help</label>")?;
+        text.starts_with("<menudata>").then_some(Self { text, help })
+    }
+
+    /// The text of `<menudata>`, with Xtns put in.
+    pub fn with(&self, ours: &[Element]) -> String {
+        [&self.text[..self.help], &xtns(ours), &self.text[self.help..]].concat()
+    }
+
+    /// The menus as toolboxes that hide those which `main_menu` names. When the GUI has to expand
+    /// GRASS's own, it blames addons for each tool that this GRASS was built without.
+    pub fn as_toolboxes(&self, main_menu: &Element) -> String {
+        let menus = self.text.split("\n    <menu>\n").skip(1);
+        let bodies: Vec<&str> =
+            menus.filter_map(|menu| menu.split("\n    </menu>").next()).collect();
+        let references = main_menu.inside("items");
+        let toolbox = |(reference, body): (&Element, &&str)| {
+            format!(
+                "  <toolbox name=\"{}\">\n{body}\n  </toolbox>\n",
+                escape(reference.attribute("name"))
+            )
+        };
+        references
+            .iter()
+            .zip(&bodies)
+            .filter(|_| references.len() == bodies.len())
+            .map(toolbox)
+            .collect()
+    }
 }
 
 fn xtns(ours: &[Element]) -> String {
     let toolboxes = ours.iter().map(|toolbox| (toolbox.attribute("name"), toolbox)).collect();
-    let expander = Expander { toolboxes, users: &Element::default(), items: HashMap::new() };
+    let expander = Expander {
+        toolboxes,
+        users: &Element::default(),
+        items: HashMap::new(),
+        menus: Cell::new(0),
+    };
     rendered(expander.toolboxes.get(XTNS).and_then(|top| expander.menu(top, &[])).as_slice())
 }
 
@@ -61,6 +104,7 @@ pub fn expand(
         toolboxes: all.map(|toolbox| (toolbox.attribute("name"), toolbox)).collect(),
         users,
         items: items.map(|item| ((item.tag.as_str(), item.attribute("name")), item)).collect(),
+        menus: Cell::new(0),
     };
     let top = main_menu.inside("items");
     let help = top.iter().position(|item| item.attribute("name") == "Help").unwrap_or(top.len());
@@ -86,7 +130,8 @@ impl Expander<'_> {
 
     fn menu(&self, toolbox: &Element, within: &[&str]) -> Option<Element> {
         let name = toolbox.attribute("name");
-        if within.len() > DEEPEST || within.contains(&name) {
+        self.menus.set(self.menus.get() + 1);
+        if within.len() > DEEPEST || self.menus.get() > MOST_MENUS || within.contains(&name) {
             return None;
         }
         let label =

@@ -1,11 +1,13 @@
 //! Everything that is written from the database for GRASS and its users to read.
 
 pub mod addon_xml;
+mod handlers;
 mod index;
 mod menu_cache;
 mod menus;
 mod others;
 mod pen;
+mod toolbox_files;
 mod user_file;
 
 use std::path::{Path, PathBuf};
@@ -61,7 +63,7 @@ impl HostViews<'_> {
     fn write_with(&self, pen: &Pen, installed: &[Record], retired: &Retired) -> Result<()> {
         let lists = Lists { pen, prefix: self.prefix, host: self.host, reporter: self.reporter };
         let writers: [&(dyn Fn() -> Result<()> + Sync); 3] = [
-            &|| self.menu_host().map_or(Ok(()), |host| menus::write(pen, host, installed)),
+            &|| self.menu_host().map_or(Ok(()), |host| toolbox_files::write(pen, host, installed)),
             &|| lists.write(installed, retired),
             &|| index::write(pen, self.prefix, installed),
         ];
@@ -70,7 +72,7 @@ impl HostViews<'_> {
 
     /// The GUI's menu cache, if it is empty: the GUI then dies as it starts.
     fn empty_menu_cache(&self) -> Option<PathBuf> {
-        let cache = self.menu_host()?.settings()?.join("toolboxes/menudata.xml");
+        let cache = self.menu_host()?.settings()?.join("toolboxes").join(toolbox_files::CACHE);
         cache.metadata().is_ok_and(|meta| meta.len() == 0).then_some(cache)
     }
 

@@ -8,7 +8,7 @@ use semver::Version;
 
 use super::addon_xml;
 use crate::disk;
-use crate::host::{Host, interface};
+use crate::host::{self, Host, interface};
 use crate::package::text::{fact_lines, one_line};
 use crate::package::{
     Dependency, Facts, Origin, PackageName, PrefixPath, Record, Requirement, Tool, name, version,
@@ -23,9 +23,10 @@ pub fn find(prefix: &Path, host: Option<&Host>, ours: &[Record]) -> Others {
         let extensions = addon_xml::entries(&prefix.join("extensions.xml"));
         let listed: HashSet<&str> = extensions.iter().map(|task| task.attribute("name")).collect();
         let is_gone = |record: &&Record| {
+            let mut files = addon_xml::listed_files(prefix, record).peekable();
             !listed.contains(record.facts.name.as_str())
-                && !record.files.is_empty()
-                && !record.files.keys().any(|path| disk::occupied(&prefix.join(path)))
+                && files.peek().is_some()
+                && !files.any(|file| disk::occupied(Path::new(&file)))
         };
         let gone = ours.iter().filter(|_| list.is_some()).filter(is_gone);
         others.removed = gone.map(|record| record.facts.name.clone()).collect();
@@ -45,13 +46,17 @@ fn of_g_extension(prefix: &Path, extensions: &[Element], ours: &[Record]) -> Vec
     let mut taken: HashSet<String> =
         ours.iter().flat_map(|record| record.files.keys().map(ToString::to_string)).collect();
     let mut names: HashSet<PackageName> = ours.iter().map(|r| r.facts.name.clone()).collect();
-    let mut records = Vec::new();
+    let (mut records, of_grass) = (Vec::new(), host::tools_listed_in(prefix));
     // An older g.extension kept only modules.xml, so a tool that no extension has is one.
     for task in extensions.iter().chain(&modules).filter(|task| !addon_xml::is_marked(task)) {
         let Ok(name) = PackageName::parse(task.attribute("name").trim()) else { continue };
         let listed = task.inside("modules").iter().map(|module| module.text.as_str());
         let listed: BTreeSet<&str> =
             listed.chain([name.as_str()]).filter(|n| name::is_legal(n)).collect();
+        // An addon that has become a part of GRASS may still be in the lists in GRASS's folder.
+        if listed.iter().any(|tool| of_grass.contains(*tool)) {
+            continue;
+        }
         let mut files = files_of(prefix, task, &listed);
         files.retain(|path, _| !taken.contains(path.as_str()));
         let tool = |name: &&str| {
@@ -64,6 +69,7 @@ fn of_g_extension(prefix: &Path, extensions: &[Element], ours: &[Record]) -> Vec
                 description: one_line(text("description")),
                 keywords: interface::keywords(text("keywords")),
                 alias: None,
+                probe: None,
             })
         };
         let tools: Vec<Tool> = listed.iter().filter_map(tool).collect();

@@ -31,6 +31,20 @@ impl Pen {
         Ok(())
     }
 
+    pub fn link(&self, path: &Path, target: &Path) -> Result<()> {
+        let is_right = fs::read_link(path).is_ok_and(|old| old == target);
+        self.note(path, !is_right);
+        if is_right || self.is_dry() { Ok(()) } else { disk::replace_with_link(path, target) }
+    }
+
+    pub fn make_read_only(&self, path: &Path) {
+        if let (false, Ok(meta)) = (self.is_dry(), fs::metadata(path)) {
+            let mut permissions = meta.permissions();
+            permissions.set_readonly(true);
+            let _ = fs::set_permissions(path, permissions);
+        }
+    }
+
     pub fn remove(&self, path: &Path) -> Result<()> {
         self.note(path, disk::occupied(path));
         if self.is_dry() { Ok(()) } else { disk::remove_durably(path) }

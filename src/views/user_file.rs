@@ -45,7 +45,8 @@ impl UserFile {
 
     /// Writes the file with `block` before the Help menu, or else at the end of its list.
     pub fn insert(&self, pen: &Pen, block: &str, time: Option<SystemTime>) -> Result<()> {
-        let document = grass_kit::xml::parse(&self.text).map_err(|cause| unusable(&self.path, &cause.to_string()))?;
+        let document = grass_kit::xml::parse(&self.text)
+            .map_err(|cause| unusable(&self.path, &cause.to_string()))?;
         let root = document.root_element();
         let list = root.children().find(|node| node.has_tag_name("items")).unwrap_or(root);
         let help = list

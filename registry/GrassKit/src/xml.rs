@@ -20,11 +20,8 @@ const MAX_EXPANDED_BYTES: usize = 1 << 20;
 /// Parses a document. No external DTD or entity is read. An error names the line.
 pub fn parse(text: &str) -> Result<Document<'_>> {
     check_limits(text)?;
-    let options = roxmltree::ParsingOptions {
-        allow_dtd: true,
-        nodes_limit: MAX_NODES,
-        ..Default::default()
-    };
+    let options =
+        roxmltree::ParsingOptions { allow_dtd: true, nodes_limit: MAX_NODES, ..Default::default() };
     Document::parse_with_options(text, options).map_err(|error| {
         use roxmltree::Error::{NoRootNode, UnclosedRootNode, UnexpectedEndOfStream};
         match error {
@@ -126,7 +123,8 @@ mod tests {
 
     #[test]
     fn small_entities_and_a_doctype_are_read() {
-        let text = "<!DOCTYPE a SYSTEM 'a.dtd' [<!-- it's --><!ENTITY lab \"Lab > 1\">]><a>&lab;</a>";
+        let text =
+            "<!DOCTYPE a SYSTEM 'a.dtd' [<!-- it's --><!ENTITY lab \"Lab > 1\">]><a>&lab;</a>";
         assert_eq!(parse(text).unwrap().root_element().text(), Some("Lab > 1"));
     }
 

@@ -1,6 +1,5 @@
 //! The work behind v.mkgrid ([`grid`]) and v.split ([`split`]).
 
-
 pub mod grid;
 pub mod split;
 

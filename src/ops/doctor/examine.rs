@@ -5,7 +5,9 @@ use std::collections::HashSet;
 use super::{Finding, Trouble};
 use crate::error::Result;
 use crate::ops::{Context, python};
-use crate::package::{Dependency, PrefixPath, Record};
+use crate::package::files::split;
+use crate::package::{Dependency, PrefixPath, Record, Tool};
+use crate::store::DISPLACED;
 use crate::{disk, hash, parallel};
 
 /// What g.extension puts into a prefix and lists nowhere.
@@ -22,7 +24,8 @@ pub fn examine(context: &Context<'_>) -> Result<Vec<Finding>> {
     let _busy = context.reporter.busy("Checking the prefix");
     let mut findings: Vec<Finding> =
         parallel::map(&ours, parallel::cores(), |record| files(context, record)).concat();
-    findings.extend(strays(context, &installed));
+    let strays = context.with_store(|store| store.strays(&installed))?;
+    findings.extend(stray_findings(&strays, &installed));
     let by_name: std::collections::HashMap<_, _> =
         installed.iter().map(|record| (&record.facts.name, record)).collect();
     for record in &ours {
@@ -50,7 +53,7 @@ pub fn examine(context: &Context<'_>) -> Result<Vec<Finding>> {
                 format!("{name} was built for GRASS {then}, and will not start in this one"),
             ));
         }
-        findings.extend(hidden(context, record));
+        findings.extend(hidden(context, record, &strays));
     }
     for (name, modules) in python::lacking(context, ours.iter().map(|record| &record.facts))? {
         findings.push(Finding::new(
@@ -59,10 +62,12 @@ pub fn examine(context: &Context<'_>) -> Result<Vec<Finding>> {
             python::complaint(context, &name, &modules),
         ));
     }
+    let asked = with_new_answers(context, &ours, &findings)?;
+    findings.extend(asked.iter().filter(|record| !context.is_stale(record)).flat_map(undescribed));
     findings.extend(
         context
             .views()
-            .faults(&ours)
+            .faults(&asked)
             .into_iter()
             .map(|fault| Finding::new(Trouble::View, None, fault)),
     );
@@ -74,6 +79,38 @@ pub fn examine(context: &Context<'_>) -> Result<Vec<Finding>> {
         ));
     }
     Ok(findings)
+}
+
+/// The records with what their tools answer now. A package whose files are at fault is not asked.
+fn with_new_answers(
+    context: &Context<'_>,
+    ours: &[Record],
+    findings: &[Finding],
+) -> Result<Vec<Record>> {
+    let is_damaged = |finding: &&Finding| {
+        matches!(finding.kind, Trouble::Missing | Trouble::Changed | Trouble::Stale)
+    };
+    let damaged: HashSet<_> = findings.iter().filter(is_damaged).flat_map(|f| &f.package).collect();
+    let whole = ours.iter().filter(|record| !damaged.contains(&record.facts.name));
+    let tools: HashSet<&str> =
+        whole.flat_map(|r| &r.tools).map(|tool| tool.path.as_str()).collect();
+    let mut records = ours.to_vec();
+    if !context.mode.dry_run {
+        context.prober().ask(&mut records, |tool| tools.contains(tool.path.as_str()))?;
+    }
+    Ok(records)
+}
+
+fn undescribed(record: &Record) -> Vec<Finding> {
+    let finding = |tool: &Tool| {
+        let message = format!("{}; it stays out of GRASS's menus and lists", tool.why_unlisted()?);
+        Some(Finding {
+            subject: Some(tool.path.clone()),
+            is_fault: false,
+            ..Finding::new(Trouble::Interface, Some(&record.facts.name), message)
+        })
+    };
+    record.tools.iter().filter_map(finding).collect()
 }
 
 fn files(context: &Context<'_>, record: &Record) -> Vec<Finding> {
@@ -100,26 +137,21 @@ fn files(context: &Context<'_>, record: &Record) -> Vec<Finding> {
     record.files.iter().filter_map(finding).collect()
 }
 
-fn strays(context: &Context<'_>, installed: &[Record]) -> Vec<Finding> {
-    let owned: HashSet<&str> =
-        installed.iter().flat_map(|record| record.files.keys()).map(PrefixPath::as_str).collect();
+fn stray_findings(strays: &[PrefixPath], installed: &[Record]) -> Vec<Finding> {
     // A package that must clean up after itself writes files that are in no record.
     let may_be_a_hooks = installed.iter().any(|record| record.facts.uninstall_hook.is_some());
     let is_expected = |path: &str| {
         let saved = path.trim_end_matches(|c: char| c.is_ascii_digit()).ends_with(".saved");
         let page = path.strip_prefix("docs/html/");
-        owned.contains(path)
-            || saved
+        saved
+            || path.ends_with(DISPLACED)
             || path.contains("/__pycache__/")
             || path == "etc/extensions.db"
             || page.is_some_and(|page| {
                 OF_G_EXTENSION.contains(&page) || ["index.html", "gem-index.html"].contains(&page)
             })
     };
-    let paths = disk::tree(&context.prefix)
-        .into_iter()
-        .filter_map(|(path, _)| PrefixPath::try_from(path).ok());
-    let stray = |path: PrefixPath| Finding {
+    let stray = |path: &PrefixPath| Finding {
         subject: Some(path.to_string()),
         is_fault: !may_be_a_hooks,
         ..Finding::new(
@@ -131,12 +163,12 @@ fn strays(context: &Context<'_>, installed: &[Record]) -> Vec<Finding> {
             ),
         )
     };
-    paths.filter(|path| !is_expected(path.as_str())).map(stray).collect()
+    strays.iter().filter(|path| !is_expected(path.as_str())).map(stray).collect()
 }
 
-fn hidden(context: &Context<'_>, record: &Record) -> Vec<Finding> {
-    let finding = |tool: &crate::package::Tool| {
-        let earlier = format!("bin/{}", tool.name);
+fn hidden(context: &Context<'_>, record: &Record, strays: &[PrefixPath]) -> Vec<Finding> {
+    let finding = |tool: &Tool| {
+        let earlier = format!("bin/{}", split(&tool.path).1);
         let by = if tool.alias.is_none()
             && context.host.as_ref().is_some_and(|host| host.has_tool(&tool.name))
         {
@@ -149,6 +181,7 @@ fn hidden(context: &Context<'_>, record: &Record) -> Vec<Finding> {
         let message = format!("{} is hidden by {by}", tool.path);
         Some(Finding {
             subject: (by == earlier).then(|| earlier.clone()),
+            is_fault: by != earlier || strays.iter().any(|stray| stray.as_str() == earlier),
             ..Finding::new(Trouble::Hidden, Some(&record.facts.name), message)
         })
     };

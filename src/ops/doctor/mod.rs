@@ -28,6 +28,7 @@ pub enum Trouble {
     Python,
     Hidden,
     View,
+    Interface,
 }
 
 #[derive(Clone, Serialize)]

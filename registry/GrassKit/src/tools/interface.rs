@@ -155,7 +155,9 @@ fn parameter(element: Node) -> Parameter {
         label: line(element, "label"),
         description: line(element, "description"),
         default: xml::child(element, "default").and_then(|node| filled(xml::text(node).trim())),
-        values: inside(element, "values").map(|v| (line(v, "name"), line(v, "description"))).collect(),
+        values: inside(element, "values")
+            .map(|v| (line(v, "name"), line(v, "description")))
+            .collect(),
         items: inside(element, "keydesc").map(|item| xml::text(item).trim().to_owned()).collect(),
         age: prompt("age"),
         element: prompt("element"),
@@ -175,7 +177,11 @@ fn flag(element: Node) -> Flag {
 /// A rule of an unknown kind is left to the tool.
 fn rule(element: Node) -> Option<Rule> {
     let name = |member: Node| {
-        format!("{}{}", if member.has_tag_name("rule-flag") { "-" } else { "" }, attribute(member, "key"))
+        format!(
+            "{}{}",
+            if member.has_tag_name("rule-flag") { "-" } else { "" },
+            attribute(member, "key")
+        )
     };
     let names: Vec<String> = element.children().filter(Node::is_element).map(name).collect();
     let (first, others) = names.split_first()?;

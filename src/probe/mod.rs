@@ -1,0 +1,161 @@
+//! Finds out whether installed tools describe themselves, by asking them as GRASS's GUI does.
+//!
+//! Starting a Python script takes longer than a whole small install. So scripts are read first,
+//! and one that plainly reaches GRASS's parser is not run.
+
+pub mod answer;
+
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
+
+use crate::cache::Cache;
+use crate::error::{Doing, Result};
+use crate::host::Host;
+use crate::host::python::Python;
+use crate::host::session::{self, ScratchProject};
+use crate::package::{Kind, Probe, Record, Tool, script};
+use crate::report::Reporter;
+use crate::{interrupt, parallel, process};
+
+/// How long a tool may take to describe itself.
+pub const TIME_LIMIT: Duration = Duration::from_secs(20);
+pub const NO_HEADER: &str = "it has no parser header";
+
+pub struct Prober<'a> {
+    pub host: Option<&'a Host>,
+    /// The prefix that holds the tools, and then any others that they may use.
+    pub prefixes: Vec<&'a Path>,
+    pub cache: &'a Cache,
+    pub reporter: &'a dyn Reporter,
+}
+
+/// The record of an answer that a tool gave in this GRASS.
+pub fn verdict(host: Option<&Host>, answer: Result<(), String>) -> Probe {
+    Probe { grass: host.map(Host::build_id), failure: answer.err() }
+}
+
+/// The command that asks `program`, or `g.parser` about a script, for its interface. Manuals are
+/// in English whatever the user's language, and whatever a tool writes where it stands goes away
+/// with the project.
+pub fn question(
+    program: &Path,
+    script: Option<&Path>,
+    host: Option<&Host>,
+    prefixes: &[&Path],
+    project: &ScratchProject,
+) -> Command {
+    let mut command = Command::new(program);
+    command.args(script).arg("--interface-description").current_dir(project.folder());
+    session::enter(&mut command, host, prefixes);
+    project.enter(&mut command);
+    command.env("LANGUAGE", "en").env("LC_ALL", "C.UTF-8").env("PYTHONDONTWRITEBYTECODE", "1");
+    command
+}
+
+impl Prober<'_> {
+    /// Whether a tool was never asked, or only in another GRASS.
+    pub fn is_due(&self, tool: &Tool) -> bool {
+        let is_other = |probe: &Probe| self.host.is_some_and(|h| probe.grass != Some(h.build_id()));
+        tool.probe.as_ref().is_none_or(is_other)
+    }
+
+    /// Those of `files` that are Python scripts and need not be run.
+    pub fn plain_scripts(&self, mut files: Vec<PathBuf>) -> HashSet<PathBuf> {
+        let python = Python::of(self.host);
+        let first_line = format!("#!{}\n", python.interpreter);
+        files.retain(|file| starts_with(file, first_line.as_bytes()));
+        let read = |files: &[PathBuf]| {
+            let mut command = python.command(self.prefixes[0]);
+            command.args(["-I", "-S", "-c", include_str!("plain_scripts.py")]).args(files);
+            let printed = process::capture(&mut command, TIME_LIMIT).map(|output| output.stdout);
+            let printed = String::from_utf8(printed.unwrap_or_default()).unwrap_or_default();
+            let numbers = printed.split_whitespace().filter_map(|word| word.parse::<usize>().ok());
+            numbers.filter_map(|number| files.get(number).cloned()).collect::<Vec<_>>()
+        };
+        files.chunks(500).flat_map(read).collect()
+    }
+
+    /// Asks the `chosen` tools of `records`, and notes their answers in them.
+    pub fn ask(&self, records: &mut [Record], chosen: impl Fn(&Tool) -> bool) -> Result<()> {
+        let mut tools: Vec<(bool, &mut Tool)> = Vec::new();
+        for record in records {
+            let is_prebuilt = record.builder == Kind::Prebuilt(String::new()).builder();
+            let own = record.tools.iter_mut().filter(|tool| chosen(tool));
+            tools.extend(own.map(|tool| (is_prebuilt, tool)));
+        }
+        if tools.is_empty() {
+            return Ok(());
+        }
+        let _busy = self.reporter.busy("Asking the tools for their interfaces");
+        let file = |tool: &Tool| self.prefixes[0].join(&tool.path);
+        let plain = self.plain_scripts(tools.iter().map(|(_, tool)| file(tool)).collect());
+        let scratch = self.cache.scratch()?;
+        let (project, home) =
+            (ScratchProject::create(scratch.path())?, mirror_home(scratch.path())?);
+        let answers = parallel::map(&tools, parallel::cores(), |(is_prebuilt, tool)| {
+            let file = file(tool);
+            let mut command = self.command(&file, *is_prebuilt, plain.contains(&file), &project)?;
+            let output = process::capture(command.env("HOME", &home), TIME_LIMIT);
+            answer::check(&output.map_err(|error| error.to_string())?)
+        });
+        interrupt::check()?;
+        for ((_, tool), answer) in tools.into_iter().zip(answers) {
+            tool.probe = Some(verdict(self.host, answer));
+        }
+        Ok(())
+    }
+
+    fn command(
+        &self,
+        file: &Path,
+        is_prebuilt: bool,
+        is_plain: bool,
+        project: &ScratchProject,
+    ) -> Result<Command, String> {
+        let script = starts_with(file, b"#!").then(|| fs::read(file).unwrap_or_default());
+        let has_header =
+            script.map(|bytes| !script::header(&String::from_utf8_lossy(&bytes)).is_empty());
+        let ask =
+            |program: &Path, script| question(program, script, self.host, &self.prefixes, project);
+        match (has_header, self.host) {
+            // Such a script would ignore the question and start on its work.
+            (Some(false), _) if !is_prebuilt => Err(NO_HEADER.to_owned()),
+            (Some(true), None) => Err("there is no GRASS to ask it in".to_owned()),
+            (_, Some(host)) if is_plain => Ok(ask(&host.gisbase.join("bin/g.parser"), Some(file))),
+            _ => Ok(ask(file, None)),
+        }
+    }
+}
+
+fn starts_with(file: &Path, start: &[u8]) -> bool {
+    let mut bytes = vec![0; start.len()];
+    file.is_file()
+        && File::open(file).and_then(|mut file| file.read_exact(&mut bytes)).is_ok()
+        && bytes == start
+}
+
+/// A home folder of links to all that the user's own holds. A tool finds its modules and settings
+/// there, and the files that it creates on its first start stay out of the real one.
+fn mirror_home(scratch: &Path) -> Result<PathBuf> {
+    let home = scratch.join("home");
+    fs::create_dir(&home).doing("create", &home)?;
+    let real = std::env::home_dir().and_then(|real| fs::read_dir(real).ok());
+    for entry in real.into_iter().flatten().flatten() {
+        let _ = std::os::unix::fs::symlink(entry.path(), home.join(entry.file_name()));
+    }
+    Ok(home)
+}
+
+/// Tells the user which tools are left out of GRASS's lists, and why.
+pub fn warn_of<'t>(tools: impl Iterator<Item = &'t Tool>, reporter: &dyn Reporter) {
+    let mut reasons: Vec<String> = tools.filter_map(Tool::why_unlisted).collect();
+    reasons.last_mut().into_iter().for_each(|last| last.extend(["\n  ", ADVICE]));
+    reasons.iter().for_each(|reason| reporter.warn(reason));
+}
+
+pub const ADVICE: &str = "Such a tool is installed, but stays out of GRASS's menus and lists of \
+                          addons until it is mended and you run `gem restore`.";

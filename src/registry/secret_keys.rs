@@ -1,0 +1,139 @@
+//! Recognises secret keys by their content, also within a larger file or an archive.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use memchr::memmem;
+
+const CHUNK: usize = 1 << 20;
+/// More than the start of any key, so that a key at a chunk's edge is seen.
+const OVERLAP: usize = 4096;
+/// How much is unpacked from one file. It bounds the work for an archive bomb.
+const MOST_UNPACKED: u64 = 2 << 30;
+/// How many archives deep a key is looked for.
+const DEEPEST: usize = 3;
+
+/// How keys of one line start, and how many characters of base64 follow at least.
+const ONE_LINE_KEYS: [(&str, usize); 4] = [
+    ("RWQAAEIy", 200),        // minisign, with no password
+    ("RWRTY0Iy", 200),        // minisign, with one
+    ("RWRCSw", 130),          // signify
+    ("AGE-SECRET-KEY-1", 58), // age
+];
+
+pub fn is_in_file(path: &Path) -> io::Result<bool> {
+    is_in_stream(&mut File::open(path)?, 0)
+}
+
+fn is_in_stream(stream: &mut dyn Read, depth: usize) -> io::Result<bool> {
+    let mut start = Vec::new();
+    stream.take(512).read_to_end(&mut start)?;
+    let mut whole = start.as_slice().chain(stream.take(MOST_UNPACKED));
+    // What cannot be unpacked cannot be searched, and that is no error.
+    let within = |part: &mut dyn Read| is_in_stream(part, depth + 1).unwrap_or(false);
+    let is_tar = start.get(257..262) == Some(b"ustar");
+    Ok(match start.as_slice() {
+        // A .tar.gz is two layers.
+        _ if depth >= 2 * DEEPEST => scan(whole, false)?,
+        [0x1f, 0x8b, ..] => within(&mut flate2::read::MultiGzDecoder::new(whole)),
+        [b'B', b'Z', b'h', _, 0x31, ..] => within(&mut bzip2::read::MultiBzDecoder::new(whole)),
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => within(&mut zstd::Decoder::new(whole)?),
+        [b'P', b'K', 3, 4, ..] => {
+            let mut copy = tempfile::tempfile()?;
+            io::copy(&mut whole, &mut copy)?;
+            zip::ZipArchive::new(copy).is_ok_and(|mut zip| {
+                (0..zip.len()).any(|at| zip.by_index(at).is_ok_and(|mut entry| within(&mut entry)))
+            })
+        }
+        _ if is_tar => {
+            let mut tar = tar::Archive::new(whole);
+            tar.entries()?.raw(true).map_while(Result::ok).any(|mut entry| within(&mut entry))
+        }
+        start if is_der_key(start) => true,
+        [0xff, 0xfe, ..]
+        | [0xfe, 0xff, ..]
+        | [1..=127, 0, 1..=127, 0, ..]
+        | [0, 1..=127, 0, 1..=127, ..] => scan(whole, true)?,
+        _ => scan(whole, false)?,
+    })
+}
+
+/// The binary forms: PKCS #8, PKCS #1 and SEC 1 keys, and PKCS #12 stores.
+fn is_der_key(start: &[u8]) -> bool {
+    let ([0x30, 0x82, _, _, content @ ..]
+    | [0x30, 0x81, _, content @ ..]
+    | [0x30, _, content @ ..]) = start
+    else {
+        return false;
+    };
+    matches!(
+        content,
+        [2, 1, 0, 0x30, _, 6, ..]
+            | [2, 1, 0, 2, 0x81 | 0x82, ..]
+            | [2, 1, 1, 4, 32 | 48 | 66, ..]
+            | [2, 1, 3, 0x30, 0x80 | 0x82, ..]
+    )
+}
+
+fn scan(mut stream: impl Read, is_utf16: bool) -> io::Result<bool> {
+    let mut text = Vec::new();
+    loop {
+        let count = stream.by_ref().take(CHUNK as u64).read_to_end(&mut text)?;
+        if is_utf16 {
+            text.retain(|byte| *byte != 0);
+        }
+        let found = is_in_text(&text);
+        if found || count < CHUNK {
+            return Ok(found);
+        }
+        text.drain(..text.len().saturating_sub(OVERLAP));
+    }
+}
+
+fn is_base64(byte: &u8) -> bool {
+    byte.is_ascii_alphanumeric() || b"+/=".contains(byte)
+}
+
+fn is_in_text(text: &[u8]) -> bool {
+    let has_one_line_key = ONE_LINE_KEYS.iter().any(|(start, length)| {
+        memmem::find_iter(text, start).any(|at| {
+            text[at + start.len()..].get(..*length).is_some_and(|key| key.iter().all(is_base64))
+        })
+    });
+    // Code that reads keys has their headings too, but no line of base64 below them.
+    let has_body = |at: usize, shortest: usize| {
+        let is_gap = |byte: &u8| byte.is_ascii_whitespace() || b"\\\"'".contains(byte);
+        let mut words = text[at..text.len().min(at + 400)].split(is_gap);
+        words.any(|word| (shortest..=77).contains(&word.len()) && word.iter().all(is_base64))
+    };
+    // The heading of OpenSSL's, OpenSSH's and OpenPGP's keys.
+    let has_armour = memmem::find_iter(text, "PRIVATE KEY").any(|at| {
+        memmem::find(&text[at.saturating_sub(24)..at], b"BEGIN ").is_some() && has_body(at, 60)
+    });
+    let is_puttys = memmem::find_iter(text, "\nPrivate-Lines: ").any(|at| has_body(at, 40));
+    has_one_line_key || has_armour || is_puttys
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn is_in(bytes: &[u8]) -> bool {
+        is_in_stream(&mut &*bytes, 0).unwrap()
+    }
+
+    #[test]
+    fn a_key_is_found_at_a_chunks_edge_and_its_public_half_is_not() {
+        let [secret, public] = crate::registry::keys::generate(false).unwrap();
+        assert!(is_in(secret.as_bytes()) && !is_in(public.as_bytes()));
+        assert!(is_in((" ".repeat(CHUNK - 100) + &secret).as_bytes()));
+    }
+
+    #[test]
+    fn a_heading_counts_only_with_a_body() {
+        let heading = "-----BEGIN RSA PRIVATE KEY-----";
+        assert!(!is_in(format!("if line == \"{heading}\":\n    return True").as_bytes()));
+        assert!(is_in(format!("{{\"key\": \"{heading}\\n{}\\n\"}}", "Ab1+".repeat(16)).as_bytes()));
+    }
+}

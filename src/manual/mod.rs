@@ -2,6 +2,7 @@
 
 mod links;
 mod man;
+mod nesting;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
@@ -123,13 +124,20 @@ impl Subject<'_> {
         let bytes = fs::read(path).doing("read", file)?;
         let text = grass_kit::text::decode(&bytes)
             .map_err(|cause| Error::new(format!("{file}: {cause}")))?;
-        if !file.to_ascii_lowercase().ends_with(".md") {
-            return Ok(body_of(&text).to_owned());
-        }
-        use pulldown_cmark::{Options, Parser};
-        let options = Options::ENABLE_TABLES | Options::ENABLE_YAML_STYLE_METADATA_BLOCKS;
         let mut html = String::new();
-        pulldown_cmark::html::push_html(&mut html, Parser::new_ext(&text, options));
+        if file.to_ascii_lowercase().ends_with(".md") {
+            use pulldown_cmark::{Options, Parser};
+            let options = Options::ENABLE_TABLES | Options::ENABLE_YAML_STYLE_METADATA_BLOCKS;
+            pulldown_cmark::html::push_html(&mut html, Parser::new_ext(&text, options));
+        } else {
+            html += body_of(&text);
+        }
+        if nesting::is_too_deep(&html) {
+            let most = nesting::DEEPEST;
+            return Err(Error::new(format!(
+                "{file}: the manual nests more than {most} elements deep"
+            )));
+        }
         Ok(html)
     }
 

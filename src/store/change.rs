@@ -88,8 +88,9 @@ impl Store<'_> {
     pub fn apply(&self, change: &Change<'_>) -> Result<Applied> {
         let state = self.state("");
         let absent: Vec<&Path> = state.ancestors().take_while(|folder| !folder.exists()).collect();
-        let outcome = self.lock().and_then(|_lock| {
-            let _changing = interrupt::changing();
+        let outcome = interrupt::check().and_then(|()| self.lock()).and_then(|lock| {
+            // In this order, so that a signal waits until the lock is given up.
+            let (_changing, _lock) = (interrupt::changing(), lock);
             let _busy = self.reporter.busy("Changing the prefix");
             point("locked");
             let is_first = !self.database_path().exists();
@@ -196,7 +197,7 @@ impl Store<'_> {
         plain.iter().filter_map(|file| staged.get(file).copied()).collect()
     }
 
-    fn move_and_run_hooks(
+    pub(super) fn move_and_run_hooks(
         &self,
         database: &Database,
         survey: &Survey,

@@ -110,10 +110,12 @@ impl Store<'_> {
                 .iter()
                 .filter(|record| others.removed.contains(&record.facts.name))
                 .collect();
-            let mut intent = survey::survey(self.prefix, &[], &gone, &Change::default())?.intent;
-            let earlier = self.find_earlier(database, &records, &mut intent)?;
-            database.begin(&intent)?;
-            database.commit(&Commit { leaving: &gone, earlier, ..Commit::of(&intent) })?;
+            // A file that g.extension's list could not name is still there.
+            let change = Change::default();
+            let mut survey = survey::survey(self.prefix, &[], &gone, &change)?;
+            let earlier = self.find_earlier(database, &records, &mut survey.intent)?;
+            self.move_and_run_hooks(database, &survey, &[], &gone, &change)?;
+            database.commit(&Commit { leaving: &gone, earlier, ..Commit::of(&survey.intent) })?;
             self.settle(database)?;
         }
         Ok(with_others(records, others))

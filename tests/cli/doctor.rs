@@ -31,7 +31,7 @@ fn each_fault_is_found_and_repaired_with_the_sources_gone() {
         ("echo '<addons' > $P/modules.xml", "modules.xml is missing, damaged or outdated"),
         ("sed -i /r.script.html/d $P/extensions.xml", "extensions.xml is missing"),
         ("rm $P/docs/html/index.html $P/bin/g.gem", "index.html is missing"),
-        (": > .grass8/toolboxes/menudata.xml", "menudata.xml is empty"),
+        ("cd .grass8/toolboxes; chmod u+w menudata.xml; : > menudata.xml", "menudata.xml is empty"),
         ("touch .grass8/toolboxes/main_menu.xml", "main_menu.xml is missing"),
         ("rm $P/etc/gem/records.json", "the copy of the records"),
         (

@@ -1,16 +1,19 @@
-"""Start GRASS's GUI, print its menus, and optionally run a tool from the Xtns menu.
+"""Start GRASS's GUI, print what it shows, and optionally run a tool from the Xtns menu.
 
 Usage: drive_gui.py [TOOL KEY=VALUE...]
+PAUSE keeps the finished dialog open for that many seconds, for a screenshot.
 """
 
 import os
 import sys
+import time
 import traceback
 
 sys.path.insert(0, os.path.join(os.environ["GISBASE"], "gui", "wxpython"))
 
 import wx
 import wxgui
+from grass.script import set_raise_on_error
 
 
 def say(*words):
@@ -51,6 +54,9 @@ def story(tool=None, *settings):
     items = list(leaves(bar.GetMenu(labels.index("Xtns")))) if "Xtns" in labels else []
     for item in items:
         say(item.GetItemLabelText(), "enabled" if item.IsEnabled() else "disabled")
+    trees = frame._moduleTreeBuilder.GetModel().root.children
+    say("addons:", *(a.data["command"] for t in trees if t.label == "Addons" for a in t.children))
+    say("console:", frame.goutput.cmdOutput.GetText().strip())
     if not tool:
         return
     entry = next(item for item in items if f"[{tool}]" in item.GetItemLabelText())
@@ -62,6 +68,10 @@ def story(tool=None, *settings):
     while "Command finished" not in dialog.goutput.cmdOutput.GetText():
         yield
     say(dialog.goutput.cmdOutput.GetText())
+    say("paused")
+    end = time.monotonic() + float(os.environ.get("PAUSE", "0"))
+    while time.monotonic() < end:
+        yield
 
 
 def advance(steps):
@@ -72,5 +82,6 @@ def advance(steps):
 
 sys.excepthook = fail
 app = wxgui.GMApp()
+set_raise_on_error(True)
 wx.CallLater(200, advance, story(*sys.argv[1:]))
 app.MainLoop()

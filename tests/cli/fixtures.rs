@@ -52,3 +52,36 @@ fn settings_a_registry_and_a_lock_file_of_format_1_work() {
         .succeeds();
     assert_eq!(world.gem("query --json --prefix new").json().as_array().unwrap().len(), 3);
 }
+
+fn add_later_fixture(world: &World) {
+    let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-1-more");
+    world.sh(&format!("cp -r '{fixture}'/. .")).succeeds();
+}
+
+#[test]
+fn the_first_releases_lock_of_a_folder_with_ignored_files_and_of_a_bundled_package_syncs() {
+    let world = World::new();
+    add_later_fixture(&world);
+    world.sh("cd work; echo table.csv > .gitignore; echo 1 > table.csv").succeeds();
+    world.gem("sync").succeeds().says("the GrassKit of an earlier gem");
+    assert!(world.prefix("etc/r.work/table.csv").exists() && world.installed().len() == 2);
+    assert_eq!(world.gem("sync --json").succeeds().json()["installed"], serde_json::json!([]));
+    world
+        .sh("sed -i s/e280c2/000000/ gem.lock; $GEM sync --prefix new")
+        .fails_with("differs from the recorded hash");
+}
+
+#[test]
+fn a_database_with_earlier_files_and_tools_answers_opens_whole() {
+    let world = World::new();
+    add_later_fixture(&world);
+    world.sh("mkdir .grass8; mv prefix .grass8/addons").succeeds();
+    world
+        .gem("doctor --dry-run")
+        .prints("r.work does not describe its interface: it printed no XML");
+    world.write(".grass8/addons/scripts/r.later", "");
+    world.gem("doctor --fix --force").succeeds();
+    assert!(
+        world.prefix("scripts/r.earlier").exists() && !world.prefix("scripts/r.later").exists()
+    );
+}

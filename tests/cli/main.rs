@@ -1,6 +1,7 @@
 //! Users' stories, told to the real binary in a scratch HOME, beside Debian's GRASS.
 
 mod authoring;
+mod bounds;
 mod classic;
 mod commands;
 mod crashes;
@@ -15,14 +16,17 @@ mod fixtures;
 mod g_extension;
 mod git;
 mod gui;
+mod gui_files;
 mod history;
 mod hooks;
 mod hostile;
+mod listing;
 mod lock;
 mod make;
 mod model;
 mod models;
 mod needs;
+mod ownership;
 mod package;
 mod publish;
 mod races;
@@ -31,6 +35,7 @@ mod release;
 mod resolver;
 mod rust;
 mod scripts;
+mod secrets;
 mod servers;
 mod signatures;
 mod sources;

@@ -30,7 +30,7 @@ fn a_model_installs_as_a_tool_runs_from_python_and_the_menu_and_uninstalls() {
     world
         .gem("install flood.gxm --from addons")
         .succeeds()
-        .prints("Modeler 1.0.0, which flood needs")
+        .prints("Modeler 1.0.1, which flood needs")
         .prints(", which flood calls");
     let page = world.read(world.prefix("docs/html/flood.html"));
     assert!(

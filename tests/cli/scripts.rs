@@ -18,7 +18,7 @@ fn with_no_build_tools_scripts_install_and_the_rest_names_all_that_is_missing() 
 }
 
 #[test]
-fn a_script_is_not_run_and_still_gets_its_manual() {
+fn a_script_that_never_reaches_the_parser_still_gets_its_manual() {
     let world = World::new();
     let script = python_tool("Cut & fill <depth>", "").replace(
         "import grass",
@@ -37,7 +37,8 @@ fn a_script_is_not_run_and_still_gets_its_manual() {
     world.gem("--grass none --prefix alone install plain").succeeds();
     assert!(world.read("alone/docs/man/man1/r.a.1").contains("Cut & fill <depth>"));
     assert!(!world.path("marker").exists());
-    world.in_grass("g.extension -ag").succeeds().prints("description=Cut & fill <depth>");
+    world.gem("query r.a").prints("Cut & fill <depth>");
+    assert_eq!(world.in_grass("g.extension -ag").succeeds().stdout, "");
 }
 
 #[test]

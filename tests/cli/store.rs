@@ -63,7 +63,7 @@ fn two_packages_never_own_one_file_or_tool() {
 }
 
 #[test]
-fn a_file_that_no_package_owns_is_overwritten_only_by_force() {
+fn a_file_that_no_package_owns_makes_way_only_by_force() {
     let world = World::new();
     world.write(".grass8/addons/bin/r.terrain", "my own");
     let folder = world.add(Package::new("Terrain", "1"));

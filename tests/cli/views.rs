@@ -81,6 +81,8 @@ fn grasses_own_menus_stay_entry_for_entry() {
         world.install(Package::new("Terrain", "1"));
         let stock =
             world.sh("cat $(grass --config path)/gui/wxpython/xml/menudata.xml").succeeds().stdout;
+        // Later versions lack this handler, and open v.clean's ordinary dialog.
+        let stock = stock.replace("OnVectorCleaning", "OnMenuCmd");
         let (xtns, others): (Vec<_>, Vec<_>) =
             entries(&world.read(CACHE)).into_iter().partition(|entry| entry.starts_with("&Xtns"));
         assert_eq!((xtns.len(), others), (1, entries(&stock)));
@@ -195,7 +197,7 @@ fn text_stays_text_in_xml_html_man_page_and_menu() {
     world
         .in_grass("g.extension -ag; LC_ALL=C.UTF-8 man r.cut")
         .succeeds()
-        .prints(&format!("description={text}"))
+        .prints("description=Cut \u{ff06} fill \u{ff1c}depth\u{ff1e} \u{2013} 100%")
         .prints(&format!("r.cut - {text}"));
     for page in ["r.cut.html", "index.html"] {
         assert!(
@@ -252,6 +254,7 @@ fn restore_writes_every_view_again() {
     let world = World::new();
     world.install(Package::new("Terrain", "1"));
     let before = world.snapshot();
+    fs::remove_file(world.path(CACHE)).unwrap();
     world.write(CACHE, "");
     for view in
         ["modules.xml", "extensions.xml", "docs/html/index.html", "../toolboxes/main_menu.xml"]

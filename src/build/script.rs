@@ -1,4 +1,4 @@
-//! The script builder: copies scripts and their files, and runs nothing.
+//! The script builder: copies scripts and their files.
 
 use std::borrow::Cow;
 use std::fs;

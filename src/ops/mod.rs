@@ -145,6 +145,8 @@ impl<'a> Context<'a> {
 
     /// Writes menus, manual index and addon XML again, and gives the packages that they list.
     pub fn restore(&self) -> Result<Vec<Record>> {
-        self.with_store(|store| if self.mode.dry_run { store.installed() } else { store.restore() })
+        self.with_store(
+            |store| if self.mode.dry_run { store.installed() } else { store.restore(false) },
+        )
     }
 }

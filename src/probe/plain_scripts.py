@@ -64,8 +64,12 @@ class Script:
                 self.names[alias.asname or top] = alias.name if alias.asname else top
         elif isinstance(statement, ast.ImportFrom):
             for alias in statement.names:
-                require(not statement.level and has_name(statement.module or "", alias.name))
-                self.names[alias.asname or alias.name] = f"{statement.module}.{alias.name}"
+                require(
+                    not statement.level and has_name(statement.module or "", alias.name)
+                )
+                self.names[alias.asname or alias.name] = (
+                    f"{statement.module}.{alias.name}"
+                )
         elif isinstance(statement, ast.FunctionDef):
             self.define(statement)
         elif isinstance(statement, ast.If):
@@ -87,7 +91,12 @@ class Script:
         for part in filter(None, [function.args, function.returns]):
             for node in ast.walk(part):
                 is_builtin = isinstance(node, ast.Name) and hasattr(builtins, node.id)
-                require(is_builtin or isinstance(node, (ast.Constant, ast.Load, ast.arg, ast.arguments)))
+                require(
+                    is_builtin
+                    or isinstance(
+                        node, (ast.Constant, ast.Load, ast.arg, ast.arguments)
+                    )
+                )
         self.names[function.name] = function
 
     def call(self, call: ast.Call) -> bool:
@@ -97,7 +106,9 @@ class Script:
             return self.call(call.args[0])
         require(not call.args and not call.keywords)
         if isinstance(callee, ast.FunctionDef):
-            require(not any(isinstance(node, ast.arg) for node in ast.walk(callee.args)))
+            require(
+                not any(isinstance(node, ast.arg) for node in ast.walk(callee.args))
+            )
             require(self.reaches_parser(callee.body))
         else:
             require(callee in PARSERS)
@@ -120,7 +131,15 @@ def is_plain(path: str) -> bool:
             tree = ast.parse(file.read())
         compile(tree, path, "exec", dont_inherit=True)
         return Script().reaches_parser(tree.body)
-    except (Unsure, OSError, SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
+    except (
+        Unsure,
+        OSError,
+        SyntaxError,
+        ValueError,
+        TypeError,
+        RecursionError,
+        MemoryError,
+    ):
         return False
 
 

@@ -121,15 +121,17 @@ impl Store<'_> {
         Ok(with_others(records, others))
     }
 
-    /// Asks all tools again for their interfaces, and writes the views again.
-    pub fn restore(&self) -> Result<Vec<Record>> {
+    /// Writes the views again. It first asks the unlisted tools for their interfaces, or all of them.
+    pub fn restore(&self, asks_all: bool) -> Result<Vec<Record>> {
         let Some(database) = self.open()? else {
             return self.views.write(&[], &Retired::default()).map(|()| Vec::new());
         };
         let _lock = self.lock()?;
         self.settled(&database)?;
         let mut installed = database.records()?;
-        self.prober.ask(&mut installed, |_| true)?;
+        self.prober.ask(&mut installed, |tool| {
+            asks_all || !tool.is_listed() || self.prober.is_due(tool)
+        })?;
         probe::warn_of(installed.iter().flat_map(|record| &record.tools), self.reporter);
         // An empty change in the journal has the next command finish this one after a crash.
         let intent = &journal::Intent::default();

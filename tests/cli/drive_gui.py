@@ -55,8 +55,12 @@ def story(tool=None, *settings):
     for item in items:
         say(item.GetItemLabelText(), "enabled" if item.IsEnabled() else "disabled")
     trees = frame._moduleTreeBuilder.GetModel().root.children
-    say("addons:", *(a.data["command"] for t in trees if t.label == "Addons" for a in t.children))
+    say(
+        "addons:",
+        *(a.data["command"] for t in trees if t.label == "Addons" for a in t.children),
+    )
     say("console:", frame.goutput.cmdOutput.GetText().strip())
+    say("started")
     if not tool:
         return
     entry = next(item for item in items if f"[{tool}]" in item.GetItemLabelText())

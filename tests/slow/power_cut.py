@@ -37,16 +37,25 @@ class Machine:
             "PATH": "/usr/bin:/bin",
             "GRASS_GEM_OFFICIAL": "",
         }
-        for name, version in [("Base", 1), ("Other", 1), ("Terrain", 1), ("Terrain", 2)]:
+        for name, version in [
+            ("Base", 1),
+            ("Other", 1),
+            ("Terrain", 1),
+            ("Terrain", 2),
+        ]:
             package = folder / (f"{name}-{version}" if name == "Terrain" else name)
             package.mkdir()
             (package / "name").write_text(name)
             (package / "version").write_text(str(version))
             (package / f"r.{name.lower()}.sh").write_text(TOOL.format(version))
             for number in range(version, version + 8):
-                (package / f"table{number}.csv").write_text(f"{version},{number}\n" * 2000)
+                (package / f"table{number}.csv").write_text(
+                    f"{version},{number}\n" * 2000
+                )
         self.home.mkdir()
-        subprocess.run(["mkfs.ext4", "-q", self.image, "32M"], check=True, capture_output=True)
+        subprocess.run(
+            ["mkfs.ext4", "-q", self.image, "32M"], check=True, capture_output=True
+        )
         with self.mounted():
             self.gem("install Other")
             self.gem("install Terrain-1")
@@ -60,7 +69,9 @@ class Machine:
         finally:
             # A child of the killed gem may hold the disk for a moment.
             for _ in range(100):
-                if not subprocess.run(["umount", self.home], capture_output=True, check=False).returncode:
+                if not subprocess.run(
+                    ["umount", self.home], capture_output=True, check=False
+                ).returncode:
                     break
                 time.sleep(0.05)
             else:
@@ -140,7 +151,9 @@ def main():
         machine = Machine(Path(folder))
         synced, control = outcomes(machine, ()), outcomes(machine, ["eatmydata"])
     print(f"power cuts: {dict(synced)}; with syncs disabled: {dict(control)}")
-    assert set(synced) == {"old", "new"}, "a cut tore a change, or all came too early or too late"
+    assert set(synced) == {"old", "new"}, (
+        "a cut tore a change, or all came too early or too late"
+    )
     assert control["torn"] >= CUTS_OF_EACH, "the cuts are too gentle to prove anything"
 
 

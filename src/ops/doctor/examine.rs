@@ -19,7 +19,8 @@ const OF_G_EXTENSION: [&str; 5] = [
     "hamburger_menu_close.svg",
 ];
 
-pub fn examine(context: &Context<'_>) -> Result<Vec<Finding>> {
+/// With `asks_tools`, each tool is asked for its interface; otherwise its last answer counts.
+pub fn examine(context: &Context<'_>, asks_tools: bool) -> Result<Vec<Finding>> {
     let (installed, ours) = (context.installed()?, context.with_store(|store| store.own())?);
     let _busy = context.reporter.busy("Checking the prefix");
     let mut findings: Vec<Finding> =
@@ -62,7 +63,8 @@ pub fn examine(context: &Context<'_>) -> Result<Vec<Finding>> {
             python::complaint(context, &name, &modules),
         ));
     }
-    let asked = with_new_answers(context, &ours, &findings)?;
+    let asked =
+        if asks_tools { with_new_answers(context, &ours, &findings)? } else { ours.clone() };
     findings.extend(asked.iter().filter(|record| !context.is_stale(record)).flat_map(undescribed));
     findings.extend(
         context
@@ -95,9 +97,7 @@ fn with_new_answers(
     let tools: HashSet<&str> =
         whole.flat_map(|r| &r.tools).map(|tool| tool.path.as_str()).collect();
     let mut records = ours.to_vec();
-    if !context.mode.dry_run {
-        context.prober().ask(&mut records, |tool| tools.contains(tool.path.as_str()))?;
-    }
+    context.prober().ask(&mut records, |tool| tools.contains(tool.path.as_str()))?;
     Ok(records)
 }
 

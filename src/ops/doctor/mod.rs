@@ -67,10 +67,11 @@ pub fn doctor(context: &Context<'_>, fix: bool) -> Result<Diagnosis> {
         context.with_store(|store| store.recover())?;
         diagnosis.fixed.push(finding);
     }
-    diagnosis.findings = examine(context)?;
+    diagnosis.findings = examine(context, !context.mode.dry_run)?;
     if fix && !diagnosis.findings.is_empty() {
         diagnosis.kept = repair(context, &diagnosis.findings)?;
-        let before = std::mem::replace(&mut diagnosis.findings, examine(context)?);
+        // The repair has just recorded what each tool answers.
+        let before = std::mem::replace(&mut diagnosis.findings, examine(context, false)?);
         let left: std::collections::HashSet<&String> =
             diagnosis.findings.iter().map(|finding| &finding.message).collect();
         diagnosis
@@ -148,7 +149,8 @@ fn repair(context: &Context<'_>, findings: &[Finding]) -> Result<Vec<Kept>> {
     )?;
     outcome.failed.iter().for_each(|failed| warn(&failed.name, &failed.error));
     context.views().drop_empty_menu_cache()?;
-    context.restore().err().inspect(|error| warn(&"the views", &error.with_hint()));
+    let restored = context.with_store(|store| store.restore(true));
+    restored.err().inspect(|error| warn(&"the views", &error.with_hint()));
     Ok(outcome.kept)
 }
 

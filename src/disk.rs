@@ -46,6 +46,13 @@ pub fn read_text(path: &Path) -> Result<String> {
     text.map(Into::into).map_err(|why| Error::new(format!("cannot read {}: {why}", path.display())))
 }
 
+pub fn starts_with(file: &Path, start: &[u8]) -> bool {
+    let mut bytes = vec![0; start.len()];
+    file.is_file()
+        && File::open(file).and_then(|mut file| file.read_exact(&mut bytes)).is_ok()
+        && bytes == start
+}
+
 pub fn holds(file: &Path, bytes: &[u8]) -> bool {
     fs::read(file).is_ok_and(|content| memchr::memmem::find(&content, bytes).is_some())
 }

@@ -27,11 +27,19 @@ pub fn most_entries() -> Result<u64> {
     limit("GRASS_GEM_MAX_ENTRIES", 200_000)
 }
 
-pub const MOST_SECONDS: &str = "GRASS_GEM_MAX_SECONDS";
+const MOST_SECONDS: &str = "GRASS_GEM_MAX_SECONDS";
 
-/// The time of one run of a build tool, a hook, a test, git or pip.
+/// The time of one run of a build tool, a hook, a test, git or pip, and of one download.
 pub fn most_time() -> Result<Duration> {
     limit(MOST_SECONDS, 6 * 3600).map(Duration::from_secs)
+}
+
+pub fn too_slow(what: impl std::fmt::Display, most: Duration) -> Error {
+    let error = Error::new(format!("{what} did not finish within {} s", most.as_secs()));
+    match most_time() {
+        Ok(raisable) if raisable == most => error.hint(format!("{MOST_SECONDS} raises the limit")),
+        _ => error,
+    }
 }
 
 pub fn too_large(most: u64) -> Error {

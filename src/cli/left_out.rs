@@ -14,7 +14,7 @@ pub fn report(left_out: &[LeftOut], is_shared: bool, console: &Console) {
         (Reason::Ignored, "what git ignores", "--include-ignored takes it"),
         (Reason::Generated, "build trees and caches", "--include-ignored takes them"),
         (Reason::Environment, "environments", "they work only where they were made"),
-        (Reason::Output, "earlier output", "gem wrote it"),
+        (Reason::Output, "build output and earlier archives", "they can be made again"),
         (Reason::SecretKey, "what holds a secret key", key),
     ] {
         let paths = left_out.iter().filter(|one| one.reason == reason);
@@ -26,6 +26,7 @@ pub fn report(left_out: &[LeftOut], is_shared: bool, console: &Console) {
         let line = format!("out {what}: {} ({advice})", paths.join(", "));
         match reason {
             _ if paths.is_empty() => {}
+            Reason::Output if !is_shared => {}
             Reason::SecretKey if is_shared => console.warn(&format!("left {line}")),
             _ => console.note(&format!("Left {line}")),
         }

@@ -75,6 +75,10 @@ pub fn publish(context: &Context<'_>, request: &Request) -> Result<Published> {
 
 fn run(context: &Context<'_>, request: &Request) -> Result<Published> {
     let folder = &request.to;
+    if folder.to_string_lossy().contains("://") {
+        return Err(Error::new("--to takes a folder, and gem does not upload")
+            .hint("publish to a folder, and copy that to the server"));
+    }
     let signers: Vec<Signer> =
         request.key.iter().map(|file| Signer::read(file)).collect::<Result<_>>()?;
     let scratch = context.cache.scratch()?;

@@ -19,7 +19,7 @@ pub fn obtain(
     include_ignored: bool,
     output: Option<&Path>,
 ) -> Result<Obtained> {
-    let choice = Choice { include_ignored, ..Choice::default() };
+    let choice = Choice { include_ignored, is_shared: true, ..Choice::default() };
     let mut obtained = context.obtain(verb, spec, &choice)?;
     let output = output.and_then(|output| fs::canonicalize(output).ok());
     remove_private_files(&mut obtained, output.as_deref())

@@ -73,11 +73,10 @@ impl Files {
         let root = &fs::canonicalize(root).doing("read", root)?;
         let mut is_wanted = |path: &Path, is_folder: bool| {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
-            Ok::<_, Error>(
-                path == root
-                    || !(is_litter(&name) || is_folder && is_build_output(path))
-                        && is_chosen(path, is_folder)?,
-            )
+            // The caller hears of build output and of environments, to tell the user.
+            let is_shown = name == ".venv" || !is_litter(&name);
+            let is_dropped = is_litter(&name) || is_folder && is_build_output(path);
+            Ok::<_, Error>(path == root || is_shown && is_chosen(path, is_folder)? && !is_dropped)
         };
         let relative = |path: &Path| path.strip_prefix(root).unwrap_or(path).to_owned();
         let mut files = BTreeMap::new();

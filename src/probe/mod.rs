@@ -6,13 +6,13 @@
 pub mod answer;
 
 use std::collections::HashSet;
-use std::fs::{self, File};
-use std::io::Read;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
 use crate::cache::Cache;
+use crate::disk::starts_with;
 use crate::error::{Doing, Result};
 use crate::host::Host;
 use crate::host::python::Python;
@@ -63,6 +63,11 @@ impl Prober<'_> {
         tool.probe.as_ref().is_none_or(is_other)
     }
 
+    /// Without GRASS, what is known of the tools that are already installed has to stand.
+    pub fn can_ask_again(&self) -> bool {
+        self.host.is_some()
+    }
+
     /// Those of `files` that are Python scripts and need not be run.
     pub fn plain_scripts(&self, mut files: Vec<PathBuf>) -> HashSet<PathBuf> {
         let python = Python::of(self.host);
@@ -81,11 +86,13 @@ impl Prober<'_> {
 
     /// Asks the `chosen` tools of `records`, and notes their answers in them.
     pub fn ask(&self, records: &mut [Record], chosen: impl Fn(&Tool) -> bool) -> Result<()> {
-        let mut tools: Vec<(bool, &mut Tool)> = Vec::new();
+        let mut tools: Vec<((bool, bool), &mut Tool)> = Vec::new();
+        let build = self.host.map(Host::build_id);
         for record in records {
             let is_prebuilt = record.builder == Kind::Prebuilt(String::new()).builder();
+            let is_stale = record.is_stale(build.as_deref());
             let own = record.tools.iter_mut().filter(|tool| chosen(tool));
-            tools.extend(own.map(|tool| (is_prebuilt, tool)));
+            tools.extend(own.map(|tool| ((is_prebuilt, is_stale), tool)));
         }
         if tools.is_empty() {
             return Ok(());
@@ -93,20 +100,40 @@ impl Prober<'_> {
         let _busy = self.reporter.busy("Asking the tools for their interfaces");
         let file = |tool: &Tool| self.prefixes[0].join(&tool.path);
         let plain = self.plain_scripts(tools.iter().map(|(_, tool)| file(tool)).collect());
-        let scratch = self.cache.scratch()?;
+        // Those who only read a prefix may have a home that they cannot write to.
+        let scratch =
+            self.cache.scratch().or_else(|error| tempfile::tempdir().map_err(|_| error))?;
         let (project, home) =
             (ScratchProject::create(scratch.path())?, mirror_home(scratch.path())?);
-        let answers = parallel::map(&tools, parallel::cores(), |(is_prebuilt, tool)| {
-            let file = file(tool);
-            let mut command = self.command(&file, *is_prebuilt, plain.contains(&file), &project)?;
-            let output = process::capture(command.env("HOME", &home), TIME_LIMIT);
-            answer::check(&output.map_err(|error| error.to_string())?)
-        });
+        let answers =
+            parallel::map(&tools, parallel::cores(), |((is_prebuilt, is_stale), tool)| {
+                let file = file(tool);
+                let mut command =
+                    self.command(&file, *is_prebuilt, plain.contains(&file), &project)?;
+                let output = process::capture(command.env("HOME", &home), TIME_LIMIT);
+                let answer = answer::check(&output.map_err(|error| error.to_string())?);
+                answer.map_err(|why| why + self.remedy(&file, *is_stale))
+            });
         interrupt::check()?;
         for ((_, tool), answer) in tools.into_iter().zip(answers) {
             tool.probe = Some(verdict(self.host, answer));
         }
         Ok(())
+    }
+
+    /// What to add to a failure that may come from the tool's being installed for another GRASS.
+    fn remedy(&self, file: &Path, is_stale: bool) -> &'static str {
+        let ours = format!("#!{}\n", Python::of(self.host).interpreter);
+        let is_python = ["#!/usr/bin/python", "#!/usr/bin/env python"]
+            .iter()
+            .any(|line| starts_with(file, line.as_bytes()));
+        if is_stale {
+            "; it was built for another GRASS, and `gem rebuild` builds it for this one"
+        } else if is_python && !starts_with(file, ours.as_bytes()) {
+            "; it starts another GRASS's Python until you install it again with --force"
+        } else {
+            ""
+        }
     }
 
     fn command(
@@ -129,13 +156,6 @@ impl Prober<'_> {
             _ => Ok(ask(file, None)),
         }
     }
-}
-
-fn starts_with(file: &Path, start: &[u8]) -> bool {
-    let mut bytes = vec![0; start.len()];
-    file.is_file()
-        && File::open(file).and_then(|mut file| file.read_exact(&mut bytes)).is_ok()
-        && bytes == start
 }
 
 /// A home folder of links to all that the user's own holds. A tool finds its modules and settings

@@ -44,22 +44,12 @@ pub fn prepended(variable: &str, first: impl IntoIterator<Item = PathBuf>) -> Os
 impl Limits {
     /// For a program that only answers a question.
     pub fn brief(time: Duration) -> Self {
-        Self {
-            time,
-            time_variable: None,
-            silence: None,
-            output_bytes: 16 << 20,
-            uses_terminal: false,
-        }
+        Self { time, silence: None, output_bytes: 16 << 20, uses_terminal: false }
     }
 
     /// For a build, a hook, a test or a download.
     pub fn lengthy() -> Result<Self> {
-        Ok(Self {
-            time_variable: Some(limits::MOST_SECONDS),
-            output_bytes: 1 << 30,
-            ..Self::brief(limits::most_time()?)
-        })
+        Ok(Self { output_bytes: 1 << 30, ..Self::brief(limits::most_time()?) })
     }
 }
 

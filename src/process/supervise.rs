@@ -15,6 +15,7 @@ use signal_hook::consts::{SIGTTIN, SIGTTOU};
 
 use crate::error::{Doing, Error, Result};
 use crate::interrupt::{self, Registration, Target};
+use crate::limits::too_slow;
 
 /// How often the child is looked at while it prints nothing.
 const TICK: Duration = Duration::from_millis(50);
@@ -24,8 +25,6 @@ const LAST_OUTPUT: Duration = Duration::from_millis(200);
 #[derive(Clone, Copy)]
 pub struct Limits {
     pub time: Duration,
-    /// The variable that raises `time`.
-    pub time_variable: Option<&'static str>,
     /// How long the child may print nothing.
     pub silence: Option<Duration>,
     pub output_bytes: usize,
@@ -103,12 +102,7 @@ impl Supervised {
         let name = Path::new(self.program.file_name().unwrap_or_default()).display();
         let limits = &self.limits;
         if time > limits.time {
-            let error =
-                Error::new(format!("{name} did not finish within {} s", limits.time.as_secs()));
-            Err(match limits.time_variable {
-                Some(variable) => error.hint(format!("{variable} raises the limit")),
-                None => error,
-            })
+            Err(too_slow(name, limits.time))
         } else if let Some(limit) = limits.silence.filter(|limit| silence > *limit) {
             Err(Error::new(format!("{name} got no answer for {} s", limit.as_secs()))
                 .hint("GRASS_GEM_TIMEOUT sets the seconds to wait"))

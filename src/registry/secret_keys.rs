@@ -1,9 +1,12 @@
 //! Recognises secret keys by their content, also within a larger file or an archive.
 
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use memchr::memmem;
 
 const CHUNK: usize = 1 << 20;
@@ -50,7 +53,7 @@ fn is_in_stream(stream: &mut dyn Read, depth: usize) -> io::Result<bool> {
             let mut tar = tar::Archive::new(whole);
             tar.entries()?.raw(true).map_while(Result::ok).any(|mut entry| within(&mut entry))
         }
-        start if is_der_key(start) => true,
+        start if is_der_key(start) || is_openpgp_key(start) => true,
         [0xff, 0xfe, ..]
         | [0xfe, 0xff, ..]
         | [1..=127, 0, 1..=127, 0, ..]
@@ -76,6 +79,18 @@ fn is_der_key(start: &[u8]) -> bool {
     )
 }
 
+/// A secret-key packet: its tag and length, a version, a time and a known algorithm.
+fn is_openpgp_key(start: &[u8]) -> bool {
+    let ([0x94, _, packet @ ..]
+    | [0x95, _, _, packet @ ..]
+    | [0xc5, 0..192, packet @ ..]
+    | [0xc5, _, _, packet @ ..]) = start
+    else {
+        return false;
+    };
+    matches!(packet, [4..=6, _, _, _, _, 1..=3 | 16..=19 | 22 | 25..=28, ..])
+}
+
 fn scan(mut stream: impl Read, is_utf16: bool) -> io::Result<bool> {
     let mut text = Vec::new();
     loop {
@@ -83,7 +98,7 @@ fn scan(mut stream: impl Read, is_utf16: bool) -> io::Result<bool> {
         if is_utf16 {
             text.retain(|byte| *byte != 0);
         }
-        let found = is_in_text(&text);
+        let found = is_in_text(&text) || is_in_base64(&text);
         if found || count < CHUNK {
             return Ok(found);
         }
@@ -101,18 +116,56 @@ fn is_in_text(text: &[u8]) -> bool {
             text[at + start.len()..].get(..*length).is_some_and(|key| key.iter().all(is_base64))
         })
     });
-    // Code that reads keys has their headings too, but no line of base64 below them.
+    // Code that reads keys has their headings too, and a manual may have a placeholder below them.
     let has_body = |at: usize, shortest: usize| {
         let is_gap = |byte: &u8| byte.is_ascii_whitespace() || b"\\\"'".contains(byte);
         let mut words = text[at..text.len().min(at + 400)].split(is_gap);
-        words.any(|word| (shortest..=77).contains(&word.len()) && word.iter().all(is_base64))
+        words.any(|word| {
+            (shortest..=77).contains(&word.len()) && word.iter().all(is_base64) && is_varied(word)
+        })
     };
     // The heading of OpenSSL's, OpenSSH's and OpenPGP's keys.
     let has_armour = memmem::find_iter(text, "PRIVATE KEY").any(|at| {
         memmem::find(&text[at.saturating_sub(24)..at], b"BEGIN ").is_some() && has_body(at, 60)
     });
     let is_puttys = memmem::find_iter(text, "\nPrivate-Lines: ").any(|at| has_body(at, 40));
-    has_one_line_key || has_armour || is_puttys
+    let is_gpg_agents = [
+        "Key: (private-key",
+        "Key: (protected-private-key",
+        "(11:private-key(",
+        "(21:protected-private-key(",
+    ];
+    let is_gpg_agents = is_gpg_agents
+        .iter()
+        .any(|mark| memmem::find_iter(text, mark).any(|at| at == 0 || text[at - 1] == b'\n'));
+    has_one_line_key || has_armour || is_puttys || is_gpg_agents || has_json_web_key(text)
+}
+
+fn is_varied(word: &[u8]) -> bool {
+    word.iter().collect::<HashSet<_>>().len() >= 12
+}
+
+/// The member `d` is the secret part.
+fn has_json_web_key(text: &[u8]) -> bool {
+    let is_secret = |at: usize| {
+        let mut parts = text[at..text.len().min(at + 1000)].split(|byte| *byte == b'"');
+        parts
+            .nth(3)
+            .is_some_and(|value| value.len() >= 40 && !value.contains(&b' ') && is_varied(value))
+    };
+    memmem::find(text, b"\"kty\"").is_some() && memmem::find_iter(text, "\"d\"").any(is_secret)
+}
+
+/// Settings for CI services often hold a key's whole file in base64.
+fn is_in_base64(text: &[u8]) -> bool {
+    // These are `-----BEGIN` and minisign's `untrusted comment:`.
+    let starts = ["LS0tLS1CRUdJT", "dW50cnVzdGVkIGNvbW1lbnQ6"];
+    starts.iter().flat_map(|start| memmem::find_iter(text, start)).any(|at| {
+        let rest = text[at..].iter().take(OVERLAP / 2).filter(|byte| !byte.is_ascii_whitespace());
+        let code: Vec<u8> =
+            rest.take_while(|byte| is_base64(byte) && **byte != b'=').copied().collect();
+        STANDARD.decode(&code[..code.len() / 4 * 4]).is_ok_and(|decoded| is_in_text(&decoded))
+    })
 }
 
 #[cfg(test)]
@@ -134,6 +187,9 @@ mod tests {
     fn a_heading_counts_only_with_a_body() {
         let heading = "-----BEGIN RSA PRIVATE KEY-----";
         assert!(!is_in(format!("if line == \"{heading}\":\n    return True").as_bytes()));
-        assert!(is_in(format!("{{\"key\": \"{heading}\\n{}\\n\"}}", "Ab1+".repeat(16)).as_bytes()));
+        assert!(!is_in(format!("{heading}\n{}\n", "X".repeat(64)).as_bytes()));
+        assert!(is_in(
+            format!("{{\"key\": \"{heading}\\n{}\\n\"}}", "AbCdEfGh12345+/z".repeat(4)).as_bytes()
+        ));
     }
 }

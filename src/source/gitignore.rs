@@ -15,11 +15,11 @@ pub struct Rules<'a> {
     root: &'a Path,
     /// The outermost folder whose `.gitignore` counts.
     top: &'a Path,
-    is_in_repository: bool,
+    repository: Option<&'a Path>,
     by_folder: HashMap<PathBuf, Gitignore>,
     /// The repository's `info/exclude`, and then the user's global file.
     excludes: Vec<Gitignore>,
-    tracked: OnceCell<BTreeSet<PathBuf>>,
+    tracked: OnceCell<Option<BTreeSet<PathBuf>>>,
 }
 
 impl<'a> Rules<'a> {
@@ -29,7 +29,7 @@ impl<'a> Rules<'a> {
         let mut rules = Self {
             root,
             top: root,
-            is_in_repository: false,
+            repository: None,
             by_folder: HashMap::new(),
             excludes: Vec::new(),
             tracked: OnceCell::new(),
@@ -39,7 +39,7 @@ impl<'a> Rules<'a> {
         };
         let global = GitignoreBuilder::new(top).build_global().0;
         rules.excludes = vec![read(top, &top.join(".git/info/exclude"))?, global];
-        (rules.top, rules.is_in_repository) = (top, true);
+        (rules.top, rules.repository) = (top, Some(top));
         for folder in root.ancestors().take_while(|folder| *folder != top) {
             if rules.ignores(folder, true)? {
                 (rules.top, rules.excludes) = (root, Vec::new());
@@ -63,22 +63,27 @@ impl<'a> Rules<'a> {
         Ok(opinions.find(|opinion| !opinion.is_none()).is_some_and(|opinion| opinion.is_ignore()))
     }
 
-    /// Whether git tracks this file, or one in this folder. No pattern applies to such a file.
-    pub fn tracks(&self, path: &Path) -> bool {
-        let tracked = self.tracked.get_or_init(|| self.ask_git().unwrap_or_default());
-        tracked.range(path.to_owned()..).next().is_some_and(|file| file.starts_with(path))
+    /// Whether git tracks this file, or one in this folder; no pattern applies to such a file.
+    /// `None` outside a repository, and where git cannot be asked.
+    pub fn tracks(&self, path: &Path) -> Option<bool> {
+        let tracked = self.tracked.get_or_init(|| self.ask_git()).as_ref()?;
+        Some(tracked.range(path.to_owned()..).next().is_some_and(|file| file.starts_with(path)))
     }
 
     fn ask_git(&self) -> Option<BTreeSet<PathBuf>> {
-        let mut git = Command::new(process::find("git").filter(|_| self.is_in_repository)?);
-        // A file system monitor is a command that the repository's own settings could name.
-        git.args(["-c", "core.fsmonitor=", "ls-files", "-z", "--recurse-submodules"]);
+        let mut git = Command::new("git");
+        // A monitor is the only command that a repository's settings could have `ls-files` run.
+        // Without it, another user's checkout is safe to read.
+        git.args(["-c", "core.fsmonitor=", "-c"])
+            .arg(format!("safe.directory={}", self.repository?.display()));
+        git.args(["ls-files", "-z", "--recurse-submodules"]);
         for variable in ["GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE"] {
             git.env_remove(variable);
         }
         let output = process::capture(git.current_dir(self.root), Duration::from_secs(60)).ok()?;
         let names = String::from_utf8_lossy(&output.stdout);
-        Some(names.split_terminator('\0').map(|name| self.root.join(name)).collect())
+        let files = names.split_terminator('\0').map(|name| self.root.join(name));
+        output.status.success().then(|| files.collect())
     }
 }
 

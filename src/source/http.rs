@@ -6,12 +6,13 @@ use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use reqwest::blocking::{Client, RequestBuilder, Response};
 use reqwest::{StatusCode, Url, header};
 
 use crate::error::{Doing, Error, Result};
+use crate::limits;
 use crate::report::Reporter;
 
 const ATTEMPTS: u32 = 5;
@@ -175,7 +176,11 @@ impl Http {
         let mut file = File::options().create(true).append(true).open(to).doing("write", to)?;
         file.set_len(count).doing("write", to)?;
         let mut buffer = vec![0; 64 * 1024];
+        let (begun, most_time) = (Instant::now(), limits::most_time()?);
         loop {
+            if begun.elapsed() > most_time {
+                return Err(limits::too_slow("the download", most_time).into());
+            }
             let read = response.read(&mut buffer).map_err(|cause| {
                 Setback(
                     Error::new(format!("the download broke off: {}", root_cause(&cause))),

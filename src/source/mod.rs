@@ -50,6 +50,9 @@ pub struct Choice {
     /// From a folder, take what git ignores and build trees too
     #[arg(long)]
     pub include_ignored: bool,
+    /// The package is being packed for others.
+    #[arg(skip)]
+    pub is_shared: bool,
 }
 
 pub struct Sources<'a> {
@@ -183,7 +186,10 @@ impl<'a> Sources<'a> {
         let text = full.to_string_lossy().into_owned();
         let _busy = self.reporter.busy(&format!("Reading {}", last_part(&full)));
         if full.is_dir() {
-            return Obtained::in_working_folder(&full, Selection::of(self.choice.include_ignored));
+            return Obtained::in_working_folder(
+                &full,
+                Selection::of(self.choice.include_ignored, self.choice.is_shared),
+            );
         } else if !full.is_file() {
             return Err(Error::new("it is neither a regular file nor a folder"));
         }

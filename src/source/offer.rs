@@ -173,7 +173,7 @@ impl Sources<'_> {
                 Ok(obtained)
             }
             Origin::Folder { path, include_ignored } => {
-                Obtained::in_working_folder(path.as_ref(), Selection::of(*include_ignored))
+                Obtained::in_working_folder(path.as_ref(), Selection::of(*include_ignored, false))
             }
             Origin::Archive { path } => self.local(path.as_ref()),
             Origin::Url { url } => self.obtain(url),

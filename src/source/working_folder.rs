@@ -7,8 +7,10 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::gitignore::Rules;
+use crate::disk;
 use crate::error::Result;
 use crate::package::Files;
+use crate::package::files::is_build_output;
 use crate::registry::secret_keys;
 
 /// A key's own file is smaller. `pack` and `publish` search the larger files too.
@@ -16,7 +18,11 @@ const LARGEST_KEY: u64 = 16 << 10;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Selection {
+    /// For an install. Where git cannot tell which files it tracks, as in a downloaded copy of a
+    /// repository, source code stays in even if a pattern names it.
     Usual,
+    /// For `pack` and `publish`.
+    Shared,
     /// All but environments, which work only where they were made.
     WithIgnored,
     /// What gem's first release took, and so what its lock files hold the hash of.
@@ -24,8 +30,12 @@ pub enum Selection {
 }
 
 impl Selection {
-    pub fn of(include_ignored: bool) -> Self {
-        if include_ignored { Self::WithIgnored } else { Self::Usual }
+    pub fn of(include_ignored: bool, is_shared: bool) -> Self {
+        match (include_ignored, is_shared) {
+            (true, _) => Self::WithIgnored,
+            (false, true) => Self::Shared,
+            (false, false) => Self::Usual,
+        }
     }
 }
 
@@ -46,7 +56,7 @@ pub enum Reason {
     /// One of Python's or conda's.
     Environment,
     SecretKey,
-    /// An archive or a registry that gem wrote into the package's folder.
+    /// What cargo, GRASS's make system or gem wrote into the package's folder.
     Output,
 }
 
@@ -69,21 +79,51 @@ pub fn is_generated(folder: &Path) -> bool {
     NAMES.contains(&&*name) || name.ends_with(".egg-info") || is_marked()
 }
 
+fn is_source_code(path: &Path) -> bool {
+    const ENDINGS: [&str; 8] = ["py", "sh", "c", "h", "cpp", "hpp", "rs", "R"];
+    path.extension().is_some_and(|ending| ENDINGS.iter().any(|known| ending == *known))
+}
+
+/// Whether an ignored path may well be a part of the package, such as `lib/` with Python's usual
+/// `.gitignore`.
+fn may_be_needed(path: &Path, is_folder: bool) -> bool {
+    const OUTPUT: [&str; 6] = ["build", "dist", "out", "env", "venv", "tmp"];
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let is_output = name
+        .split(['.', '-', '_'])
+        .next()
+        .is_some_and(|word| word.is_empty() || OUTPUT.contains(&word));
+    let mut entries = fs::read_dir(path).into_iter().flatten().flatten();
+    match is_folder {
+        _ if path.is_symlink() => false,
+        true => !is_output && entries.any(|entry| is_source_code(&entry.path())),
+        false => is_source_code(path),
+    }
+}
+
 struct Filter<'a> {
+    root: &'a Path,
+    selection: Selection,
     rules: Option<Rules<'a>>,
-    /// Ignored folders that are entered for the sake of the tracked files in them.
+    /// Folders that are entered only for the sake of the tracked files in them.
     entered: HashSet<PathBuf>,
 }
 
 impl Filter<'_> {
     fn reason(&mut self, path: &Path, is_folder: bool) -> Result<Option<Reason>> {
-        if is_folder && is_environment(path) {
+        if is_folder && is_environment(path) || self.is_of_root_environment(path) {
             return Ok(Some(Reason::Environment));
+        } else if is_folder && is_build_output(path) {
+            return Ok(Some(Reason::Output));
         }
         let Some(rules) = &mut self.rules else { return Ok(None) };
-        let is_small_file =
-            || fs::metadata(path).is_ok_and(|m| m.is_file() && m.len() <= LARGEST_KEY);
-        let reason = if is_small_file() && secret_keys::is_in_file(path).unwrap_or(false) {
+        // A key within a tool is left for `pack` and `publish` to refuse.
+        let may_be_key = || {
+            !is_source_code(path)
+                && !disk::starts_with(path, b"#!")
+                && fs::metadata(path).is_ok_and(|m| m.is_file() && m.len() <= LARGEST_KEY)
+        };
+        let reason = if may_be_key() && secret_keys::is_in_file(path).unwrap_or(false) {
             Reason::SecretKey
         } else if is_folder && is_generated(path) {
             Reason::Generated
@@ -94,11 +134,22 @@ impl Filter<'_> {
         } else {
             return Ok(None);
         };
-        let is_tracked = rules.tracks(path);
-        if is_tracked && is_folder && reason == Reason::Ignored {
-            self.entered.insert(path.to_owned());
-        }
-        Ok((!is_tracked).then_some(reason))
+        let stays = rules.tracks(path).inspect(|is_tracked| {
+            self.entered.extend((*is_tracked && is_folder).then(|| path.to_owned()));
+        });
+        let stays = stays.unwrap_or_else(|| {
+            (self.selection, reason) == (Selection::Usual, Reason::Ignored)
+                && may_be_needed(path, is_folder)
+        });
+        Ok((!stays).then_some(reason))
+    }
+
+    /// `python -m venv .` puts an environment among the package's own files.
+    fn is_of_root_environment(&self, path: &Path) -> bool {
+        let parts = ["bin", "include", "lib", "lib64", "share", "pyvenv.cfg"];
+        path.parent() == Some(self.root)
+            && parts.iter().any(|part| path.ends_with(part))
+            && self.root.join("pyvenv.cfg").is_file()
     }
 }
 
@@ -107,8 +158,9 @@ pub fn list(root: &Path, selection: Selection) -> Result<(Files, Vec<LeftOut>)> 
     if selection == Selection::Everything {
         return Ok((Files::list(root)?, Vec::new()));
     }
-    let rules = (selection == Selection::Usual).then(|| Rules::of(root)).transpose()?;
-    let (mut filter, mut left_out) = (Filter { rules, entered: HashSet::new() }, Vec::new());
+    let rules = (selection != Selection::WithIgnored).then(|| Rules::of(root)).transpose()?;
+    let (mut filter, mut left_out) =
+        (Filter { root, selection, rules, entered: HashSet::new() }, Vec::new());
     let mut dropped = Vec::new();
     let mut leave_out = |path: &Path, is_folder: bool, reason| {
         let name = path.strip_prefix(root).unwrap_or(path).to_string_lossy();

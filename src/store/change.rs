@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::Store;
 use super::database::{Commit, Database};
+use super::foreign::make_manual_folder;
 use super::history::Entry;
 use super::hooks::Hooks;
 use super::journal::Mover;
@@ -140,6 +141,9 @@ impl Store<'_> {
         let staying: Vec<&Record> =
             installed.iter().filter(|r| present.contains_key(&r.facts.name)).collect();
 
+        if !arriving.is_empty() {
+            make_manual_folder(self.prefix)?;
+        }
         let mut survey = survey(self.prefix, &staying, &leaving, change)?;
         let moves_nothing =
             leaving.is_empty() && arriving.is_empty() && change.discarding.is_empty();
@@ -163,7 +167,7 @@ impl Store<'_> {
         );
         moved?;
         let is_due = |record: &&Record| record.tools.iter().any(|tool| self.prober.is_due(tool));
-        let due = staying.iter().copied().filter(is_due);
+        let due = staying.iter().copied().filter(|_| self.prober.can_ask_again()).filter(is_due);
         let mut records: Vec<Record> = arriving.iter().copied().chain(due).cloned().collect();
         for tool in records.iter_mut().flat_map(|record| &mut record.tools) {
             if plain.contains(tool.path.as_str()) {

@@ -11,7 +11,7 @@ use super::Store;
 use super::database::Database;
 use super::journal::Intent;
 use crate::disk;
-use crate::error::Result;
+use crate::error::{Doing, Result};
 use crate::host::is_installation;
 use crate::package::{PrefixPath, Record};
 
@@ -76,5 +76,17 @@ impl Store<'_> {
         let folders: BTreeSet<String> = found.map(str::to_owned).collect();
         intent.old_folders.retain(|folder| !known.contains(folder) && !folders.contains(folder));
         Ok(Earlier { files: needs_list.then(|| unowned_files(self.prefix, installed)), folders })
+    }
+}
+
+/// Debian's GRASS links `docs/html` to a folder that only the package of its manuals brings.
+pub fn make_manual_folder(prefix: &Path) -> Result<()> {
+    let link = prefix.join("docs/html");
+    match fs::read_link(&link) {
+        Ok(target) if !link.exists() && is_installation(prefix) => {
+            let folder = link.with_file_name(target);
+            fs::create_dir_all(&folder).doing("create", folder)
+        }
+        _ => Ok(()),
     }
 }

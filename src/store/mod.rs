@@ -130,7 +130,8 @@ impl Store<'_> {
         self.settled(&database)?;
         let mut installed = database.records()?;
         self.prober.ask(&mut installed, |tool| {
-            asks_all || !tool.is_listed() || self.prober.is_due(tool)
+            self.prober.can_ask_again()
+                && (asks_all || !tool.is_listed() || self.prober.is_due(tool))
         })?;
         probe::warn_of(installed.iter().flat_map(|record| &record.tools), self.reporter);
         // An empty change in the journal has the next command finish this one after a crash.

@@ -49,8 +49,9 @@ impl StockMenus {
     /// GRASS's own, it blames addons for each tool that this GRASS was built without.
     pub fn as_toolboxes(&self, main_menu: &Element) -> String {
         let menus = self.text.split("\n    <menu>\n").skip(1);
+        // Versions of GRASS indent the closing tags differently.
         let bodies: Vec<&str> =
-            menus.filter_map(|menu| menu.split("\n    </menu>").next()).collect();
+            menus.filter_map(|menu| Some(menu.rsplit_once("</menu>")?.0.trim_end())).collect();
         let references = main_menu.inside("items");
         let toolbox = |(reference, body): (&Element, &&str)| {
             format!(

@@ -127,3 +127,14 @@ fn odd_menu_entries_upset_no_reader() {
     std::fs::remove_file(world.path(CACHE)).unwrap();
     starts_quietly(&world);
 }
+
+#[test]
+fn menus_that_are_indented_as_in_grass_8_5_give_the_same_files() {
+    let world = World::new();
+    add_other_grass(&world);
+    world.sh("sed -i -E 's|^( *</)|  \\1|' old/gui/wxpython/xml/menudata.xml").succeeds();
+    let folder = world.add(Package::python("r.a", ""));
+    world.gem(&format!("--grass old install {folder}")).succeeds();
+    std::fs::remove_file(world.path(CACHE)).unwrap();
+    starts_quietly(&world);
+}

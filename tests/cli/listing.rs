@@ -145,3 +145,14 @@ fn every_reader_takes_the_lists_also_after_g_extension_has_rewritten_them() {
     assert_eq!(world.installed(), ["r.theirs 0.0.0"]);
     assert!(!world.prefix("etc/r.odd/data/a&b.csv").exists());
 }
+
+#[test]
+fn without_grass_the_installed_tools_keep_their_entries() {
+    let world = World::new();
+    world.install(script("r.a", "import sqlite3"));
+    let folder = world.add(Package::new("Other", "1"));
+    for command in ["restore", "doctor --fix", &format!("install {folder}")] {
+        world.gem(&format!("--grass none --prefix .grass8/addons {command}")).succeeds();
+        assert!(listed(&world).contains("r.a\n"), "{command}");
+    }
+}

@@ -109,3 +109,11 @@ fn publishing_into_a_web_site_keeps_its_front_page() {
     world.publish([Package::new("Terrain", "1")]).says("Keeping www/index.html");
     assert_eq!(world.read("www/index.html"), "Our lab");
 }
+
+#[test]
+fn debians_link_to_manuals_that_are_not_installed_is_followed() {
+    let world = in_grass_folder();
+    world.sh("rm -r shared/docs/html; ln -s ../../doc/html shared/docs/html").succeeds();
+    world.install(Package::python("r.a", ""));
+    world.sh("test -e doc/html/r.a.html; $GEM doctor; $GEM uninstall r.a; test -L shared/docs/html; rmdir doc/html").succeeds();
+}

@@ -53,6 +53,9 @@ fn no_secret_key_is_packed_whatever_its_name_form_or_place() {
         cp ~/lab.key notes.txt; cp ~/locked.key locked; tail -n 1 ~/lab.key | iconv -t UTF-16 > wide
         { seq 300000; echo \"KEY=$(tail -n 1 ~/lab.key)\"; } > long.yml
         openssl genpkey -algorithm ed25519 -out pem; openssl genpkey -algorithm rsa -outform der -out der 2>/dev/null
+        base64 -w0 pem > pem64; base64 ~/lab.key > lab64; echo \"{\\\"kty\\\": \\\"OKP\\\", \\\"d\\\": \\\"$(openssl rand -hex 32)\\\"}\" > jwk
+        gpg -q --batch --passphrase '' --quick-gen-key test@localhost ed25519; gpg --export-secret-keys > gpg.bin
+        cp ~/.gnupg/private-keys-v1.d/*.key gpg.agent; gpgconf --kill all
         tar -czf old.bin notes.txt; zip -q old.zip old.bin; cd ../..; git init -q; git add -A";
     world.sh(script).succeeds();
     for command in
@@ -73,6 +76,8 @@ fn no_secret_key_is_packed_whatever_its_name_form_or_place() {
     world
         .sh("cat lab.key | sed 's/^/# /' >> work/r.a.py; $GEM pack work")
         .fails_with("there is a secret key in");
+    world.sh("rm -r work/.git; $GEM pack work").fails_with("r.a.py");
+    world.gem("install ./work").succeeds();
 }
 
 #[test]
@@ -136,7 +141,7 @@ fn no_password_is_printed_or_stored_however_the_address_is_written() {
     let commands = "for u; do
         $GEM install -v -f \"$u\"; $GEM install -k --json \"$u\" absent; $GEM query --json \"$u\"; $GEM pack \"$u\"
         $GEM search a --from \"$u\"; GRASS_GEM_OFFICIAL=$u $GEM install r.b; $GEM uninstall \"$u\"; $GEM rollback \"$u\"
-        $GEM registry add lab \"$u\" --unsigned; .grass8/addons/bin/g.gem r.a \"url=$u\"; $GEM lock; $GEM query --json
+        $GEM publish r.a --unsigned --to \"http://ann:SESAME@${u##*@}\"; $GEM registry add lab \"$u\" --unsigned; .grass8/addons/bin/g.gem r.a \"url=$u\"; $GEM lock; $GEM query --json
         done 2>&1";
     let mut shell = world.command("bash");
     shell.args(["-c", commands, "sh"]).args(odd.map(|address| address.replace("HOST", &host)));
@@ -167,4 +172,23 @@ fn a_password_in_a_requirement_or_in_a_builds_output_is_not_shown_or_recorded() 
         .prints("https://host/x");
     assert!(!run.stdout.contains("SESAME"), "{run:?}");
     assert_eq!(world.sh("grep -rl SESAME .grass8 .cache/grass-gem/logs").stdout, "");
+}
+
+#[test]
+fn a_library_that_a_pattern_names_is_installed_from_a_checkout_and_from_a_download() {
+    let world = World::new();
+    working_folder(&world);
+    let script = "cd work; mkdir lib build; touch {lib,build}/helper.py; printf 'lib/\\nbuild/\\n' > .gitignore
+        cp -r . ../download; git init -q; git add -f lib; cd ../download; python3 -m venv --without-pip ../work/.venv";
+    world.sh(script).succeeds();
+    for folder in ["work", "download"] {
+        world.gem(&format!("install --force ./{folder}")).succeeds().says("git ignores: build/ (");
+        assert!(world.prefix("etc/r.a/lib/helper.py").exists(), "{folder}");
+    }
+    world.gem("pack download").succeeds().says("git ignores: build/, lib/");
+    world.gem("pack work").succeeds().says("environments: .venv/");
+    world
+        .sh("cd download; rm -r lib; python3 -m venv --without-pip .; $GEM install .")
+        .succeeds()
+        .says("environments: bin/");
 }

@@ -63,8 +63,11 @@ pub fn examine(context: &Context<'_>, asks_tools: bool) -> Result<Vec<Finding>> 
             python::complaint(context, &name, &modules),
         ));
     }
-    let asked =
-        if asks_tools { with_new_answers(context, &ours, &findings)? } else { ours.clone() };
+    let asked = if asks_tools && context.prober().can_ask_again() {
+        with_new_answers(context, &ours, &findings)?
+    } else {
+        ours.clone()
+    };
     findings.extend(asked.iter().filter(|record| !context.is_stale(record)).flat_map(undescribed));
     findings.extend(
         context

@@ -50,8 +50,15 @@ def main() -> None:
         session = Session(Path(scratch))
         scripts = [new_addon(session, gem, f"r.py{n}", "python") for n in range(100)]
         compiled = [new_addon(session, gem, "r.compiled", "c")]
+        # gem has to run a script that imports more than the commonest modules.
+        busy = new_addon(session, gem, "r.busy", "python")
+        script = busy / "r.busy.py"
+        script.write_text(
+            script.read_text().replace("import grass", "import sqlite3\nimport grass")
+        )
         for work, addons, cached, repeats in [
             ("one Python addon, empty cache", scripts[:1], False, 15),
+            ("one Python addon that is run, empty cache", [busy], False, 15),
             ("one C addon, empty cache", compiled, False, 5),
             ("one C addon, cached", compiled, True, 15),
             ("100 Python addons", scripts, False, 1),

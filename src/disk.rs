@@ -111,6 +111,7 @@ pub fn replace(path: &Path, content: impl AsRef<[u8]>, modified: Option<SystemTi
 
 /// Makes `path` a link to `target` by rename. The caller holds the prefix's lock.
 pub fn replace_with_link(path: &Path, target: &Path) -> Result<()> {
+    make_parent(path)?;
     let scratch = free_scratch_name(path);
     let made = std::os::unix::fs::symlink(target, &scratch);
     made.and_then(|()| fs::rename(&scratch, path)).doing("write", path)?;

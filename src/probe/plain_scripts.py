@@ -6,9 +6,9 @@ does nothing before its call of the parser that could fail, print or wait.
 
 from __future__ import annotations
 
-import ast
+# The module `ast` and `importlib` would double the time of this program.
+import _ast as ast
 import builtins
-import importlib
 import sys
 
 # Modules of the standard library that every Python 3 has, and that import in silence.
@@ -40,8 +40,37 @@ def require(condition: object) -> None:
 def has_name(module: str, name: str) -> bool:
     """Whether `from module import name` is sure to work."""
     if module in STANDARD.split():
-        return hasattr(importlib.import_module(module), name)
+        return hasattr(__import__(module, fromlist=["_"]), name)
     return name in GRASS.get(module, "").split()
+
+
+def walk(node: object) -> list[ast.AST]:
+    """All nodes in a tree, or in a list of trees."""
+    if isinstance(node, ast.AST):
+        return [node, *walk([getattr(node, field, None) for field in node._fields])]
+    return (
+        [inner for part in node for inner in walk(part)]
+        if isinstance(node, list)
+        else []
+    )
+
+
+def is_literal(node: ast.expr) -> bool:
+    """Whether an expression is made only of constants, lists and tuples, or is an empty dict."""
+    if isinstance(node, ast.Dict):
+        return not node.keys
+    return all(
+        isinstance(part, (ast.Constant, ast.List, ast.Tuple, ast.Load))
+        for part in walk(node)
+    )
+
+
+def is_main_test(node: ast.expr) -> bool:
+    """Whether an expression is `__name__ == "__main__"`."""
+    parts = [
+        getattr(part, "id", getattr(part, "value", type(part))) for part in walk(node)
+    ]
+    return parts == [ast.Compare, "__name__", ast.Load, ast.Eq, "__main__"]
 
 
 class Script:
@@ -73,12 +102,12 @@ class Script:
         elif isinstance(statement, ast.FunctionDef):
             self.define(statement)
         elif isinstance(statement, ast.If):
-            require(ast.dump(statement.test) == IS_MAIN)
+            require(is_main_test(statement.test))
             return self.reaches_parser(statement.body)
         elif isinstance(statement, (ast.Assign, ast.Expr)):
             if isinstance(statement.value, ast.Call):
                 return self.call(statement.value)
-            ast.literal_eval(statement.value)
+            require(is_literal(statement.value))
             for target in getattr(statement, "targets", []):
                 require(isinstance(target, ast.Name) and target.id not in self.names)
         else:
@@ -88,15 +117,10 @@ class Script:
     def define(self, function: ast.FunctionDef) -> None:
         """Note a function. Its decorators, defaults and annotations are evaluated at once."""
         require(not function.decorator_list)
-        for part in filter(None, [function.args, function.returns]):
-            for node in ast.walk(part):
-                is_builtin = isinstance(node, ast.Name) and hasattr(builtins, node.id)
-                require(
-                    is_builtin
-                    or isinstance(
-                        node, (ast.Constant, ast.Load, ast.arg, ast.arguments)
-                    )
-                )
+        harmless = (ast.Constant, ast.Load, ast.arg, ast.arguments)
+        for node in walk([function.args, function.returns]):
+            is_builtin = isinstance(node, ast.Name) and hasattr(builtins, node.id)
+            require(is_builtin or isinstance(node, harmless))
         self.names[function.name] = function
 
     def call(self, call: ast.Call) -> bool:
@@ -106,9 +130,9 @@ class Script:
             return self.call(call.args[0])
         require(not call.args and not call.keywords)
         if isinstance(callee, ast.FunctionDef):
-            require(
-                not any(isinstance(node, ast.arg) for node in ast.walk(callee.args))
-            )
+            require(not any(isinstance(node, ast.arg) for node in walk(callee.args)))
+            # Calling a generator runs none of it.
+            require(not any(isinstance(node, ast.Yield) for node in walk(callee)))
             require(self.reaches_parser(callee.body))
         else:
             require(callee in PARSERS)
@@ -121,14 +145,15 @@ class Script:
         return self.names.get(node.id) if isinstance(node, ast.Name) else None
 
 
-IS_MAIN = ast.dump(ast.parse("__name__ == '__main__'", mode="eval").body)
-
-
 def is_plain(path: str) -> bool:
     """Whether the script in this file is sure to reach the parser."""
     try:
         with open(path, "rb") as file:
-            tree = ast.parse(file.read())
+            tree = compile(
+                file.read(), path, "exec", ast.PyCF_ONLY_AST, dont_inherit=True
+            )
+        if not isinstance(tree, ast.Module):
+            return False
         compile(tree, path, "exec", dont_inherit=True)
         return Script().reaches_parser(tree.body)
     except (

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use super::Store;
 use super::database::{Commit, Database};
@@ -95,7 +96,10 @@ impl Store<'_> {
             let _busy = self.reporter.busy("Changing the prefix");
             point("locked");
             let is_first = !self.database_path().exists();
-            let outcome = self.apply_locked(change);
+            // Reading the new scripts takes about as long as the moves wait for the disk.
+            let (install, plain) = (&change.install, OnceLock::new());
+            let read = || drop(plain.set(self.plain_scripts(install)));
+            let outcome = parallel::beside(read, || self.apply_locked(change, &plain)).1;
             // A failed first install leaves not even an empty database.
             if outcome.is_err() && is_first && !self.state("work").exists() {
                 for name in ["extensions.db", "extensions.db-journal", "lock"] {
@@ -110,10 +114,14 @@ impl Store<'_> {
         outcome
     }
 
-    fn apply_locked(&self, change: &Change<'_>) -> Result<Applied> {
+    fn apply_locked(
+        &self,
+        change: &Change<'_>,
+        plain: &OnceLock<HashSet<&str>>,
+    ) -> Result<Applied> {
         let database = self.open()?.map_or_else(|| Database::create(&self.database_path()), Ok)?;
         let installed = self.settled(&database)?;
-        let outcome = self.move_files(&database, &installed, change);
+        let outcome = self.move_files(&database, &installed, change, plain);
         match (outcome, self.settle(&database)) {
             (Ok(applied), Err(error)) => {
                 self.reporter.warn(&format!("{error}\n  the next gem command will tidy up"));
@@ -131,6 +139,7 @@ impl Store<'_> {
         database: &Database,
         installed: &[Record],
         change: &Change<'_>,
+        plain: &OnceLock<HashSet<&str>>,
     ) -> Result<Applied> {
         (change.recheck)(installed)?;
         let arriving = change.arriving();
@@ -159,18 +168,12 @@ impl Store<'_> {
             survey.intent.number = Some(database.next_number()?);
         }
         let earlier = self.find_earlier(database, installed, &mut survey.intent)?;
-        // Reading the scripts takes about as long as the moves wait for the disk.
-        let install = &change.install;
-        let (plain, moved) = parallel::beside(
-            || self.plain_scripts(install),
-            || self.move_and_run_hooks(database, &survey, &staying, &leaving, change),
-        );
-        moved?;
+        self.move_and_run_hooks(database, &survey, &staying, &leaving, change)?;
         let is_due = |record: &&Record| record.tools.iter().any(|tool| self.prober.is_due(tool));
         let due = staying.iter().copied().filter(|_| self.prober.can_ask_again()).filter(is_due);
         let mut records: Vec<Record> = arriving.iter().copied().chain(due).cloned().collect();
         for tool in records.iter_mut().flat_map(|record| &mut record.tools) {
-            if plain.contains(tool.path.as_str()) {
+            if plain.wait().contains(tool.path.as_str()) {
                 tool.probe = Some(probe::verdict(self.prober.host, Ok(())));
             }
         }

@@ -15,6 +15,7 @@ use super::{handlers, menu_cache, menus};
 use crate::error::{Doing, Result};
 use crate::host::Host;
 use crate::package::Record;
+use crate::parallel;
 use crate::xml::{self, Element};
 
 pub const CACHE: &str = "menudata.xml";
@@ -90,14 +91,22 @@ impl Folder<'_> {
         };
         let notes = [xml::DECLARATION, GEMS_CACHE, if self.had_cache { HAD_CACHE } else { "" }];
         let menu = self.path.join(MENU);
-        self.pen.replace(&menu, &(notes.concat() + &menudata), Some(later))?;
-        self.pen.make_read_only(&menu);
-        self.pen.link(&self.path.join(CACHE), &self.through_grass(&menu)?)?;
-        self.guard_tree(later)?;
-        self.main.insert(self.pen, &menus::reference(menu_cache::XTNS).render(2), Some(future))?;
+        let write_cache = || {
+            self.pen.replace(&menu, &(notes.concat() + &menudata), Some(later))?;
+            self.pen.make_read_only(&menu);
+            self.pen.link(&self.path.join(CACHE), &self.through_grass(&menu)?)
+        };
+        // Each of these mostly waits for the disk.
+        let (tree, cache) = parallel::beside(|| self.guard_tree(later), write_cache);
+        tree.and(cache)?;
         let mut block: String = toolboxes.iter().map(|toolbox| toolbox.render(1)).collect();
         block.extend(stock_menus.map(|menus| menus.as_toolboxes(&self.main.tree)));
-        self.boxes.insert(self.pen, &block, Some(future))
+        let reference = menus::reference(menu_cache::XTNS).render(2);
+        let (main, boxes) = parallel::beside(
+            || self.main.insert(self.pen, &reference, Some(future)),
+            || self.boxes.insert(self.pen, &block, Some(future)),
+        );
+        main.and(boxes)
     }
 
     fn expanded(&self, toolboxes: &[Element]) -> Result<String> {

@@ -16,11 +16,26 @@ use crate::error::{Doing, Error, Result};
 use crate::ops::install::{Request, install};
 use crate::ops::{Context, Mode, compatible, search, uninstall};
 use crate::package::Entry;
-use crate::process;
 use crate::source::Choice;
 use crate::source::catalogue::Catalogue;
+use crate::{process, redact};
 
 pub fn main() -> ExitCode {
+    let tool = tool();
+    // GrassKit quotes the word that it rejects, which may be an address with a password.
+    let fault = tool.parse(env::args_os().skip(1)).err().map(|error| error.to_string());
+    if let Some(fault) = fault.filter(|fault| redact::text(fault) != *fault) {
+        redact::text(&fault).lines().for_each(message::error);
+        return ExitCode::FAILURE;
+    }
+    tool.run(|args| {
+        let outcome = run(args);
+        crate::interrupt::die_if_asked();
+        outcome.map_err(|error| as_called(&error.with_hint()).into())
+    })
+}
+
+fn tool() -> Tool {
     Tool::new("Installs, lists and removes addons, with g.extension's parameters")
         .keywords(["general", "installation", "extensions", "addons", "download"])
         .option(
@@ -55,11 +70,6 @@ pub fn main() -> ExitCode {
         .rule(Rule::exclusive(["extension", "-l", "-c", "-a"]))
         .rule(Rule::requires("-o", ["url"]))
         .rule(Rule::requires("branch", ["url"]))
-        .run(|args| {
-            let outcome = run(args);
-            crate::interrupt::die_if_asked();
-            outcome.map_err(|error| as_called(&error.with_hint()).into())
-        })
 }
 
 const DEFAULT_PREFIX: &str = "$GRASS_ADDON_BASE";

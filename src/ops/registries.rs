@@ -37,7 +37,7 @@ fn summary(registry: &Registry) -> Result<Summary> {
         .filter(|_| !registry.unsigned);
     Ok(Summary {
         name: registry.name.clone(),
-        place: registry.place.clone(),
+        place: redact::address(&registry.place),
         signed: !registry.unsigned,
         keys: trusted.map(|key| keys::id(key)).collect(),
         serial: seen.map(|seen| seen.serial),

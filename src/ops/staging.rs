@@ -162,7 +162,7 @@ impl<'a> Staging<'a> {
         }
         let record = Record {
             facts,
-            origin: origin.clone(),
+            origin: origin.clone().redacted(),
             builder: package.kind.builder().to_owned(),
             requested: step.requested,
             pinned: step.pinned,

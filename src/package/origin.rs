@@ -53,10 +53,13 @@ pub enum Origin {
 }
 
 impl Origin {
-    /// Without the secrets that gem's first release let through, such as a token after `#`.
+    /// Without secrets. A user may have written one into a lock file or the list of registries,
+    /// and gem's first release recorded a token after `#`.
     pub fn redacted(mut self) -> Self {
         match &mut self {
-            Self::Url { url } | Self::Git { url, .. } => *url = redact::address(url),
+            Self::Url { url } | Self::Git { url, .. } | Self::Registry { url, .. } => {
+                *url = redact::address(url)
+            }
             Self::Pip { requirement } => *requirement = redact::text(requirement),
             _ => {}
         }

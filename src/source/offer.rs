@@ -91,7 +91,7 @@ impl Offer {
     pub fn is_from(&self, origin: &Origin) -> bool {
         match (self, origin) {
             (Self::Published { registry, .. }, Origin::Registry { url, .. }) => {
-                registry.place == *url
+                crate::redact::address(&registry.place) == *url
             }
             (Self::AtHand(obtained), _) => obtained.origin.timeless() == origin.timeless(),
             _ => false,

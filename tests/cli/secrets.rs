@@ -141,7 +141,8 @@ fn no_password_is_printed_or_stored_however_the_address_is_written() {
     let commands = "for u; do
         $GEM install -v -f \"$u\"; $GEM install -k --json \"$u\" absent; $GEM query --json \"$u\"; $GEM pack \"$u\"
         $GEM search a --from \"$u\"; GRASS_GEM_OFFICIAL=$u $GEM install r.b; $GEM uninstall \"$u\"; $GEM rollback \"$u\"
-        $GEM publish r.a --unsigned --to \"http://ann:SESAME@${u##*@}\"; $GEM registry add lab \"$u\" --unsigned; .grass8/addons/bin/g.gem r.a \"url=$u\"; $GEM lock; $GEM query --json
+        $GEM publish r.a --unsigned --to \"http://ann:SESAME@${u##*@}\"; $GEM registry add lab \"$u\" --unsigned; .grass8/addons/bin/g.gem r.a \"url=$u\"
+        .grass8/addons/bin/g.gem r.a \"$u\"; $GEM lock; $GEM query --json
         done 2>&1";
     let mut shell = world.command("bash");
     shell.args(["-c", commands, "sh"]).args(odd.map(|address| address.replace("HOST", &host)));
@@ -191,4 +192,20 @@ fn a_library_that_a_pattern_names_is_installed_from_a_checkout_and_from_a_downlo
         .sh("cd download; rm -r lib; python3 -m venv --without-pip .; $GEM install .")
         .succeeds()
         .says("environments: bin/");
+}
+
+#[test]
+fn a_password_that_was_written_into_a_lock_file_goes_no_further() {
+    let world = World::new();
+    world.publish([Package::new("Terrain", "1")]);
+    let server = Nginx::start(&world, "", "");
+    let script = format!(
+        "$GEM registry add lab {} --key key.pub; $GEM install Terrain --prefix first; $GEM lock --prefix first
+        sed -i s,//,//ann:SESAME@, gem.lock .config/grass-gem/registries.toml; rm -r .cache
+        {{ $GEM sync -v; $GEM registry list; $GEM upgrade; $GEM query --json; $GEM lock; }} 2>&1",
+        server.url("")
+    );
+    let run = world.sh(&script).succeeds().prints("Installed Terrain");
+    assert!(!run.stdout.contains("SESAME"), "{run:?}");
+    assert_eq!(world.sh("grep -rl SESAME .grass8 .cache gem.lock").stdout, "");
 }

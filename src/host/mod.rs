@@ -45,7 +45,7 @@ pub fn tools_listed_in(folder: &Path) -> HashSet<String> {
     items.children.iter().map(|item| item.attribute("name").to_owned()).collect()
 }
 
-fn is_same_folder(one: &Path, other: &Path) -> bool {
+pub fn is_same_folder(one: &Path, other: &Path) -> bool {
     let resolved = |path| fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
     resolved(one) == resolved(other)
 }

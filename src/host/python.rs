@@ -62,8 +62,13 @@ impl<'a> Python<'a> {
             return Err(Error::new(format!("{} {ending}", self.interpreter))
                 .because_all(process::last_lines(&output.stderr, 1)));
         }
-        let numbers = String::from_utf8_lossy(&output.stdout).into_owned();
-        let numbers = numbers.split_whitespace().filter_map(|word| word.parse::<usize>().ok());
-        Ok(numbers.filter_map(|number| modules.get(number).copied()).collect())
+        Ok(picked(modules, &output.stdout))
     }
+}
+
+/// The items whose numbers a helper script has printed.
+pub fn picked<T: Clone>(items: &[T], printed: &[u8]) -> Vec<T> {
+    let printed = String::from_utf8_lossy(printed);
+    let numbers = printed.split_whitespace().filter_map(|word| word.parse::<usize>().ok());
+    numbers.filter_map(|number| items.get(number).cloned()).collect()
 }

@@ -26,7 +26,7 @@ pub fn enter(command: &mut Command, host: Option<&Host>, prefixes: &[&Path]) {
         command.env("GRASS_ADDON_BASE", prefix);
     }
     if let Some(host) = host {
-        command.env("GISBASE", &host.gisbase).env("GRASS_VERSION", host.version.to_string());
+        command.env("GISBASE", &host.gisbase);
         command
             .env("PYTHONPATH", process::prepended("PYTHONPATH", [host.gisbase.join("etc/python")]));
     }

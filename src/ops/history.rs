@@ -16,7 +16,8 @@ pub fn forget(context: &Context<'_>) -> Result<()> {
     if context.mode.dry_run { Ok(()) } else { context.with_store(|store| store.forget_history()) }
 }
 
-/// Undoes the last change that is not undone, and gives it. Nothing is fetched or built, and no hook runs.
+/// Undoes the last change that is not undone, and gives it. Nothing is fetched or built, and no
+/// hook runs.
 pub fn rollback(context: &Context<'_>) -> Result<(Event, Vec<Kept>)> {
     context.with_store(|store| {
         let last = store.history()?.into_iter().rfind(|event| !event.rolled_back);

@@ -15,7 +15,7 @@ use crate::cache::Cache;
 use crate::disk::starts_with;
 use crate::error::{Doing, Result};
 use crate::host::Host;
-use crate::host::python::Python;
+use crate::host::python::{self, Python};
 use crate::host::session::{self, ScratchProject};
 use crate::package::{Kind, Probe, Record, Tool, script};
 use crate::report::Reporter;
@@ -52,6 +52,7 @@ pub fn question(
     command.args(script).arg("--interface-description").current_dir(project.folder());
     session::enter(&mut command, host, prefixes);
     project.enter(&mut command);
+    command.envs(host.map(|host| ("GRASS_VERSION", host.version.to_string())));
     command.env("LANGUAGE", "en").env("LC_ALL", "C.UTF-8").env("PYTHONDONTWRITEBYTECODE", "1");
     command
 }
@@ -77,57 +78,66 @@ impl Prober<'_> {
             let mut command = python.command(self.prefixes[0]);
             command.args(["-I", "-S", "-c", include_str!("plain_scripts.py")]).args(files);
             let printed = process::capture(&mut command, TIME_LIMIT).map(|output| output.stdout);
-            let printed = String::from_utf8(printed.unwrap_or_default()).unwrap_or_default();
-            let numbers = printed.split_whitespace().filter_map(|word| word.parse::<usize>().ok());
-            numbers.filter_map(|number| files.get(number).cloned()).collect::<Vec<_>>()
+            python::picked(files, &printed.unwrap_or_default())
         };
         files.chunks(500).flat_map(read).collect()
     }
 
     /// Asks the `chosen` tools of `records`, and notes their answers in them.
     pub fn ask(&self, records: &mut [Record], chosen: impl Fn(&Tool) -> bool) -> Result<()> {
-        let mut tools: Vec<((bool, bool), &mut Tool)> = Vec::new();
-        let build = self.host.map(Host::build_id);
-        for record in records {
-            let is_prebuilt = record.builder == Kind::Prebuilt(String::new()).builder();
-            let is_stale = record.is_stale(build.as_deref());
-            let own = record.tools.iter_mut().filter(|tool| chosen(tool));
-            tools.extend(own.map(|tool| ((is_prebuilt, is_stale), tool)));
+        let tools = records.iter().flat_map(|record| &record.tools).filter(|tool| chosen(tool));
+        let plain = self.plain_scripts(tools.map(|tool| self.file_of(tool)).collect());
+        self.ask_knowing(records, chosen, &plain)
+    }
+
+    /// The same for tools whose scripts have been read already, of which `plain` need not be run.
+    pub fn ask_knowing(
+        &self,
+        records: &mut [Record],
+        chosen: impl Fn(&Tool) -> bool,
+        plain: &HashSet<PathBuf>,
+    ) -> Result<()> {
+        let mut tools: Vec<(&Record, &Tool)> = Vec::new();
+        for record in records.iter() {
+            tools
+                .extend(record.tools.iter().filter(|tool| chosen(tool)).map(|tool| (record, tool)));
         }
         if tools.is_empty() {
             return Ok(());
         }
         let _busy = self.reporter.busy("Asking the tools for their interfaces");
-        let file = |tool: &Tool| self.prefixes[0].join(&tool.path);
-        let plain = self.plain_scripts(tools.iter().map(|(_, tool)| file(tool)).collect());
         // Those who only read a prefix may have a home that they cannot write to.
         let scratch =
             self.cache.scratch().or_else(|error| tempfile::tempdir().map_err(|_| error))?;
         let (project, home) =
             (ScratchProject::create(scratch.path())?, mirror_home(scratch.path())?);
-        let answers =
-            parallel::map(&tools, parallel::cores(), |((is_prebuilt, is_stale), tool)| {
-                let file = file(tool);
-                let mut command =
-                    self.command(&file, *is_prebuilt, plain.contains(&file), &project)?;
-                let output = process::capture(command.env("HOME", &home), TIME_LIMIT);
-                let answer = answer::check(&output.map_err(|error| error.to_string())?);
-                answer.map_err(|why| why + self.remedy(&file, *is_stale))
-            });
+        let answers = parallel::map(&tools, parallel::cores(), |(record, tool)| {
+            let file = self.file_of(tool);
+            let mut command = self.command(record, &file, plain.contains(&file), &project)?;
+            let output = process::capture(command.env("HOME", &home), TIME_LIMIT);
+            let answer = answer::check(&output.map_err(|error| error.to_string())?);
+            answer.map_err(|why| why + self.remedy(record, &file))
+        });
         interrupt::check()?;
-        for ((_, tool), answer) in tools.into_iter().zip(answers) {
+        let asked =
+            records.iter_mut().flat_map(|record| &mut record.tools).filter(|tool| chosen(tool));
+        for (tool, answer) in asked.zip(answers) {
             tool.probe = Some(verdict(self.host, answer));
         }
         Ok(())
     }
 
+    fn file_of(&self, tool: &Tool) -> PathBuf {
+        self.prefixes[0].join(&tool.path)
+    }
+
     /// What to add to a failure that may come from the tool's being installed for another GRASS.
-    fn remedy(&self, file: &Path, is_stale: bool) -> &'static str {
+    fn remedy(&self, record: &Record, file: &Path) -> &'static str {
         let ours = format!("#!{}\n", Python::of(self.host).interpreter);
         let is_python = ["#!/usr/bin/python", "#!/usr/bin/env python"]
             .iter()
             .any(|line| starts_with(file, line.as_bytes()));
-        if is_stale {
+        if record.is_stale(self.host.map(Host::build_id).as_deref()) {
             "; it was built for another GRASS, and `gem rebuild` builds it for this one"
         } else if is_python && !starts_with(file, ours.as_bytes()) {
             "; it starts another GRASS's Python until you install it again with --force"
@@ -138,11 +148,12 @@ impl Prober<'_> {
 
     fn command(
         &self,
+        record: &Record,
         file: &Path,
-        is_prebuilt: bool,
         is_plain: bool,
         project: &ScratchProject,
     ) -> Result<Command, String> {
+        let is_prebuilt = record.builder == Kind::Prebuilt(String::new()).builder();
         let script = starts_with(file, b"#!").then(|| fs::read(file).unwrap_or_default());
         let has_header =
             script.map(|bytes| !script::header(&String::from_utf8_lossy(&bytes)).is_empty());
@@ -177,5 +188,5 @@ pub fn warn_of<'t>(tools: impl Iterator<Item = &'t Tool>, reporter: &dyn Reporte
     reasons.iter().for_each(|reason| reporter.warn(reason));
 }
 
-pub const ADVICE: &str = "Such a tool is installed, but stays out of GRASS's menus and lists of \
+const ADVICE: &str = "Such a tool is installed, but stays out of GRASS's menus and lists of \
                           addons until it is mended and you run `gem restore`.";

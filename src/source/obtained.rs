@@ -7,7 +7,7 @@ use std::sync::Arc;
 use tempfile::TempDir;
 
 use super::working_folder::{self, LeftOut, Reason, Selection};
-use crate::error::{Doing, Result};
+use crate::error::{Doing, Error, Result};
 use crate::package::manifest::Manifest;
 use crate::package::{Files, Origin, Package, described, script};
 
@@ -41,16 +41,12 @@ impl Obtained {
     pub fn in_working_folder(folder: &Path, selection: Selection) -> Result<Self> {
         let root = fs::canonicalize(folder).doing("read", folder)?;
         let (files, left_out) = working_folder::list(&root, selection)?;
-        let package =
-            read_folder(&root, files, &super::last_part(&root)).map_err(|error| match left_out
-                .iter()
-                .any(|one| one.reason == Reason::Ignored)
-            {
-                true => {
-                    error.hint("git ignores some of its files; --include-ignored takes those too")
-                }
-                false => error,
-            })?;
+        let has_ignored = left_out.iter().any(|one| one.reason == Reason::Ignored);
+        let with_advice = |error: Error| match has_ignored {
+            true => error.hint("git ignores some of its files; --include-ignored takes those too"),
+            false => error,
+        };
+        let package = read_folder(&root, files, &super::last_part(&root)).map_err(with_advice)?;
         let path = root.to_string_lossy().into_owned();
         let origin = Origin::Folder { path, include_ignored: selection == Selection::WithIgnored };
         Ok(Self { package, origin, left_out, scratch: None })

@@ -13,7 +13,7 @@ use crate::error::{Doing, Error, Result};
 use crate::host::python::{MODULES, Python};
 use crate::package::needs::distribution;
 use crate::package::{Files, Kind, Origin, Package, PackageName, version};
-use crate::{disk, process, redact};
+use crate::{disk, process};
 
 /// The package that holds a requirement's distribution.
 pub fn package_name(requirement: &str) -> Result<PackageName> {
@@ -63,7 +63,7 @@ impl Pip<'_, '_> {
         package.facts.description =
             format!("The Python distribution {}", distribution(requirement));
         package.facts.version = release(requirement).unwrap_or(package.facts.version);
-        let origin = Origin::Pip { requirement: redact::text(requirement) };
+        let origin = Origin::Pip { requirement: requirement.to_owned() };
         Ok(Obtained { package, origin, left_out: Vec::new(), scratch: Some(scratch.into()) })
     }
 

@@ -177,7 +177,10 @@ impl Store<'_> {
                 tool.probe = Some(probe::verdict(self.prober.host, Ok(())));
             }
         }
-        self.prober.ask(&mut records, |tool| self.prober.is_due(tool))?;
+        // The new scripts have been read, and those that are still due must be run.
+        let (new, others) = records.split_at_mut(change.install.len());
+        self.prober.ask_knowing(new, |tool| self.prober.is_due(tool), &HashSet::new())?;
+        self.prober.ask(others, |tool| self.prober.is_due(tool))?;
         let probed = records.split_off(arriving.len());
         interrupt::commit()?;
         database.commit(&Commit {

@@ -12,7 +12,7 @@ use super::database::Database;
 use super::journal::Intent;
 use crate::disk;
 use crate::error::{Doing, Result};
-use crate::host::is_installation;
+use crate::host::{is_installation, is_same_folder};
 use crate::package::{PrefixPath, Record};
 
 /// Where gem writes the index of the manuals, whatever the packages hold.
@@ -42,8 +42,7 @@ impl Store<'_> {
         let default = self.prober.host.and_then(|host| host.default_addon_base());
         // A link would lead to a folder that was chosen for other reasons.
         let default = default.filter(|folder| !folder.is_symlink());
-        let real = |path: &Path| fs::canonicalize(path).ok();
-        default.is_some_and(|folder| real(&folder) == real(self.prefix))
+        default.is_some_and(|folder| is_same_folder(&folder, self.prefix))
     }
 
     /// The files that came into a folder for addons after gem did, and that no package owns.

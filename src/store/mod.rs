@@ -121,7 +121,8 @@ impl Store<'_> {
         Ok(with_others(records, others))
     }
 
-    /// Writes the views again. It first asks the unlisted tools for their interfaces, or all of them.
+    /// Writes the views again, after asking the unlisted tools for their interfaces. With
+    /// `asks_all`, the listed tools are asked too.
     pub fn restore(&self, asks_all: bool) -> Result<Vec<Record>> {
         let Some(database) = self.open()? else {
             return self.views.write(&[], &Retired::default()).map(|()| Vec::new());

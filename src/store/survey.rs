@@ -11,7 +11,7 @@ use crate::error::{Error, Fault, Result};
 use crate::package::{PackageName, PrefixPath, Record};
 use crate::{disk, hash};
 
-/// Added to the name of a file of no package's while `--force` has given its place to a package.
+/// The ending that `--force` gives to a file which no package owns, to make room for a package's.
 pub const DISPLACED: &str = ".before-gem";
 
 #[derive(Default)]
@@ -22,8 +22,8 @@ pub struct Survey {
     pub kept: Vec<Kept>,
 }
 
-/// A file that the user changed, and that therefore outlives its package; or one of no package's
-/// that had to make way.
+/// A file that the user changed, and that therefore outlives its package; or a file that no
+/// package owns, and that `--force` renamed.
 #[derive(Debug, Clone, serde::Serialize)]
 pub struct Kept {
     pub path: PrefixPath,

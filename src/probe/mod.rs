@@ -19,7 +19,7 @@ use crate::host::python::{self, Python};
 use crate::host::session::{self, ScratchProject};
 use crate::package::{Kind, Probe, Record, Tool, script};
 use crate::report::Reporter;
-use crate::{interrupt, parallel, process};
+use crate::{interrupt, parallel, process, redact};
 
 /// How long a tool may take to describe itself.
 pub const TIME_LIMIT: Duration = Duration::from_secs(20);
@@ -35,7 +35,7 @@ pub struct Prober<'a> {
 
 /// The record of an answer that a tool gave in this GRASS.
 pub fn verdict(host: Option<&Host>, answer: Result<(), String>) -> Probe {
-    Probe { grass: host.map(Host::build_id), failure: answer.err() }
+    Probe { grass: host.map(Host::build_id), failure: answer.err().map(|why| redact::text(&why)) }
 }
 
 /// The command that asks `program`, or `g.parser` about a script, for its interface. Manuals are
@@ -52,6 +52,7 @@ pub fn question(
     command.args(script).arg("--interface-description").current_dir(project.folder());
     session::enter(&mut command, host, prefixes);
     project.enter(&mut command);
+    command.env("GRASS_MESSAGE_FORMAT", "plain");
     command.envs(host.map(|host| ("GRASS_VERSION", host.version.to_string())));
     command.env("LANGUAGE", "en").env("LC_ALL", "C.UTF-8").env("PYTHONDONTWRITEBYTECODE", "1");
     command

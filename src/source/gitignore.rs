@@ -72,8 +72,9 @@ impl<'a> Rules<'a> {
 
     fn ask_git(&self) -> Option<BTreeSet<PathBuf>> {
         let mut git = Command::new("git");
-        // A monitor is the only command that a repository's settings could have `ls-files` run.
-        // Without it, another user's checkout is safe to read.
+        // A repository's settings can have `ls-files` run a command in two ways: as a file system
+        // monitor, and to fetch a missing object. With both off, another user's checkout is read too.
+        git.env("GIT_ALLOW_PROTOCOL", "none").env("GIT_NO_LAZY_FETCH", "1");
         git.args(["-c", "core.fsmonitor=", "-c"])
             .arg(format!("safe.directory={}", self.repository?.display()));
         git.args(["ls-files", "-z", "--recurse-submodules"]);

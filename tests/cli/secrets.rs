@@ -209,3 +209,30 @@ fn a_password_that_was_written_into_a_lock_file_goes_no_further() {
     assert!(!run.stdout.contains("SESAME"), "{run:?}");
     assert_eq!(world.sh("grep -rl SESAME .grass8 .cache gem.lock").stdout, "");
 }
+
+#[test]
+fn a_folders_git_settings_cannot_make_gem_run_a_command() {
+    let world = World::new();
+    working_folder(&world);
+    let script = "cd work; mkdir sub; touch sub/file junk; echo junk > .gitignore; git init -q; git add -A; git commit -qm a
+        git sparse-checkout set --cone --sparse-index; tree=$(git rev-parse HEAD:sub); rm -f .git/objects/${tree:0:2}/${tree:2}
+        git config core.repositoryformatversion 1; git config extensions.partialClone origin; git config remote.origin.url /absent
+        git config remote.origin.uploadpack 'touch ~/fetched; false'; git config core.fsmonitor 'touch ~/monitored; false'";
+    world.sh(script).succeeds();
+    world.gem("query ./work").succeeds();
+    assert!(!world.path("fetched").exists() && !world.path("monitored").exists());
+    // git alone does run both.
+    world.sh("git -C work ls-files || true").succeeds();
+    assert!(world.path("fetched").exists() && world.path("monitored").exists());
+}
+
+#[test]
+fn a_password_in_a_failing_tools_message_is_not_recorded() {
+    let world = World::new();
+    let script =
+        "#!/bin/sh\n#%module\n#% description: A\n#%end\necho cannot reach $SERVER >&2; false";
+    world.write("r.a.sh", script);
+    let world = world.env("SERVER", "https://ann:SESAME@host/x");
+    world.gem("install r.a.sh").succeeds().says("cannot reach https://host/x");
+    assert_eq!(world.sh("grep -rl SESAME .grass8").stdout, "");
+}

@@ -38,6 +38,7 @@ mod scripts;
 mod secrets;
 mod servers;
 mod signatures;
+mod snapshots;
 mod sources;
 mod store;
 mod terminal;

@@ -75,8 +75,8 @@ fn the_commands_in_the_docs_run() {
         let (world, server) = furnish(with_release(World::with_cargo(), "Cogo RasterTools"));
         let before = match page.file_name().unwrap().to_str().unwrap() {
             "grasskit.md" => "gem new MyTool; gem install ./MyTool",
-            "packages.md" => "r.mapcalc 'elevation = 100'",
-            "versions.md" => "gem install r.basin; gem lock",
+            "guide-author.md" => "r.mapcalc 'elevation = 100'",
+            "versions.md" => "gem install r.basin",
             _ => "",
         };
         count += run_page(&world, page, before, |script| {

@@ -1,100 +1,173 @@
-//! The one error type: what failed, every reason why, and advice kept apart from both.
+//! How errors travel. Each module has an enum of its own errors, with advice in a `help`
+//! attribute. [`Error`] carries one of them to the user, and gathers context on the way.
 
 use std::fmt::{self, Display};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use crate::redact;
+use miette::Diagnostic;
+use serde::Serialize;
+
+use crate::report::redact;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-#[derive(Debug, Clone, serde::Serialize)]
-pub struct Error {
-    pub message: String,
-    pub reasons: Vec<String>,
-    pub hint: Option<String>,
-    /// The reasons that lie with one package, so that a command can go on without it.
-    #[serde(skip)]
-    pub faults: Vec<Fault>,
-}
-
 #[derive(Debug, Clone)]
-pub struct Fault {
-    pub package: String,
-    pub reason: String,
+pub struct Error {
+    cause: Arc<dyn Diagnostic + Send + Sync>,
+    /// What was being done, innermost first.
+    contexts: Vec<String>,
+    details: Vec<String>,
+    /// The cause only introduces the details, so a context can take its place.
+    is_heading: bool,
+    /// Replaces the cause's own advice.
+    advice: Option<String>,
+    /// The packages that the error is about. `--keep-going` goes on without them.
+    pub failures: Vec<Failure>,
 }
 
-impl Fault {
-    pub fn new(package: &impl Display, reason: String) -> Self {
-        Self { package: package.to_string(), reason }
+/// Why one package cannot be installed.
+#[derive(Debug, Clone, Serialize)]
+pub struct Failure {
+    pub name: String,
+    pub error: String,
+}
+
+impl Failure {
+    pub fn new(package: &impl Display, error: String) -> Self {
+        Self { name: package.to_string(), error }
+    }
+}
+
+/// Returns early with one of a module's errors.
+macro_rules! bail {
+    ($cause:expr) => {
+        return Err($cause.into())
+    };
+}
+pub(crate) use bail;
+
+impl<E: Diagnostic + Send + Sync + 'static> From<E> for Error {
+    fn from(cause: E) -> Self {
+        let (contexts, details, advice, failures) = Default::default();
+        Self { cause: Arc::new(cause), contexts, details, is_heading: false, advice, failures }
     }
 }
 
 impl Error {
-    pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), reasons: Vec::new(), hint: None, faults: Vec::new() }
+    /// An error whose message only introduces a list, such as "files are in the way".
+    pub fn heading(cause: impl Into<Self>) -> Self {
+        Self { is_heading: true, ..cause.into() }
     }
 
-    pub fn because(self, reason: impl Display) -> Self {
-        self.because_all([reason])
+    /// The cause, if it is of this module's type.
+    pub fn downcast<E: Diagnostic + 'static>(&self) -> Option<&E> {
+        (&*self.cause as &dyn std::error::Error).downcast_ref()
     }
 
-    pub fn because_all(mut self, reasons: impl IntoIterator<Item = impl Display>) -> Self {
-        self.reasons.extend(reasons.into_iter().map(|reason| reason.to_string()));
+    pub fn detail(self, detail: impl Display) -> Self {
+        self.details([detail])
+    }
+
+    pub fn details(mut self, details: impl IntoIterator<Item = impl Display>) -> Self {
+        self.details.extend(details.into_iter().map(|detail| detail.to_string()));
         self
     }
 
-    pub fn hint(mut self, hint: impl Into<String>) -> Self {
-        self.hint = Some(hint.into());
+    /// Says what was being done. This becomes the first line of the message.
+    pub fn context(mut self, context: impl Into<String>) -> Self {
+        self.contexts.push(context.into());
         self
     }
 
-    /// Makes this error the reason for a wider one.
-    pub fn within(mut self, message: impl Into<String>) -> Self {
-        let inner = std::mem::replace(&mut self.message, message.into());
-        // A heading such as "files are in the way:" adds nothing once its list has a new one.
-        if !inner.ends_with(':') {
-            self.reasons.insert(0, inner);
+    pub fn with_advice(self, advice: impl Into<String>) -> Self {
+        Self { advice: Some(advice.into()), ..self }
+    }
+
+    pub fn advice(&self) -> Option<String> {
+        self.advice.clone().or_else(|| Some(self.cause.help()?.to_string()))
+    }
+
+    /// Attributes the error to one package, so that `--keep-going` can skip it.
+    pub fn attribute_to(self, package: &impl Display) -> Self {
+        Self { failures: vec![Failure::new(package, self.full_text())], ..self }
+    }
+
+    pub fn with_failures(self, failures: Vec<Failure>) -> Self {
+        Self { failures, ..self }
+    }
+
+    /// The message and the advice together, for a list of several errors.
+    pub fn full_text(&self) -> String {
+        match self.advice() {
+            Some(advice) => format!("{self}\n{}", redact::text(&advice)),
+            None => self.to_string(),
         }
-        self
     }
 
-    /// Lays the whole error at one package's door.
-    pub fn blame(mut self, package: &impl Display) -> Self {
-        self.faults = vec![Fault::new(package, self.with_hint())];
-        self
+    /// Fails with these details, unless there are none.
+    pub fn fail_if_any(self, details: Vec<String>) -> Result<()> {
+        if details.is_empty() { Ok(()) } else { Err(self.details(details)) }
     }
 
-    /// The error as a part of a longer report.
-    pub fn with_hint(&self) -> String {
-        self.hint
-            .as_ref()
-            .map_or_else(|| self.to_string(), |hint| format!("{self}\n{}", redact::text(hint)))
-    }
-
-    /// Fails with all of `faults`, if there are any.
-    pub fn unless_faultless(self, faults: Vec<Fault>) -> Result<()> {
-        let reasons = faults.iter().map(|fault| fault.reason.clone()).collect();
-        Self { faults, ..self }.unless_empty(reasons)
-    }
-
-    /// Fails with all of `reasons`, if there are any.
-    pub fn unless_empty(self, reasons: Vec<String>) -> Result<()> {
-        if reasons.is_empty() { Ok(()) } else { Err(self.because_all(reasons)) }
+    /// Fails with these packages' failures, unless there are none.
+    pub fn fail_if_any_package(self, failures: Vec<Failure>) -> Result<()> {
+        let details = failures.iter().map(|failure| failure.error.clone()).collect();
+        Self { failures, ..self }.fail_if_any(details)
     }
 }
 
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut text = self.message.clone();
-        for line in self.reasons.iter().flat_map(|reason| reason.lines()) {
-            text.extend(["\n  ", line]);
-        }
-        f.write_str(&redact::text(&text))
+        let cause = match self.is_heading {
+            true => self.contexts.is_empty().then(|| format!("{}:", self.cause)),
+            false => Some(self.cause.to_string()),
+        };
+        let parts = self.contexts.iter().rev().chain(&cause).chain(&self.details);
+        let lines: Vec<&str> = parts.flat_map(|part| part.lines()).collect();
+        f.write_str(&redact::text(&lines.join("\n  ")))
     }
 }
 
-impl std::error::Error for Error {}
+pub trait ErrorContext<T> {
+    /// Says what was being done, if it failed.
+    fn with_context(self, context: impl FnOnce() -> String) -> Result<T>;
+}
+
+impl<T, E: Into<Error>> ErrorContext<T> for Result<T, E> {
+    fn with_context(self, context: impl FnOnce() -> String) -> Result<T> {
+        self.map_err(|error| error.into().context(context()))
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("cannot {verb} {}: {}", path.display(), plain(cause))]
+pub struct FileError {
+    verb: &'static str,
+    path: PathBuf,
+    cause: io::Error,
+}
+
+pub const FREE_SPACE: &str = "free some space on that disk and try again";
+
+impl Diagnostic for FileError {
+    fn help(&self) -> Option<Box<dyn Display + '_>> {
+        let kinds = [io::ErrorKind::StorageFull, io::ErrorKind::QuotaExceeded];
+        kinds.contains(&self.cause.kind()).then(|| Box::new(FREE_SPACE) as _)
+    }
+}
+
+pub trait IoContext<T> {
+    /// Names the action and the file in an I/O error.
+    fn failed_to(self, verb: &'static str, path: impl AsRef<Path>) -> Result<T>;
+}
+
+impl<T> IoContext<T> for io::Result<T> {
+    fn failed_to(self, verb: &'static str, path: impl AsRef<Path>) -> Result<T> {
+        self.map_err(|cause| FileError { verb, path: path.as_ref().to_owned(), cause }.into())
+    }
+}
 
 /// The system's words for an I/O error, without its number.
 pub fn plain(error: &impl Display) -> String {
@@ -102,22 +175,18 @@ pub fn plain(error: &impl Display) -> String {
     text.split(" (os error").next().unwrap_or(&text).to_owned()
 }
 
-/// Names the action and the file in an I/O error.
-pub trait Doing<T> {
-    fn doing(self, verb: &str, path: impl AsRef<Path>) -> Result<T>;
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-impl<T> Doing<T> for io::Result<T> {
-    fn doing(self, verb: &str, path: impl AsRef<Path>) -> Result<T> {
-        self.map_err(|cause| {
-            let path = path.as_ref().display();
-            let error = Error::new(format!("cannot {verb} {path}: {}", plain(&cause)));
-            match cause.kind() {
-                io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
-                    error.hint("free some space on that disk and try again")
-                }
-                _ => error,
-            }
-        })
+    #[test]
+    fn context_comes_first_and_the_cause_keeps_its_type_and_advice() {
+        let full = Err::<(), io::Error>(io::ErrorKind::StorageFull.into());
+        let error = full.failed_to("write", "a").with_context(|| "cannot install".into());
+        let error = error.unwrap_err().detail("b");
+        assert!(error.to_string().starts_with("cannot install\n  cannot write a: "));
+        assert!(error.downcast::<FileError>().is_some());
+        assert_eq!(error.advice().unwrap(), FREE_SPACE);
+        assert_eq!(Error::heading(error).to_string(), "cannot install\n  b");
     }
 }

@@ -1,56 +1,38 @@
 //! `gem` installs, queries and removes GRASS GIS addons.
 //!
-//! Its interface is the command line; this library exports only [`main`]. A module uses only those
-//! that come before it here, which `tests/layers.rs` checks.
+//! Its interface is the command line; this library exports only [`main`]. To follow an install,
+//! start at `commands/change.rs`. A module uses only those that come before it in this table,
+//! which `tests/layers.rs` checks.
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `redact`, `error`, `report`, `suggest`, `debian` | What the user is told, apart from how. |
-//! | `crash`, `disk`, `hash`, `file_lock`, `cache` | Files. |
-//! | `limits`, `xml`, `settings_file` | What all readers share. |
-//! | `interrupt`, `process`, `parallel` | Signals, other programs and threads. |
-//! | `package` | What a package's files say, and its record once installed. It runs nothing. |
-//! | `archive` | Packs and unpacks. |
-//! | `host` | The GRASS installation. |
-//! | `probe` | Whether installed tools describe themselves as GRASS's GUI needs. |
-//! | `manual` | A tool's HTML page and man page. |
+//! | `report`, `error` | What the user is told, apart from how it is printed. |
+//! | `sys` | Files, locks, processes, signals and threads. |
+//! | `package` | What a package's files say, and its record once it is installed. |
+//! | `grass` | The GRASS installation, and the addon lists, menus and manuals that it reads. |
+//! | `store` | The prefix: database, journal, history, and the look-up of installed packages. |
 //! | `registry` | The format of a registry: its index, keys and pages. |
-//! | `source` | Gets a package's files from wherever they are. |
-//! | `plan` | Turns a request and the installed set into a plan, a plain value. |
-//! | `build` | Turns a package into staged files, outside the prefix. |
-//! | `store` | The prefix: database, lock, journal. Only it changes installed files. |
-//! | `views` | What GRASS reads of the database: addon XML, menus, manual index. |
-//! | `ops` | Joins these into the verbs. It reports through a trait and never prints. |
+//! | `fetch` | HTTP, git, archives and folders. |
+//! | `catalog` | What can be installed: registries, collections and bundled packages. |
+//! | `python` | The Python modules that addons need. |
+//! | `resolve` | The solver, and the plan that it gives. |
+//! | `builders` | Turns a package into staged files, outside the prefix. |
+//! | `commands` | Joins these into gem's commands. |
 //! | `cli` | Reads arguments and prints. |
 
-mod archive;
-mod build;
-mod cache;
+mod builders;
+mod catalog;
 mod cli;
-mod crash;
-mod debian;
-mod disk;
+mod commands;
 mod error;
-mod file_lock;
-mod hash;
-mod host;
-mod interrupt;
-mod limits;
-mod manual;
-mod ops;
+mod fetch;
+mod grass;
 mod package;
-mod parallel;
-mod plan;
-mod probe;
-mod process;
-mod redact;
+mod python;
 mod registry;
 mod report;
-mod settings_file;
-mod source;
+mod resolve;
 mod store;
-mod suggest;
-mod views;
-mod xml;
+mod sys;
 
 pub use cli::main;

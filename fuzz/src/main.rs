@@ -2,28 +2,20 @@
 
 #![no_main]
 // Most of what gem's modules offer is not a parser.
-#![allow(dead_code)]
+#![allow(dead_code, unused_imports)]
 
-#[path = "../../src/crash.rs"]
-mod crash;
-#[path = "../../src/disk.rs"]
-mod disk;
+// gem's parsers are private to it, so they are compiled from its own files.
 #[path = "../../src/error.rs"]
 mod error;
-#[path = "../../src/hash.rs"]
-mod hash;
-#[path = "../../src/limits.rs"]
-mod limits;
 mod maps;
+#[path = "../../src/package/mod.rs"]
 mod package;
 mod printing;
-#[path = "../../src/redact.rs"]
-mod redact;
-#[path = "../../src/report.rs"]
+#[path = "../../src/report/mod.rs"]
 mod report;
+#[path = "../../src/sys/mod.rs"]
+mod sys;
 mod texts;
-#[path = "../../src/xml.rs"]
-mod xml;
 
 use std::sync::LazyLock;
 

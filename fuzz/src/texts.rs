@@ -11,7 +11,7 @@ use crate::package::{
 pub fn depends(input: &str) {
     let mut faults = Vec::new();
     let found = depends::parse(input, &mut faults);
-    assert_eq!(found.len() + faults.len(), text::fact_lines(input).count());
+    assert_eq!(found.len() + faults.len(), text::content_lines(input).count());
     for dependency in found {
         // The database keeps the text, and reads it again.
         assert_eq!(Requirement::parse(dependency.version.as_str()), Ok(dependency.version));

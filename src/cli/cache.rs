@@ -3,8 +3,8 @@
 use indicatif::HumanBytes;
 
 use super::console::Console;
+use crate::commands::{Context, cache};
 use crate::error::Result;
-use crate::ops::{Context, cache};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use super::console::Console;
+use crate::commands::Context;
+use crate::commands::clean::clean;
 use crate::error::Result;
-use crate::ops::Context;
-use crate::ops::clean::clean;
 
 #[derive(clap::Args)]
 pub struct Arguments {

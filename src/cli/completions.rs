@@ -10,10 +10,11 @@ use clap_complete::engine::{
 use clap_complete::env::{Bash, CompleteEnv, EnvCompleter, Fish, Zsh};
 
 use super::console::Console;
-use super::help;
-use crate::error::{Doing, Result};
-use crate::ops::names::{Wanted, names};
-use crate::ops::{Context, Mode};
+use super::program;
+use crate::commands::names::{NameKind, names};
+use crate::commands::{Context, Mode};
+use crate::error::{IoContext, Result};
+use crate::grass::installation;
 use crate::report::Silent;
 
 /// Set by the shell's script, which then gives the words typed so far.
@@ -39,10 +40,10 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
         Shell::Zsh => &Zsh,
         Shell::Fish => &Fish,
     };
-    let (program, mut script) = (help::program(), Vec::new());
+    let (program, mut script) = (program::program(), Vec::new());
     shell
         .write_registration(VARIABLE, program, program, program, &mut script)
-        .doing("write", "the script")?;
+        .failed_to("write", "the script")?;
     console.data(String::from_utf8_lossy(&script).trim());
     if let Shell::Zsh = arguments.shell {
         // Loaded from fpath, the script is the first completion too.
@@ -53,22 +54,23 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
 }
 
 /// If a shell is asking, answers and ends the process. No other thread may have been started.
-pub fn answer_the_shell() {
-    CompleteEnv::with_factory(|| with_names(help::command())).var(VARIABLE).complete();
+pub fn answer_the_shell(root: fn() -> Command) {
+    CompleteEnv::with_factory(|| with_names(root())).var(VARIABLE).complete();
 }
 
 fn with_names(command: Command) -> Command {
     let name = command.get_name().to_owned();
     let complete = |argument: Arg| {
-        let (wanted, paths): (&[Wanted], bool) = match (name.as_str(), argument.get_id().as_str()) {
-            (_, "from") => (&[Wanted::Places], true),
-            ("remove" | "update", "name" | "names") => (&[Wanted::Registries], false),
-            (_, "names") => (&[Wanted::Installed], false),
-            (_, "owner") => (&[Wanted::Tools], true),
-            ("run", "words") => (&[Wanted::Tools], false),
-            ("install", "specs") => (&[Wanted::Available], true),
+        let (wanted, paths): (&[NameKind], bool) = match (name.as_str(), argument.get_id().as_str())
+        {
+            (_, "from") => (&[NameKind::Places], true),
+            ("remove" | "update", "name" | "names") => (&[NameKind::Registries], false),
+            (_, "names") => (&[NameKind::Installed], false),
+            (_, "owner") => (&[NameKind::Tools], true),
+            ("run", "words") => (&[NameKind::Tools], false),
+            ("install", "specs") => (&[NameKind::Available], true),
             ("query" | "details" | "license", "spec") => {
-                (&[Wanted::Installed, Wanted::Available], true)
+                (&[NameKind::Installed, NameKind::Available], true)
             }
             (_, "spec" | "specs" | "place" | "key" | "retire_key") => (&[], true),
             _ => return argument,
@@ -79,7 +81,7 @@ fn with_names(command: Command) -> Command {
 }
 
 struct Names {
-    wanted: &'static [Wanted],
+    wanted: &'static [NameKind],
     paths: bool,
 }
 
@@ -88,7 +90,7 @@ impl ValueCompleter for Names {
         let start = typed.to_string_lossy().to_lowercase();
         let mode = Mode { offline: true, ..Mode::default() };
         let grass =
-            typed_option("--grass").or_else(|| crate::host::path_variable("GRASS_GEM_GRASS"));
+            typed_option("--grass").or_else(|| installation::path_variable("GRASS_GEM_GRASS"));
         let context =
             Context::new(typed_option("--prefix").as_deref(), grass.as_deref(), mode, &Silent);
         let known = context.map(|context| names(&context, self.wanted)).unwrap_or_default();
@@ -103,7 +105,7 @@ impl ValueCompleter for Names {
     fn complete_at(&self, index: usize, typed: &OsStr) -> Vec<CompletionCandidate> {
         match (self.wanted, index) {
             // These are the tool's own arguments.
-            ([Wanted::Tools], 1..) => PathCompleter::any().complete(typed),
+            ([NameKind::Tools], 1..) => PathCompleter::any().complete(typed),
             _ => self.complete(typed),
         }
     }

@@ -8,21 +8,31 @@ use std::time::Instant;
 
 use anstyle::{AnsiColor, Style};
 use indicatif::MultiProgress;
+use miette::Diagnostic;
 use serde::Serialize;
 
-use super::Options;
-use super::help::{as_called, program};
-use super::progress::{Bar, Late};
-use crate::error::{Error, Result, plain};
+use super::args::Options;
+use super::program::{as_called, program};
+use super::progress::{Bar, DelayedSpinner};
+use crate::error::{self, Error, Result, bail};
 use crate::package::text::printable;
-use crate::report::{Progress, Reporter, Silent};
-use crate::store::{DISPLACED, Kept};
-use crate::{interrupt, redact};
+use crate::report::{Progress, Reporter, Silent, redact};
+use crate::store::Kept;
+use crate::store::moves::DISPLACED;
+use crate::sys::interrupt;
 
 pub const GOOD: Style = AnsiColor::Green.on_default().bold();
 pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
 pub const BAD: Style = AnsiColor::Red.on_default().bold();
 const ADVICE: Style = AnsiColor::Cyan.on_default().bold();
+
+#[derive(Debug, thiserror::Error, Diagnostic)]
+enum OutputError {
+    #[error("{0}")]
+    Json(serde_json::Error),
+    #[error("cannot write the output: {}", error::plain(.0))]
+    Lost(io::Error),
+}
 
 pub struct Console {
     json: bool,
@@ -84,8 +94,7 @@ impl Console {
     /// Prints `value` if JSON was asked for, and says whether it did.
     pub fn json(&self, value: &impl Serialize) -> Result<bool> {
         if self.json {
-            let text = serde_json::to_string_pretty(value)
-                .map_err(|cause| Error::new(cause.to_string()))?;
+            let text = serde_json::to_string_pretty(value).map_err(OutputError::Json)?;
             self.write(&text);
         }
         Ok(self.json)
@@ -130,6 +139,10 @@ impl Console {
     pub fn speaking_on_standard_error(&self) -> &Self {
         self.speaks_on_standard_error.store(true, Ordering::Relaxed);
         self
+    }
+
+    pub fn is_dry_run(&self) -> bool {
+        self.dry_run
     }
 
     pub fn is_verbose(&self) -> bool {
@@ -180,15 +193,13 @@ impl Console {
     /// Fails if some output was lost.
     pub fn finish(&self) -> Result<()> {
         let failure = self.write_failure.lock().ok().and_then(|mut failure| failure.take());
-        failure.map_or(Ok(()), |cause| {
-            Err(Error::new(format!("cannot write the output: {}", plain(&cause))))
-        })
+        failure.map_or(Ok(()), |cause| bail!(OutputError::Lost(cause)))
     }
 
     pub fn error(&self, error: &Error) {
         self.labelled("error: ", BAD, &error.to_string());
-        if let Some(hint) = &error.hint {
-            self.labelled("hint: ", ADVICE, hint);
+        if let Some(hint) = error.advice() {
+            self.labelled("hint: ", ADVICE, &hint);
         }
     }
 
@@ -239,7 +250,7 @@ impl Reporter for Console {
 
     fn busy(&self, title: &str) -> Box<dyn Progress> {
         match self.bars() {
-            Some(bars) => Box::new(Late::show(bars.clone(), title.to_owned())),
+            Some(bars) => Box::new(DelayedSpinner::show(bars.clone(), title.to_owned())),
             None => Box::new(Silent),
         }
     }

@@ -1,9 +1,16 @@
 //! `gem doctor`.
 
+use miette::Diagnostic;
+
 use super::console::{BAD, Console, DOUBTFUL, GOOD, count};
-use crate::error::{Error, Result};
-use crate::ops::Context;
-use crate::ops::doctor::{Finding, Trouble, doctor};
+use crate::commands::Context;
+use crate::commands::doctor::finding::{Finding, FindingKind};
+use crate::commands::doctor::repair::doctor;
+use crate::error::{Result, bail};
+
+#[derive(Debug, thiserror::Error, Diagnostic)]
+#[error("the prefix has {}", count(*.0, "fault"))]
+struct Unhealthy(usize, #[help] Option<&'static str>);
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -33,10 +40,12 @@ pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> R
         console.say(&format!("All is well in {}", context.prefix.display()));
         return Ok(());
     }
-    let error = Error::new(format!("the prefix has {}", count(faults.len(), "fault")));
-    Err(match faults.iter().any(|finding| finding.kind == Trouble::Stray) {
-        true => error.hint("`gem doctor --fix` repairs what it can. If the stray files are not yours, --force removes them too, and `gem rollback` brings them back"),
-        false if arguments.fix => error,
-        false => error.hint("`gem doctor --fix` repairs what it can"),
-    })
+    let advice = match faults.iter().any(|finding| finding.kind == FindingKind::Stray) {
+        true => Some(
+            "`gem doctor --fix` repairs what it can. If the stray files are not yours, --force \
+             removes them too, and `gem rollback` brings them back",
+        ),
+        false => (!arguments.fix).then_some("`gem doctor --fix` repairs what it can"),
+    };
+    bail!(Unhealthy(faults.len(), advice))
 }

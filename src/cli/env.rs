@@ -1,8 +1,8 @@
 //! `gem env`.
 
 use super::console::{Console, quoted};
+use crate::commands::{Context, run};
 use crate::error::Result;
-use crate::ops::{self, Context};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Shell {
@@ -20,7 +20,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
     let prefix = context.prefix.to_string_lossy();
-    let paths = ops::run::search_paths(context);
+    let paths = run::search_paths(context);
     let mut object =
         serde_json::Map::from_iter([("GRASS_ADDON_BASE".to_owned(), prefix.as_ref().into())]);
     object.extend(paths.iter().map(|(name, folders)| ((*name).to_owned(), folders.clone().into())));

@@ -2,23 +2,35 @@
 
 use std::collections::BTreeMap;
 use std::env;
-use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
-use std::process::{Command, ExitCode};
+use std::process::ExitCode;
 
 use grass_kit::message::{self, Verbosity};
 use grass_kit::{Args, Opt, Rule, Tool};
+use miette::Diagnostic;
 
+use super::args::Options;
 use super::console::Console;
-use super::help::as_called;
-use super::{Options, outcome};
-use crate::error::{Doing, Error, Result};
-use crate::ops::install::{Request, install};
-use crate::ops::{Context, Mode, compatible, search, uninstall};
-use crate::package::Entry;
-use crate::source::Choice;
-use crate::source::catalogue::Catalogue;
-use crate::{process, redact};
+use super::outcome;
+use super::program::as_called;
+use crate::catalog::{Contents, SourceOptions};
+use crate::commands::install::{InstallOptions, install};
+use crate::commands::{Context, Mode, compatible, uninstall};
+use crate::error::{Result, bail};
+use crate::package::CatalogEntry;
+use crate::report::redact;
+use crate::sys::{interrupt, os, process};
+
+#[derive(Debug, thiserror::Error, Diagnostic)]
+enum UsageError {
+    #[error("gem never writes into GRASS unless prefix= names its folder")]
+    #[diagnostic(help(
+        "To share addons, give prefix= a common folder and set GRASS_ADDON_BASE to it"
+    ))]
+    SystemWide,
+    #[error("proxy= takes http=ADDRESS, https=ADDRESS or both")]
+    InvalidProxy,
+}
 
 pub fn main() -> ExitCode {
     let tool = tool();
@@ -30,8 +42,8 @@ pub fn main() -> ExitCode {
     }
     tool.run(|args| {
         let outcome = run(args);
-        crate::interrupt::die_if_asked();
-        outcome.map_err(|error| as_called(&error.with_hint()).into())
+        interrupt::die_if_asked();
+        outcome.map_err(|error| as_called(&error.full_text()).into())
     })
 }
 
@@ -77,8 +89,7 @@ const DEFAULT_PREFIX: &str = "$GRASS_ADDON_BASE";
 fn run(args: &Args) -> Result<()> {
     let text = |key| args.optional::<String>(key).ok().flatten().filter(|text| !text.is_empty());
     if args.flag('s') {
-        return Err(Error::new("gem never writes into GRASS unless prefix= names its folder")
-            .hint("To share addons, give prefix= a common folder and set GRASS_ADDON_BASE to it"));
+        bail!(UsageError::SystemWide);
     }
     use_proxies(args)?;
     let verbose = message::verbosity() >= Verbosity::Verbose;
@@ -91,27 +102,27 @@ fn run(args: &Args) -> Result<()> {
         Mode { verbose, force: is_removal, dry_run: is_removal && !args.flag('f'), offline: false };
     let context = &Context::new(prefix.as_deref(), None, mode, &console)?;
     let url = text("url").map(|url| with_scheme(&url));
-    let choice = Choice {
+    let sources = SourceOptions {
         from: Some(url.clone().unwrap_or("official".into())),
         reference: text("branch"),
-        ..Choice::default()
+        ..SourceOptions::default()
     };
 
     match text("extension") {
-        _ if args.flag('j') => search::catalogue(context, &choice, true).map(drop)?,
+        _ if args.flag('j') => compatible::contents(context, &sources, true).map(drop)?,
         _ if args.flag('a') => list_installed(args, context, &console)?,
-        None => list_available(args, &search::catalogue(context, &choice, false)?, &console),
+        None => list_available(args, &compatible::contents(context, &sources, false)?, &console),
         Some(name) => {
             let names = if args.flag('t') {
-                compatible::toolbox(context, &choice, &name)?
+                compatible::toolbox(context, &sources, &name)?
             } else {
                 vec![name]
             };
             if is_removal {
                 remove(context, &names, &console)?;
             } else {
-                let request = compatible::request(context, names, url.as_deref(), choice);
-                add(args, context, &request, &console)?;
+                let options = compatible::install_options(context, names, url.as_deref(), sources);
+                add(args, context, &options, &console)?;
             }
         }
     }
@@ -126,17 +137,14 @@ fn use_proxies(args: &Args) -> Result<()> {
         let (scheme, address) = setting
             .split_once('=')
             .filter(|(s, _)| ["http", "https", "ftp"].contains(s))
-            .ok_or_else(|| Error::new("proxy= takes http=ADDRESS, https=ADDRESS or both"))?;
+            .ok_or(UsageError::InvalidProxy)?;
         variables.insert(format!("{scheme}_proxy"), address.to_owned());
     }
     if variables.iter().all(|(name, address)| env::var(name).as_ref() == Ok(address)) {
         return Ok(());
     }
-    let program =
-        process::own_program().ok_or_else(|| Error::new("cannot find this program's file"))?;
-    let mut command = Command::new(&program);
-    Err(command.arg0("g.gem").args(env::args_os().skip(1)).envs(variables).exec())
-        .doing("run", program)
+    let mut command = os::command_named(&process::own_program()?, "g.gem");
+    os::exec(command.args(env::args_os().skip(1)).envs(variables))
 }
 
 /// g.extension knows the big hosts without `https://`.
@@ -150,13 +158,18 @@ fn with_scheme(url: &str) -> String {
     }
 }
 
-fn add(args: &Args, context: &Context<'_>, request: &Request, console: &Console) -> Result<()> {
+fn add(
+    args: &Args,
+    context: &Context<'_>,
+    options: &InstallOptions,
+    console: &Console,
+) -> Result<()> {
     if !args.flag('d') && !args.flag('i') {
         // As with g.extension, standard output stays empty.
         let console = console.speaking_on_standard_error();
-        return outcome::report(&install(context, request)?, "Installed", "", console);
+        return outcome::report(&install(context, options)?, "Installed", "", console);
     }
-    for folder in compatible::prepare(context, request, !args.flag('d'))? {
+    for folder in compatible::prepare(context, options, !args.flag('d'))? {
         let what = if args.flag('d') { "source" } else { "build" };
         message::important(format!("The {what} is in {}", folder.display()));
     }
@@ -205,7 +218,7 @@ fn list_installed(args: &Args, context: &Context<'_>, console: &Console) -> Resu
     Ok(())
 }
 
-fn as_pairs(entry: &Entry) -> String {
+fn as_pairs(entry: &CatalogEntry) -> String {
     format!(
         "name={}\ndescription={}\nkeywords={}",
         entry.name,
@@ -214,10 +227,10 @@ fn as_pairs(entry: &Entry) -> String {
     )
 }
 
-fn list_available(args: &Args, catalogue: &Catalogue, console: &Console) {
-    let mut entries: Vec<&Entry> = catalogue.entries.iter().collect();
+fn list_available(args: &Args, catalogue: &Contents, console: &Console) {
+    let mut entries: Vec<&CatalogEntry> = catalogue.entries.iter().collect();
     entries.sort_by_key(|entry| &entry.name);
-    let print = |entry: &Entry, mark: &str| match (args.flag('g'), args.flag('c')) {
+    let print = |entry: &CatalogEntry, mark: &str| match (args.flag('g'), args.flag('c')) {
         (true, _) => console.data(&as_pairs(entry)),
         (_, true) => console.data(&format!("{mark}{} - {}", entry.name, entry.description)),
         _ => console.data(&entry.name),

@@ -1,10 +1,10 @@
 //! `gem history`, `gem rollback`, `gem pin` and `gem unpin`.
 
 use super::console::{Console, table};
+use crate::commands::{Context, history};
 use crate::error::Result;
-use crate::ops::{Context, history};
 use crate::report::Reporter;
-use crate::store::history::{Event, Move};
+use crate::store::{Event, Move};
 
 #[derive(clap::Args)]
 pub struct Arguments {

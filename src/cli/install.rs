@@ -1,26 +1,63 @@
 //! `gem install`.
 
+use super::args::{BuildArguments, ChangeArguments, SourceArguments};
 use super::console::{Console, quoted};
 use super::outcome;
+use crate::commands::Context;
+use crate::commands::change::ChangeOptions;
+use crate::commands::install::{InstallOptions, install};
+use crate::commands::outcome::InstalledPackage;
 use crate::error::Result;
-use crate::ops::Context;
-use crate::ops::install::{Request, install};
+use crate::package::Tool;
 use crate::report::Reporter;
 
-pub fn run(request: &Request, context: &Context<'_>, console: &Console) -> Result<()> {
-    let done = install(context, request)?;
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A folder, an archive, a script, a URL, a git URL, NAME or NAME@VERSION
+    #[arg(required = true, value_name = "SPEC")]
+    specs: Vec<String>,
+    #[command(flatten)]
+    sources: SourceArguments,
+    /// Leave out the addons that the packages' scripts call
+    #[arg(long)]
+    no_deps: bool,
+    /// Install missing Python modules too, with pip, inside the prefix
+    #[arg(long)]
+    with_python_deps: bool,
+    #[command(flatten)]
+    change: ChangeArguments,
+    #[command(flatten)]
+    build: BuildArguments,
+}
+
+pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+    let options = InstallOptions {
+        specs: arguments.specs.clone(),
+        sources: arguments.sources.options(),
+        flags: arguments.build.flags(),
+        no_deps: arguments.no_deps,
+        as_dependencies: false,
+        change: ChangeOptions {
+            with_python_deps: arguments.with_python_deps,
+            ..arguments.change.options()
+        },
+    };
+    let done = install(context, &options)?;
     outcome::report(&done, console.verb("Installed", "Would install"), "", console)?;
-    let mut with_tools = done.installed.iter().filter(|package| !package.commands.is_empty());
-    let asked =
-        with_tools.clone().find(|package| package.needed_by.is_none()).or(with_tools.next());
-    let mut tools = done.installed.iter().flat_map(|package| &package.commands);
-    let typed = tools.find(|tool| request.specs.contains(tool));
-    let tool = typed.or(asked.map(|package| &package.commands[0]));
-    let Some(tool) = tool.filter(|_| !context.mode.dry_run) else {
+    // The tool to try is one that was typed, or else the first of a package that was asked for.
+    let tools = done
+        .installed
+        .iter()
+        .flat_map(|package| package.tools.iter().map(move |tool| (package, tool)));
+    let rank = |(package, tool): &(&InstalledPackage, &Tool)| {
+        (!options.specs.contains(&tool.name), package.needed_by.is_some(), !tool.is_listed())
+    };
+    let tool = tools.min_by_key(rank).map(|(_, tool)| &tool.name);
+    let Some(tool) = tool else {
         return Ok(());
     };
     let prefix = quoted(&context.prefix.to_string_lossy());
-    if context.host.as_ref().is_some_and(|host| !host.uses(&context.prefix)) {
+    if context.grass.as_ref().is_some_and(|grass| !grass.uses(&context.prefix)) {
         console.note(&format!("GRASS finds this prefix after: export GRASS_ADDON_BASE={prefix}"));
     }
     let option =

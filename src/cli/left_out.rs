@@ -1,8 +1,8 @@
 //! Says which files of a folder are not in its package.
 
 use super::console::Console;
+use crate::fetch::{LeftOut, Reason};
 use crate::report::Reporter;
-use crate::source::{LeftOut, Reason};
 
 /// With `--verbose`, all are named.
 const MOST_NAMED: usize = 8;

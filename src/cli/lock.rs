@@ -3,21 +3,21 @@
 use std::path::PathBuf;
 
 use super::console::{Console, count, quoted};
-use super::help::program;
 use super::outcome;
+use super::program::program;
+use crate::commands::change::ChangeOptions;
+use crate::commands::{Context, lock, sync};
 use crate::error::Result;
-use crate::ops::execute::Manner;
-use crate::ops::{Context, lock};
 
 #[derive(clap::Args)]
-pub struct Lock {
+pub struct LockArguments {
     /// The lock file to write
     #[arg(default_value = "gem.lock")]
     file: PathBuf,
 }
 
 #[derive(clap::Args)]
-pub struct Sync {
+pub struct SyncArguments {
     /// A file that `gem lock` wrote
     #[arg(default_value = "gem.lock")]
     file: PathBuf,
@@ -26,7 +26,7 @@ pub struct Sync {
     no_hooks: bool,
 }
 
-pub fn lock(arguments: &Lock, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn lock(arguments: &LockArguments, context: &Context<'_>, console: &Console) -> Result<()> {
     let locked = lock::lock(context, &arguments.file)?;
     console.json(&locked)?;
     let (verb, file) =
@@ -36,9 +36,9 @@ pub fn lock(arguments: &Lock, context: &Context<'_>, console: &Console) -> Resul
     Ok(())
 }
 
-pub fn sync(arguments: &Sync, context: &Context<'_>, console: &Console) -> Result<()> {
-    let manner = Manner { no_hooks: arguments.no_hooks, command: "sync", ..Manner::default() };
-    let done = lock::sync(context, &arguments.file, manner)?;
+pub fn sync(arguments: &SyncArguments, context: &Context<'_>, console: &Console) -> Result<()> {
+    let options = ChangeOptions { no_hooks: arguments.no_hooks, ..ChangeOptions::default() };
+    let done = sync::sync(context, &arguments.file, options)?;
     outcome::report(
         &done,
         console.verb("Installed", "Would install"),

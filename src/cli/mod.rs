@@ -1,9 +1,11 @@
-//! The command line: a file per command, which reads arguments, calls one operation and prints.
+//! The command line: reads arguments, calls one command and prints its result.
 
+mod args;
 mod cache;
 mod clean;
 mod completions;
 mod console;
+mod dispatch;
 mod doctor;
 mod env;
 mod g_gem;
@@ -13,10 +15,13 @@ mod install;
 mod left_out;
 mod legacy;
 mod lock;
+mod manpages;
 mod new;
 mod outcome;
 mod pack;
+mod program;
 mod progress;
+mod publish;
 mod query;
 mod rebuild;
 mod registry;
@@ -28,207 +33,4 @@ mod tree;
 mod uninstall;
 mod upgrade;
 
-use std::path::PathBuf;
-use std::process::ExitCode;
-
-use clap::{FromArgMatches, Parser, Subcommand};
-use console::Console;
-
-use crate::error::Result;
-use crate::ops::{Context, Mode};
-
-/// The package manager for GRASS GIS addons
-#[derive(Parser)]
-#[command(version, arg_required_else_help = true)]
-struct Arguments {
-    #[command(subcommand)]
-    command: Command,
-    #[command(flatten)]
-    options: Options,
-}
-
-#[derive(Default, clap::Args)]
-#[command(next_help_heading = "Options for every command")]
-struct Options {
-    /// The addon folder [default: GRASS_ADDON_BASE, else GRASS's own]
-    #[arg(long, global = true, value_name = "DIR")]
-    prefix: Option<PathBuf>,
-    /// The GRASS installation, or `none` [default: the running one, else the one on PATH]
-    #[arg(
-        short,
-        long,
-        global = true,
-        value_name = "GISBASE",
-        env = "GRASS_GEM_GRASS",
-        hide_env = true
-    )]
-    grass: Option<PathBuf>,
-    /// Print the result as JSON
-    #[arg(long, global = true)]
-    json: bool,
-    /// Show what would be done, and change nothing
-    #[arg(long, global = true)]
-    dry_run: bool,
-    /// Reinstall, ignore unmet dependencies, set aside files that no package owns
-    #[arg(short, long, global = true)]
-    force: bool,
-    /// Use no network
-    #[arg(long, global = true)]
-    offline: bool,
-    /// Show build output and every file
-    #[arg(short, long, global = true, overrides_with = "quiet")]
-    verbose: bool,
-    /// Show only data, warnings and errors
-    #[arg(long, global = true)]
-    quiet: bool,
-}
-
-#[derive(Subcommand)]
-enum Command {
-    /// Install packages from folders, archives, URLs or git, or by name
-    #[command(alias = "add")]
-    Install(crate::ops::install::Request),
-    /// Remove packages
-    #[command(alias = "remove")]
-    Uninstall(uninstall::Arguments),
-    /// List what is installed, or show one package
-    #[command(alias = "list")]
-    Query(query::Any),
-    /// Show a package's longer description
-    #[command(alias = "info", alias = "show")]
-    Details(query::One),
-    /// Show a package's licence
-    #[command(alias = "licence")]
-    License(query::One),
-    /// Find packages by name, description or keyword
-    Search(search::Arguments),
-    /// Move packages to the newest versions that fit
-    #[command(alias = "update")]
-    Upgrade(upgrade::Arguments),
-    /// Hold packages at their versions
-    Pin(history::Names),
-    /// Let pinned packages move again
-    Unpin(history::Names),
-    /// Remove the dependencies that nothing needs any more
-    Autoremove(uninstall::Autoremove),
-    /// List past changes
-    History(history::Arguments),
-    /// Undo the last change
-    Rollback,
-    /// Write the exact installed set to a file
-    Lock(lock::Lock),
-    /// Make the prefix equal to a lock file
-    Sync(lock::Sync),
-    /// Add, remove, list and update registries
-    #[command(subcommand)]
-    Registry(registry::Action),
-    /// Rebuild the C addons that a GRASS upgrade made stale
-    Rebuild(rebuild::Arguments),
-    /// Compare the database, the files and GRASS, and repair
-    Doctor(doctor::Arguments),
-    /// Show or prune the cache
-    Cache(cache::Arguments),
-    /// Run an installed tool, even where GRASS has one of that name
-    Run(run::Arguments),
-    /// Print shell lines that put the prefix on PATH
-    Env(env::Arguments),
-    /// Write menus, manual index and addon XML again from the database
-    Restore,
-    /// Start a new package
-    New(new::Arguments),
-    /// Check, build and test a package in a scratch prefix
-    Test(test::Arguments),
-    /// Make a reproducible .tar.gz of a package
-    Pack(pack::Arguments),
-    /// Add packages to a static registry and sign it
-    Publish(crate::ops::publish::Request),
-    /// Make a minisign key pair for `gem publish`
-    Keygen(registry::Keygen),
-    /// Remove build output from a package's folder
-    Clean(clean::Arguments),
-    /// Print the script that completes commands and package names in a shell
-    Completions(completions::Arguments),
-    /// Write gem's own man pages
-    Manpages(help::Manpages),
-}
-
-/// Runs `gem` with the process's arguments. The status is 0 if done, 1 if failed or refused,
-/// and 2 for wrong usage.
-pub fn main() -> ExitCode {
-    completions::answer_the_shell();
-    crate::interrupt::watch();
-    let status = run_as_called();
-    crate::cache::tidy_up();
-    status
-}
-
-fn run_as_called() -> ExitCode {
-    if help::is_called("g.gem") {
-        return g_gem::main();
-    }
-    let words = legacy::modernize(std::env::args_os().collect());
-    let matches = help::command().try_get_matches_from(words);
-    let arguments = match matches.and_then(|matches| Arguments::from_arg_matches(&matches)) {
-        Ok(arguments) => arguments,
-        Err(error) => return wrong_usage(&error),
-    };
-    let console = Console::new(&arguments.options);
-    let outcome = dispatch(&arguments, &console).and_then(|()| console.finish());
-    crate::interrupt::die_if_asked();
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            console.error(&error);
-            ExitCode::FAILURE
-        }
-    }
-}
-
-/// clap quotes the word that it rejects, which may be an address with a password.
-fn wrong_usage(error: &clap::Error) -> ExitCode {
-    let message = error.render().to_string();
-    let redacted = crate::redact::text(&message);
-    if redacted == message || !error.use_stderr() {
-        error.exit();
-    }
-    let _ = std::io::Write::write_all(&mut std::io::stderr(), redacted.as_bytes());
-    ExitCode::from(2)
-}
-
-fn dispatch(Arguments { command, options }: &Arguments, console: &Console) -> Result<()> {
-    let Options { dry_run, force, offline, verbose, .. } = *options;
-    let mode = Mode { dry_run, force, offline, verbose };
-    let context =
-        &Context::new(options.prefix.as_deref(), options.grass.as_deref(), mode, console)?;
-    match command {
-        Command::Install(arguments) => install::run(arguments, context, console),
-        Command::Uninstall(arguments) => uninstall::run(arguments, context, console),
-        Command::Query(arguments) => query::query(arguments, context, console),
-        Command::Details(arguments) => query::details(arguments, context, console),
-        Command::License(arguments) => query::license(arguments, context, console),
-        Command::Search(arguments) => search::run(arguments, context, console),
-        Command::Rebuild(arguments) => rebuild::run(arguments, context, console),
-        Command::Cache(arguments) => cache::run(arguments, context, console),
-        Command::Upgrade(arguments) => upgrade::run(arguments, context, console),
-        Command::Pin(arguments) => history::pin(arguments, true, context, console),
-        Command::Unpin(arguments) => history::pin(arguments, false, context, console),
-        Command::Autoremove(arguments) => uninstall::autoremove(arguments, context, console),
-        Command::History(arguments) => history::list(arguments, context, console),
-        Command::Rollback => history::rollback(context, console),
-        Command::Lock(arguments) => lock::lock(arguments, context, console),
-        Command::Sync(arguments) => lock::sync(arguments, context, console),
-        Command::Registry(action) => registry::run(action, context, console),
-        Command::Publish(request) => registry::publish(request, context, console),
-        Command::Keygen(arguments) => registry::keygen(arguments, context, console),
-        Command::Doctor(arguments) => doctor::run(arguments, context, console),
-        Command::Run(arguments) => run::run(arguments, context, console),
-        Command::Env(arguments) => env::run(arguments, context, console),
-        Command::Restore => restore::run(context, console),
-        Command::New(arguments) => new::run(arguments, context, console),
-        Command::Test(arguments) => test::run(arguments, context, console),
-        Command::Pack(arguments) => pack::run(arguments, context, console),
-        Command::Clean(arguments) => clean::run(arguments, context, console),
-        Command::Completions(arguments) => completions::run(arguments, console),
-        Command::Manpages(arguments) => help::manpages(arguments, dry_run, console),
-    }
-}
+pub use dispatch::main;

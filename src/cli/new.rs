@@ -3,9 +3,16 @@
 use std::path::PathBuf;
 
 use super::console::{Console, quoted};
+use crate::commands::Context;
+use crate::commands::new::{Language, new};
 use crate::error::Result;
-use crate::ops::Context;
-use crate::ops::new::{Language, new};
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum LanguageArgument {
+    Rust,
+    Python,
+    C,
+}
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -13,11 +20,16 @@ pub struct Arguments {
     folder: PathBuf,
     /// The language of its tool
     #[arg(long, value_enum, default_value = "rust", ignore_case = true)]
-    lang: Language,
+    lang: LanguageArgument,
 }
 
 pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
-    let created = new(context, &arguments.folder, arguments.lang)?;
+    let language = match arguments.lang {
+        LanguageArgument::Rust => Language::Rust,
+        LanguageArgument::Python => Language::Python,
+        LanguageArgument::C => Language::C,
+    };
+    let created = new(context, &arguments.folder, language)?;
     if !console.json(&created)? {
         let verb = console.verb("Created", "Would create");
         console

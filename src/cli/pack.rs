@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use super::console::{Console, count, quoted};
+use super::left_out;
+use crate::commands::Context;
+use crate::commands::pack::pack;
 use crate::error::Result;
-use crate::ops::Context;
-use crate::ops::pack::pack;
 use crate::package::Flags;
 
 #[derive(clap::Args)]
@@ -35,7 +36,7 @@ pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> R
         arguments.prebuilt.then_some(&flags),
         arguments.include_ignored,
     )?;
-    super::left_out::report(&packed.left_out, true, console);
+    left_out::report(&packed.left_out, true, console);
     if console.json(&packed)? {
         return Ok(());
     }

@@ -7,8 +7,7 @@ use std::time::Duration;
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
 use crate::package::text::printable;
-use crate::redact;
-use crate::report::Progress;
+use crate::report::{Progress, redact};
 
 /// Work that is done by then never shows.
 const MOMENT: Duration = Duration::from_millis(300);
@@ -50,9 +49,9 @@ impl Drop for Bar {
 }
 
 /// A spinner that appears only if the work lasts.
-pub struct Late(Option<(Sender<()>, JoinHandle<()>)>);
+pub struct DelayedSpinner(Option<(Sender<()>, JoinHandle<()>)>);
 
-impl Late {
+impl DelayedSpinner {
     pub fn show(bars: MultiProgress, title: String) -> Self {
         let (running, ended) = mpsc::channel();
         let watch = move || {
@@ -65,9 +64,9 @@ impl Late {
     }
 }
 
-impl Progress for Late {}
+impl Progress for DelayedSpinner {}
 
-impl Drop for Late {
+impl Drop for DelayedSpinner {
     fn drop(&mut self) {
         if let Some((running, thread)) = self.0.take() {
             drop(running);

@@ -1,13 +1,15 @@
 //! `gem query`, `gem details` and `gem license`.
 
+use super::args::SourceArguments;
 use super::console::{Console, count, table};
-use super::help::{as_called, program};
+use super::program::{as_called, program};
+use super::tree;
+use crate::catalog::SourceOptions;
+use crate::commands::query::{self, Summary};
+use crate::commands::{Context, upgrade};
 use crate::error::Result;
-use crate::ops::query::{self, Summary};
-use crate::ops::{Context, upgrade};
 use crate::package::Origin;
 use crate::report::Reporter;
-use crate::source::Choice;
 
 #[derive(clap::Args)]
 pub struct Any {
@@ -30,7 +32,7 @@ pub struct Any {
     )]
     owner: Option<String>,
     #[command(flatten)]
-    choice: Choice,
+    sources: SourceArguments,
 }
 
 #[derive(clap::Args)]
@@ -39,7 +41,7 @@ pub struct One {
     #[arg(value_name = "NAME or SPEC")]
     spec: String,
     #[command(flatten)]
-    choice: Choice,
+    sources: SourceArguments,
 }
 
 pub fn query(arguments: &Any, context: &Context<'_>, console: &Console) -> Result<()> {
@@ -52,14 +54,16 @@ pub fn query(arguments: &Any, context: &Context<'_>, console: &Console) -> Resul
     } else if arguments.outdated {
         return outdated(arguments.spec.as_slice(), context, console);
     } else if arguments.tree {
-        return super::tree::show(arguments.spec.as_deref(), context, console);
+        return tree::show(arguments.spec.as_deref(), context, console);
     }
     let Some(spec) = &arguments.spec else { return list(context, console) };
-    show(spec, &arguments.choice, context, console, |package| card(package, context.mode.verbose))
+    show(spec, &arguments.sources.options(), context, console, |package| {
+        card(package, context.mode.verbose)
+    })
 }
 
 pub fn details(arguments: &One, context: &Context<'_>, console: &Console) -> Result<()> {
-    show(&arguments.spec, &arguments.choice, context, console, |package| {
+    show(&arguments.spec, &arguments.sources.options(), context, console, |package| {
         match package.texts.info.as_str() {
             "" => card(package, context.mode.verbose),
             info => format!("{}\n\n{info}", card(package, context.mode.verbose)),
@@ -68,7 +72,7 @@ pub fn details(arguments: &One, context: &Context<'_>, console: &Console) -> Res
 }
 
 pub fn license(arguments: &One, context: &Context<'_>, console: &Console) -> Result<()> {
-    show(&arguments.spec, &arguments.choice, context, console, |package| {
+    show(&arguments.spec, &arguments.sources.options(), context, console, |package| {
         match package.texts.license.as_str() {
             "" => format!("{} {} states no licence", package.name, package.version),
             text => text.to_owned(),
@@ -78,12 +82,12 @@ pub fn license(arguments: &One, context: &Context<'_>, console: &Console) -> Res
 
 fn show(
     spec: &str,
-    choice: &Choice,
+    sources: &SourceOptions,
     context: &Context<'_>,
     console: &Console,
     text: impl Fn(&Summary) -> String,
 ) -> Result<()> {
-    let package = query::one(context, spec, choice)?;
+    let package = query::one(context, spec, sources)?;
     if !console.json(&package)? {
         console.data(&text(&package));
     }

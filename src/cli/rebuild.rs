@@ -1,12 +1,11 @@
 //! `gem rebuild`.
 
+use super::args::{BuildArguments, ChangeArguments};
 use super::console::Console;
 use super::outcome;
+use crate::commands::Context;
+use crate::commands::rebuild::rebuild;
 use crate::error::Result;
-use crate::ops::Context;
-use crate::ops::execute::Manner;
-use crate::ops::rebuild::rebuild;
-use crate::package::Flags;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -14,12 +13,13 @@ pub struct Arguments {
     #[arg(value_name = "NAME")]
     names: Vec<String>,
     #[command(flatten)]
-    manner: Manner,
+    change: ChangeArguments,
     #[command(flatten)]
-    flags: Flags,
+    build: BuildArguments,
 }
 
 pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
-    let rebuilt = rebuild(context, &arguments.names, &arguments.flags, arguments.manner)?;
+    let rebuilt =
+        rebuild(context, &arguments.names, arguments.build.flags(), arguments.change.options())?;
     outcome::report(&rebuilt, console.verb("Rebuilt", "Would rebuild"), "Nothing is stale", console)
 }

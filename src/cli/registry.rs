@@ -1,13 +1,12 @@
-//! `gem registry`, `gem publish` and `gem keygen`.
+//! `gem registry` and `gem keygen`.
 
 use std::path::PathBuf;
 
 use super::console::{Console, quoted, table};
-use super::help::program;
+use super::program::program;
+use crate::commands::Context;
+use crate::commands::registries::{self, RegistrySummary};
 use crate::error::Result;
-use crate::ops::Context;
-use crate::ops::publish::{self, Request};
-use crate::ops::registries::{self, Summary};
 use crate::report::Reporter;
 
 #[derive(clap::Subcommand)]
@@ -57,7 +56,7 @@ pub fn run(action: &Action, context: &Context<'_>, console: &Console) -> Result<
         Action::Update { names } => ("Updated", registries::update(context, names)?),
         Action::List => ("", registries::list()?),
     };
-    let trust = |registry: &Summary| {
+    let trust = |registry: &RegistrySummary| {
         if registry.signed {
             format!("key {}", registry.keys.join(", "))
         } else {
@@ -76,33 +75,6 @@ pub fn run(action: &Action, context: &Context<'_>, console: &Console) -> Result<
         _ => all.iter().for_each(|r| {
             console.done(verb, &format!("{}, at {} ({})", r.name, r.place, trust(r)))
         }),
-    }
-    Ok(())
-}
-
-pub fn publish(request: &Request, context: &Context<'_>, console: &Console) -> Result<()> {
-    let done = publish::publish(context, request)?;
-    super::left_out::report(&done.left_out, true, console);
-    console.json(&done)?;
-    done.unchanged
-        .iter()
-        .for_each(|p| console.say(&format!("{} {} is already published", p.name, p.version)));
-    let verbs =
-        [console.verb("Published", "Would publish"), console.verb("Withdrew", "Would withdraw")];
-    for (verb, packages) in verbs.into_iter().zip([&done.published, &done.withdrawn]) {
-        packages.iter().for_each(|package| {
-            console.done(verb, &format!("{} {}", package.name, package.version))
-        });
-    }
-    console.say(&format!(
-        "{} index {} in {}",
-        console.verb("Wrote", "Would write"),
-        done.serial,
-        request.to.display()
-    ));
-    if done.serial == 1 && !context.mode.dry_run {
-        let trust = done.key.map_or("--unsigned".to_owned(), |key| format!("--key {key}"));
-        console.say(&format!("Copy that folder to a web server. Users then type:\n  {} registry add NAME URL {trust}", program()));
     }
     Ok(())
 }

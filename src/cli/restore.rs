@@ -1,12 +1,13 @@
 //! `gem restore`.
 
 use super::console::{Console, count};
+use crate::commands::Context;
+use crate::commands::restore::restore;
 use crate::error::Result;
-use crate::ops::Context;
 
 pub fn run(context: &Context<'_>, console: &Console) -> Result<()> {
-    let installed = context.restore()?;
-    let names: Vec<_> = installed.iter().map(|record| &record.facts.name).collect();
+    let installed = restore(context)?;
+    let names: Vec<_> = installed.iter().map(|record| &record.meta.name).collect();
     if !console.json(&serde_json::json!({ "restored": names }))? {
         let verb = console.verb("Wrote", "Would write");
         console.done(

@@ -1,11 +1,11 @@
 //! `gem run`.
 
 use std::ffi::OsString;
-use std::os::unix::process::CommandExt;
 
 use super::console::{Console, quoted};
-use crate::error::{Doing, Result};
-use crate::ops::{self, Context};
+use crate::commands::{Context, run};
+use crate::error::Result;
+use crate::sys::os;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -16,7 +16,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
     let Some((tool, rest)) = arguments.words.split_first() else { return Ok(()) };
-    let mut command = ops::run::command(context, &tool.to_string_lossy(), rest)?;
+    let mut command = run::command(context, &tool.to_string_lossy(), rest)?;
     let program = command.get_program().to_owned();
     if context.mode.dry_run {
         let words: Vec<_> =
@@ -27,5 +27,5 @@ pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> R
         return Ok(());
     }
     // The tool takes this process over, so its signals and exit status are its own.
-    Err(command.exec()).doing("run", program)
+    os::exec(&mut command)
 }

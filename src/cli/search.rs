@@ -1,11 +1,11 @@
 //! `gem search`.
 
+use super::args::SourceArguments;
 use super::console::{Console, table};
+use crate::commands::Context;
+use crate::commands::search::{Found, search};
 use crate::error::Result;
-use crate::ops::Context;
-use crate::ops::search::{Found, search};
 use crate::report::Reporter;
-use crate::source::Choice;
 
 #[derive(clap::Args)]
 #[command(mut_arg("include_ignored", |flag| flag.hide(true)))]
@@ -14,11 +14,11 @@ pub struct Arguments {
     #[arg(value_name = "WORD")]
     words: Vec<String>,
     #[command(flatten)]
-    choice: Choice,
+    sources: SourceArguments,
 }
 
 pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
-    let found = search(context, &arguments.words, &arguments.choice)?;
+    let found = search(context, &arguments.words, &arguments.sources.options())?;
     if console.json(&found)? {
         return Ok(());
     }
@@ -28,7 +28,7 @@ pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> R
             (true, _) => "(installed) ".to_owned(),
             _ => String::new(),
         };
-        let place = if arguments.choice.from.is_some() { "" } else { &found.place };
+        let place = if arguments.sources.from.is_some() { "" } else { &found.place };
         let version = found.version.clone().unwrap_or_default();
         [found.name.clone(), version, place.to_owned(), format!("{state}{}", found.description)]
     };

@@ -1,24 +1,31 @@
 //! `gem test`.
 
+use miette::Diagnostic;
+
+use super::args::{BuildArguments, SourceArguments};
 use super::console::{BAD, Console, DOUBTFUL, GOOD, count};
-use crate::error::{Error, Result};
-use crate::ops::Context;
-use crate::ops::test::{Level, test};
-use crate::package::Flags;
-use crate::source::Choice;
+use crate::commands::Context;
+use crate::commands::test::test;
+use crate::commands::test_report::Level;
+use crate::error::{Result, bail};
+
+#[derive(Debug, thiserror::Error, Diagnostic)]
+#[error("{0} has {faults}", faults = count(*.1, "fault"))]
+struct TestFailed(String, usize);
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// A folder, an archive, a URL or a name
     spec: String,
     #[command(flatten)]
-    choice: Choice,
+    sources: SourceArguments,
     #[command(flatten)]
-    flags: Flags,
+    build: BuildArguments,
 }
 
 pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
-    let report = test(context, &arguments.spec, &arguments.choice, &arguments.flags)?;
+    let report =
+        test(context, &arguments.spec, &arguments.sources.options(), arguments.build.flags())?;
     if !console.json(&report)? {
         for finding in &report.findings {
             let message = finding.message.replace('\n', &format!("\n{:20}", ""));
@@ -36,6 +43,6 @@ pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> R
     }
     match report.findings.iter().filter(|finding| finding.level == Level::Error).count() {
         0 => Ok(()),
-        faults => Err(Error::new(format!("{} has {}", report.package, count(faults, "fault")))),
+        faults => bail!(TestFailed(report.package, faults)),
     }
 }

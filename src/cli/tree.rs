@@ -3,23 +3,23 @@
 use std::collections::{HashMap, HashSet};
 
 use super::console::Console;
-use crate::error::{Error, Result};
-use crate::ops::query::Summary;
-use crate::ops::{Context, query};
+use crate::commands::Context;
+use crate::commands::query::{self, Summary};
+use crate::error::Result;
 use crate::package::PackageName;
 
 /// As JSON it is the list that `gem query` gives, in which `depends` has the edges.
 pub fn show(root: Option<&str>, context: &Context<'_>, console: &Console) -> Result<()> {
-    let all = query::list(context)?;
+    let (all, root) = query::tree(context, root)?;
     let by_name: HashMap<&PackageName, &Summary> =
         all.iter().map(|package| (&package.name, package)).collect();
     let needed: HashSet<&PackageName> =
         all.iter().flat_map(|p| &p.depends).map(|need| &need.name).collect();
-    let mut roots: Vec<&Summary> =
-        all.iter().filter(|package| root.is_none_or(|name| package.name.is(name))).collect();
-    if let (Some(name), []) = (root, roots.as_slice()) {
-        return Err(Error::new(format!("{name} is not installed")));
-    } else if console.json(&roots)? {
+    let mut roots: Vec<&Summary> = all
+        .iter()
+        .filter(|package| root.as_ref().is_none_or(|name| package.name == *name))
+        .collect();
+    if console.json(&roots)? {
         return Ok(());
     }
     roots.sort_by_key(|package| needed.contains(&package.name));
@@ -33,7 +33,7 @@ pub fn show(root: Option<&str>, context: &Context<'_>, console: &Console) -> Res
                 continue;
             };
             let needs: Vec<_> =
-                package.depends.iter().filter(|need| !need.name.is_host()).collect();
+                package.depends.iter().filter(|need| !need.name.is_grass()).collect();
             let is_new = shown.insert(&package.name);
             let note = if is_new || needs.is_empty() { "" } else { " (see above)" };
             console.data(&format!("{lead}{} {}{note}", package.name, package.version));

@@ -1,9 +1,10 @@
 //! `gem uninstall`.
 
 use super::console::{Console, count};
+use super::outcome;
+use crate::commands::Context;
+use crate::commands::uninstall::{self, Uninstalled};
 use crate::error::Result;
-use crate::ops::Context;
-use crate::ops::uninstall::{self, Outcome};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -34,13 +35,18 @@ pub fn autoremove(arguments: &Autoremove, context: &Context<'_>, console: &Conso
     report(&outcome, context, console)
 }
 
-fn report(outcome: &Outcome, context: &Context<'_>, console: &Console) -> Result<()> {
+fn report(outcome: &Uninstalled, context: &Context<'_>, console: &Console) -> Result<()> {
     console.kept(&outcome.kept);
     if console.json(outcome)? {
         return Ok(());
     }
-    for package in &outcome.removed {
-        let verb = console.verb("Uninstalled", "Would uninstall");
+    let verb = console.verb("Uninstalled", "Would uninstall");
+    let is_many = outcome::is_many(outcome.removed.len(), console);
+    if is_many {
+        console.done(verb, &count(outcome.removed.len(), "package"));
+        outcome::list('-', outcome.removed.iter().map(|package| package.name.to_string()), console);
+    }
+    for package in outcome.removed.iter().filter(|_| !is_many) {
         console.done(
             verb,
             &format!(

@@ -1,11 +1,11 @@
 //! `gem upgrade`.
 
+use super::args::ChangeArguments;
 use super::console::Console;
 use super::outcome;
+use crate::commands::Context;
+use crate::commands::upgrade::upgrade;
 use crate::error::Result;
-use crate::ops::Context;
-use crate::ops::execute::Manner;
-use crate::ops::upgrade::upgrade;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -13,12 +13,11 @@ pub struct Arguments {
     #[arg(value_name = "NAME")]
     names: Vec<String>,
     #[command(flatten)]
-    manner: Manner,
+    change: ChangeArguments,
 }
 
 pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
-    let done =
-        upgrade(context, &arguments.names, Manner { command: "upgrade", ..arguments.manner })?;
+    let done = upgrade(context, &arguments.names, arguments.change.options())?;
     outcome::report(
         &done,
         console.verb("Installed", "Would install"),

@@ -14,7 +14,7 @@ pub struct About {
 
 /// A package as a search shows it.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Entry {
+pub struct CatalogEntry {
     pub name: String,
     pub version: Option<String>,
     pub description: String,

@@ -1,10 +1,13 @@
 //! Judges from a package's files which builder it needs, and which tools that will yield.
 
+use super::error::PackageError;
+use super::files::Files;
+use super::kind::{self, Kind};
 use super::makefile::{self, Plain};
 use super::manifest::Manifest;
 use super::script::Layout;
-use super::{Files, Kind, described, kind, name};
-use crate::error::{Error, Result};
+use super::{described, name};
+use crate::error::{Result, bail};
 
 pub fn classify(files: &Files, manifest: Option<&Manifest>) -> Result<(Kind, Vec<String>)> {
     let prebuilt = |folder: String| {
@@ -29,11 +32,7 @@ pub fn classify(files: &Files, manifest: Option<&Manifest>) -> Result<(Kind, Vec
         {
             Ok((Kind::Empty, Vec::new()))
         }
-        None => Err(Error::new(
-            "it is not a GRASS addon: it has no `name` or `id` file, no Makefile for GRASS, \
-             and no script with a parser header",
-        )
-        .hint("`gem new` makes a package to start from")),
+        None => bail!(PackageError::NotAnAddon),
     }
 }
 
@@ -52,7 +51,7 @@ pub fn from_source(files: &Files, manifest: Option<&Manifest>) -> Option<(Kind, 
     if let Some(text) = makefile::top(files).filter(|text| makefile::is_for_grass(text)) {
         let plain = Plain::recognise(&text).and_then(|plain| Layout::of_makefile(&plain, files));
         return Some(plain.map_or_else(
-            || (Kind::Make, makefile::promised_tool(&text).into_iter().collect()),
+            || (Kind::Make, makefile::declared_tool(&text).into_iter().collect()),
             scripts,
         ));
     }

@@ -4,8 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::text::fact_lines;
-use super::{PackageName, Requirement};
+use super::name::PackageName;
+use super::text::content_lines;
+use super::version::Requirement;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Dependency {
@@ -35,15 +36,14 @@ impl fmt::Display for Dependency {
 /// Reads every line that it can, and adds the others to `faults`.
 pub fn parse(text: &str, faults: &mut Vec<String>) -> Vec<Dependency> {
     let mut depends = Vec::new();
-    for (number, line) in fact_lines(text) {
+    for (number, line) in content_lines(text) {
         let name_ends = line.find(|c: char| c.is_whitespace() || "<>=^~,;".contains(c));
         let (name, rest) = line.split_at(name_ends.unwrap_or(line.len()));
         let rest = rest.trim().trim_matches([',', ';']);
-        let dependency = PackageName::parse(name)
-            .and_then(|name| Ok(Dependency::declared(name, Requirement::parse(rest)?)));
-        match dependency {
-            Ok(dependency) => depends.push(dependency),
-            Err(fault) => faults.push(format!("depends, line {number}: {fault}")),
+        match (PackageName::parse(name), Requirement::parse(rest)) {
+            (Ok(name), Ok(version)) => depends.push(Dependency::declared(name, version)),
+            (Err(error), _) => faults.push(format!("depends, line {number}: {error}")),
+            (_, Err(error)) => faults.push(format!("depends, line {number}: {error}")),
         }
     }
     depends

@@ -1,9 +1,10 @@
 //! Tools that a package only describes: models and dialogs. gem writes a script for each.
 
 use super::dialog::{self, Dialog};
-use super::files::split;
+use super::files::{Files, split};
 use super::model::{self, Model};
-use super::{Files, makefile, name};
+use super::{makefile, name};
+use crate::error::Result;
 
 #[derive(Debug, Clone)]
 pub struct Described {

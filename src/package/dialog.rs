@@ -3,6 +3,7 @@
 use super::name;
 use super::tcl::{self, Word};
 use super::text::one_line;
+use crate::error::Result;
 
 #[derive(Debug, Clone)]
 pub struct Dialog {

@@ -9,8 +9,9 @@ use std::sync::OnceLock;
 
 use walkdir::WalkDir;
 
-use crate::error::{Doing, Error, Result, plain};
-use crate::{disk, hash, limits};
+use super::error::PackageError;
+use crate::error::{Error, IoContext, Result, bail, plain};
+use crate::sys::{LimitError, disk, hash, limits};
 
 /// Paths within the package, with `/` between their parts, and where each is on disk.
 #[derive(Debug, Clone, Default)]
@@ -21,7 +22,7 @@ pub struct Files {
 }
 
 /// What version control, editors, macOS and Windows leave in a folder.
-pub fn is_litter(name: &str) -> bool {
+pub fn is_junk(name: &str) -> bool {
     const NAMES: [&str; 12] = [
         ".git",
         ".svn",
@@ -70,18 +71,18 @@ impl Files {
         root: &Path,
         is_chosen: &mut dyn FnMut(&Path, bool) -> Result<bool>,
     ) -> Result<Self> {
-        let root = &fs::canonicalize(root).doing("read", root)?;
+        let root = &fs::canonicalize(root).failed_to("read", root)?;
         let mut is_wanted = |path: &Path, is_folder: bool| {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
             // The caller hears of build output and of environments, to tell the user.
-            let is_shown = name == ".venv" || !is_litter(&name);
-            let is_dropped = is_litter(&name) || is_folder && is_build_output(path);
+            let is_shown = name == ".venv" || !is_junk(&name);
+            let is_dropped = is_junk(&name) || is_folder && is_build_output(path);
             Ok::<_, Error>(path == root || is_shown && is_chosen(path, is_folder)? && !is_dropped)
         };
         let relative = |path: &Path| path.strip_prefix(root).unwrap_or(path).to_owned();
         let mut files = BTreeMap::new();
         let (mut walk, mut count) = (WalkDir::new(root).follow_links(true).into_iter(), 0);
-        let (most, most_bytes, mut bytes) = (limits::most_entries()?, limits::most_bytes()?, 0_u64);
+        let (most, max_bytes, mut bytes) = (limits::max_entries()?, limits::max_bytes()?, 0_u64);
         while let Some(entry) = walk.next() {
             let entry = match entry {
                 Ok(entry) if is_wanted(entry.path(), entry.file_type().is_dir())? => entry,
@@ -100,37 +101,34 @@ impl Files {
                         .io_error()
                         .is_some_and(|cause| cause.kind() == std::io::ErrorKind::NotFound);
                     if is_missing && root.join(&path).is_symlink() {
-                        return Err(Error::new(format!(
-                            "{} is a link that leads out of the package, or to nothing",
-                            path.display()
-                        )));
+                        bail!(PackageError::DanglingLink(path));
                     }
                     let cause = error.io_error().map_or("its links form a loop".into(), plain);
-                    return Err(Error::new(format!("cannot read {}: {cause}", path.display())));
+                    bail!(PackageError::Unreadable(path, cause));
                 }
             };
             let (path, name) = (entry.path(), relative(entry.path()));
-            let refuse = |why: &str| Err(Error::new(format!("{} {why}", name.display())));
+
             if count > most {
-                return Err(limits::too_many(most));
-            } else if entry.depth() > limits::DEEPEST {
-                return refuse(&format!("is nested more than {} deep", limits::DEEPEST));
+                bail!(LimitError::TooManyEntries(most));
+            } else if entry.depth() > limits::MAX_DEPTH {
+                bail!(PackageError::TooDeep(name));
             } else if entry.path_is_symlink()
-                && !fs::canonicalize(path).doing("read", path)?.starts_with(root)
+                && !fs::canonicalize(path).failed_to("read", path)?.starts_with(root)
             {
-                return refuse("is a link that leads out of the package");
+                bail!(PackageError::EscapingLink(name));
             } else if entry.file_type().is_file() {
                 let Some(name) = name.to_str() else {
-                    return refuse("has a name that is not UTF-8");
+                    bail!(PackageError::NotUtf8(name));
                 };
                 // A file counts once for each link to it, because each is installed as a copy.
-                bytes = bytes.saturating_add(fs::metadata(path).doing("read", name)?.len());
-                if bytes > most_bytes {
-                    return Err(limits::too_heavy(most_bytes));
+                bytes = bytes.saturating_add(fs::metadata(path).failed_to("read", name)?.len());
+                if bytes > max_bytes {
+                    bail!(LimitError::FolderTooLarge(max_bytes));
                 }
                 files.insert(name.to_owned(), path.to_owned());
             } else if !entry.file_type().is_dir() {
-                return refuse("is not a regular file");
+                bail!(PackageError::SpecialFile(name));
             }
             count += 1;
         }
@@ -206,7 +204,7 @@ impl Files {
     pub fn checksum(&self) -> Result<String> {
         let mut parts = Vec::new();
         for (name, path) in self.iter() {
-            parts.extend([name.to_owned(), hash::content(path).doing("read", path)?]);
+            parts.extend([name.to_owned(), hash::content(path).failed_to("read", path)?]);
         }
         Ok(hash::parts(parts))
     }
@@ -225,7 +223,7 @@ impl Files {
     }
 
     pub fn copy_to(&self, folder: &Path) -> Result<()> {
-        fs::create_dir_all(folder).doing("create", folder)?;
+        fs::create_dir_all(folder).failed_to("create", folder)?;
         self.iter().try_for_each(|(name, path)| {
             disk::copy(path, &folder.join(name), disk::is_executable(path))
         })

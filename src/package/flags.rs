@@ -1,37 +1,26 @@
-//! GEM's build flags.
+//! The build flags that a user gave for a package. `cli/args.rs` describes each.
 
 use serde::{Deserialize, Serialize};
 
-use super::Kind;
-
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, clap::Args)]
-#[command(next_help_heading = "Build options")]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Flags {
-    /// Install the package's folder of binaries NAME and build nothing
-    #[arg(short, long, value_name = "NAME")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub binary: Option<String>,
-    /// Options for the C compiler and linker; NAME=VALUE sets a variable of make
-    #[arg(short, long, value_name = "OPTIONS", allow_hyphen_values = true)]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub options: Option<String>,
-    /// Do not run the configure script
-    #[arg(short, long)]
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub skip_config: bool,
-    /// Options for the configure script
-    #[arg(short = 'x', long, value_name = "OPTIONS", allow_hyphen_values = true)]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub config_opts: Option<String>,
-    /// The command to run in place of configure
-    #[arg(short = 'C', long, value_name = "COMMAND")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub config_cmd: Option<String>,
-    /// The command to run in place of make
-    #[arg(short, long, value_name = "COMMAND")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub make_cmd: Option<String>,
+    /// The folders of a toolset that failed to build when it was installed with `--force`. They may
+    /// fail again when it is synced, rebuilt or upgraded.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub failed_folders: Vec<String>,
 }
 
 /// Splits as a shell would, and expands nothing.
@@ -44,14 +33,19 @@ impl Flags {
         *self == Self::default()
     }
 
-    /// The flags that the builder of this kind uses.
-    pub fn for_kind(&self, kind: &Kind) -> Self {
-        let (binary, options) = (self.binary.clone(), self.options.clone());
-        match kind {
-            Kind::Classic => self.clone(),
-            Kind::Make => Self { options, make_cmd: self.make_cmd.clone(), ..Self::default() },
-            Kind::Cargo => Self { options, ..Self::default() },
-            Kind::Prebuilt(_) => Self { binary, ..Self::default() },
+    /// Whether the user's flags are the same, whichever folders failed.
+    pub fn matches(&self, other: &Self) -> bool {
+        Self { failed_folders: other.failed_folders.clone(), ..self.clone() } == *other
+    }
+
+    /// The flags that the builder of this name uses.
+    pub fn for_builder(&self, builder: &str) -> Self {
+        let Self { binary, options, make_cmd, failed_folders, .. } = self.clone();
+        match builder {
+            "classic" => Self { failed_folders: Vec::new(), ..self.clone() },
+            "make" => Self { options, make_cmd, failed_folders, ..Self::default() },
+            "cargo" => Self { options, ..Self::default() },
+            "prebuilt" => Self { binary, ..Self::default() },
             _ => Self::default(),
         }
     }

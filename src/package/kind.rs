@@ -3,9 +3,11 @@
 use std::collections::BTreeSet;
 use std::env::consts::{ARCH, OS};
 
-use super::Files;
+use super::error::PackageError;
+use super::files::Files;
 use super::script::Layout;
-use crate::error::{Error, Result};
+use super::{name, text};
+use crate::error::Result;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Kind {
@@ -82,7 +84,7 @@ pub fn exact_binaries(files: &Files) -> Option<String> {
 pub const BUILT_FOR: &str = "built-for.txt";
 
 pub fn built_for(files: &Files, folder: &str) -> Option<String> {
-    files.text(&format!("{folder}/{BUILT_FOR}")).map(|text| super::text::one_line(&text))
+    files.text(&format!("{folder}/{BUILT_FOR}")).map(|text| text::one_line(&text))
 }
 
 /// A folder named as in GEM, for the system alone (`linux23`, `macosx`), or one for all.
@@ -100,13 +102,11 @@ pub fn likely_binaries(files: &Files) -> Option<String> {
 /// The folder that `--binary` names.
 pub fn named_binaries(files: &Files, name: &str) -> Result<String> {
     let found = top_folders(files).into_iter().find(|folder| folder.eq_ignore_ascii_case(name));
-    found.map(str::to_owned).ok_or_else(|| {
-        let error = Error::new(format!("it has no binaries named {name}"));
-        match binary_folders(files).join(", ") {
-            list if list.is_empty() => error.hint("leave out --binary to build it from source"),
-            list => error.hint(format!("it has binaries for: {list}")),
-        }
-    })
+    let advice = || match binary_folders(files).join(", ") {
+        list if list.is_empty() => "leave out --binary to build it from source".to_owned(),
+        list => format!("it has binaries for: {list}"),
+    };
+    Ok(found.ok_or_else(|| PackageError::NoSuchBinaries(name.to_owned(), advice()))?.to_owned())
 }
 
 /// Where each file of a folder of binaries goes in the prefix.
@@ -148,5 +148,5 @@ pub fn prebuilt_tools(files: &Files, folder: &str) -> Vec<String> {
 /// The tool that a path within the prefix is, if any.
 pub fn tool_at(path: &str) -> Option<&str> {
     let name = path.strip_prefix("bin/").or_else(|| path.strip_prefix("scripts/"))?;
-    super::name::is_legal(name).then_some(name)
+    name::is_legal(name).then_some(name)
 }

@@ -1,6 +1,7 @@
 //! Reads Makefiles for GRASS's make system as far as that is possible without make.
 
-use super::{Files, name};
+use super::files::Files;
+use super::name;
 
 pub const NAMES: [&str; 3] = ["GNUmakefile", "makefile", "Makefile"];
 
@@ -51,7 +52,7 @@ pub fn is_for_grass(text: &str) -> bool {
 }
 
 /// The tool that a Makefile for a single tool builds.
-pub fn promised_tool(text: &str) -> Option<String> {
+pub fn declared_tool(text: &str) -> Option<String> {
     let builds_one = |line: &String| {
         included(line).is_some_and(|rules| ["Module", "Script", "ShScript"].contains(&rules))
     };

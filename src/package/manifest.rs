@@ -2,8 +2,8 @@
 
 use toml_edit::{DocumentMut, Item};
 
-use super::Files;
-use super::files::split;
+use super::files::{Files, split};
+use crate::error::Result;
 
 /// The crate of the bundled package GrassKit.
 pub const KIT_CRATE: &str = "grass-kit";

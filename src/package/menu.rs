@@ -2,33 +2,35 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::name;
 use super::tcl::{self, Word};
 use super::text::{one_line, uncommented};
+use crate::error::Result;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
-pub enum Entry {
-    Menu { label: String, entries: Vec<Entry> },
+pub enum MenuItem {
+    Menu { label: String, entries: Vec<MenuItem> },
     Command { label: String, command: String },
     Separator,
 }
 
-const DEEPEST: usize = 32;
+const MAX_DEPTH: usize = 32;
 
 /// The program that each command in `entries` starts.
-pub fn programs(entries: &[Entry]) -> Vec<&str> {
+pub fn programs(entries: &[MenuItem]) -> Vec<&str> {
     entries
         .iter()
         .flat_map(|entry| match entry {
-            Entry::Menu { entries, .. } => programs(entries),
-            Entry::Command { command, .. } => command.split(' ').take(1).collect(),
-            Entry::Separator => Vec::new(),
+            MenuItem::Menu { entries, .. } => programs(entries),
+            MenuItem::Command { command, .. } => command.split(' ').take(1).collect(),
+            MenuItem::Separator => Vec::new(),
         })
         .collect()
 }
 
 /// Reads `entries-gisman`: `[Submenu]`, then `Label;execute COMMAND` or `-` to a line.
-pub fn parse_flat(text: &str) -> Result<Vec<Entry>, String> {
+pub fn parse_flat(text: &str) -> Result<Vec<MenuItem>, String> {
     let mut top = Vec::new();
     for (number, line) in (1..).zip(text.lines()) {
         let line = uncommented(line).trim();
@@ -36,11 +38,11 @@ pub fn parse_flat(text: &str) -> Result<Vec<Entry>, String> {
             continue;
         }
         if let Some(label) = line.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
-            top.push(Entry::Menu { label: one_line(label), entries: Vec::new() });
+            top.push(MenuItem::Menu { label: one_line(label), entries: Vec::new() });
             continue;
         }
         let entry = if line.chars().all(|c| c == '-') {
-            Some(Entry::Separator)
+            Some(MenuItem::Separator)
         } else {
             line.rsplit_once(';').and_then(|(label, action)| command(label, action))
         };
@@ -48,7 +50,7 @@ pub fn parse_flat(text: &str) -> Result<Vec<Entry>, String> {
             format!("line {number}: expected `Label;execute COMMAND`, `[Submenu]` or `-`")
         })?;
         match top.last_mut() {
-            Some(Entry::Menu { entries, .. }) => entries.push(entry),
+            Some(MenuItem::Menu { entries, .. }) => entries.push(entry),
             _ => top.push(entry),
         }
     }
@@ -56,7 +58,7 @@ pub fn parse_flat(text: &str) -> Result<Vec<Entry>, String> {
 }
 
 /// Reads `entries-gisman2`: nested Tcl lists of `cascad`, `command` and `separator`.
-pub fn parse_nested(text: &str) -> Result<Vec<Entry>, String> {
+pub fn parse_nested(text: &str) -> Result<Vec<MenuItem>, String> {
     let words = tcl::split(text, 1)?;
     match words.first() {
         Some(first) if !first.braced => Ok(vec![nested_entry(&words, first.line, 0)?]),
@@ -64,17 +66,19 @@ pub fn parse_nested(text: &str) -> Result<Vec<Entry>, String> {
     }
 }
 
-fn nested_entries(items: &[Word], depth: usize) -> Result<Vec<Entry>, String> {
+fn nested_entries(items: &[Word], depth: usize) -> Result<Vec<MenuItem>, String> {
     let entry = |item: &Word| nested_entry(&tcl::split(&item.text, item.line)?, item.line, depth);
     items.iter().map(entry).collect()
 }
 
-fn nested_entry(words: &[Word], line: usize, depth: usize) -> Result<Entry, String> {
+fn nested_entry(words: &[Word], line: usize, depth: usize) -> Result<MenuItem, String> {
     let kind = words.first().map(|word| word.text.to_ascii_lowercase()).unwrap_or_default();
     match (kind.as_str(), words) {
-        _ if depth > DEEPEST => Err(format!("line {line}: menus nest more than {DEEPEST} deep")),
-        ("separator", _) => Ok(Entry::Separator),
-        ("cascad" | "cascade", [_, label, .., items]) if items.braced => Ok(Entry::Menu {
+        _ if depth > MAX_DEPTH => {
+            Err(format!("line {line}: menus nest more than {MAX_DEPTH} deep"))
+        }
+        ("separator", _) => Ok(MenuItem::Separator),
+        ("cascad" | "cascade", [_, label, .., items]) if items.braced => Ok(MenuItem::Menu {
             label: one_line(&label.text),
             entries: nested_entries(&tcl::split(&items.text, items.line)?, depth + 1)?,
         }),
@@ -92,7 +96,7 @@ fn nested_entry(words: &[Word], line: usize, depth: usize) -> Result<Entry, Stri
 }
 
 /// Reads TclTkGRASS's `menu.tcl`: a label, perhaps a help text, and in braces a command or a menu.
-pub fn parse_tcltk(text: &str) -> Result<Vec<Entry>, String> {
+pub fn parse_tcltk(text: &str) -> Result<Vec<MenuItem>, String> {
     let words = tcl::split_exactly(text, 1)?;
     match words.iter().position(|word| word.text == "menu_build").and_then(|at| words.get(at + 3)) {
         Some(menu) => tcltk_entries(&tcl::split_exactly(&menu.text, menu.line)?, 0),
@@ -100,16 +104,16 @@ pub fn parse_tcltk(text: &str) -> Result<Vec<Entry>, String> {
     }
 }
 
-fn tcltk_entries(mut words: &[Word], depth: usize) -> Result<Vec<Entry>, String> {
+fn tcltk_entries(mut words: &[Word], depth: usize) -> Result<Vec<MenuItem>, String> {
     let mut entries = Vec::new();
     loop {
         let (label, body, rest) = match words {
             [] => return Ok(entries),
-            [first, ..] if depth > DEEPEST => {
-                return Err(format!("line {}: menus nest more than {DEEPEST} deep", first.line));
+            [first, ..] if depth > MAX_DEPTH => {
+                return Err(format!("line {}: menus nest more than {MAX_DEPTH} deep", first.line));
             }
             [first, rest @ ..] if first.text == "-separator" => {
-                entries.push(Entry::Separator);
+                entries.push(MenuItem::Separator);
                 words = rest;
                 continue;
             }
@@ -130,12 +134,12 @@ fn tcltk_entries(mut words: &[Word], depth: usize) -> Result<Vec<Entry>, String>
                     format!("line {}: gem runs no Tcl: expected `source .../NAME`, `exec xterm -exec TOOL` or `run TOOL`", first.line)
                 })?
             }
-            None => Entry::Menu { label: one_line(&label.text), entries: tcltk_entries(&inner, depth + 1)? },
+            None => MenuItem::Menu { label: one_line(&label.text), entries: tcltk_entries(&inner, depth + 1)? },
         });
     }
 }
 
-fn tcltk_command(label: &str, script: &str) -> Option<Entry> {
+fn tcltk_command(label: &str, script: &str) -> Option<MenuItem> {
     let words: Vec<&str> = script.split_whitespace().filter(|word| *word != "&").collect();
     let action = match words.as_slice() {
         ["source", path] => vec![path.rsplit('/').next()?.trim_end_matches(".tcl")],
@@ -144,24 +148,24 @@ fn tcltk_command(label: &str, script: &str) -> Option<Entry> {
         | ["exec" | "run" | "term" | "spawn" | "execute", action @ ..] => action.to_vec(),
         _ => return None,
     };
-    let is_plain = super::name::is_legal(action.first()?)
+    let is_plain = name::is_legal(action.first()?)
         && !action.iter().any(|word| word.contains(['$', '[', ';']));
     command(label, &format!("execute {}", action.join(" "))).filter(|_| is_plain)
 }
 
 /// Makes the entries that start `old` start `new`.
-pub fn redirect(entries: &mut [Entry], old: &str, new: &str) {
+pub fn redirect(entries: &mut [MenuItem], old: &str, new: &str) {
     for entry in entries {
         match entry {
-            Entry::Menu { entries, .. } => redirect(entries, old, new),
-            Entry::Command { command, .. } if command == old => new.clone_into(command),
+            MenuItem::Menu { entries, .. } => redirect(entries, old, new),
+            MenuItem::Command { command, .. } if command == old => new.clone_into(command),
             _ => {}
         }
     }
 }
 
 /// Today's GUI opens a dialog for every tool, so the ways of starting one are all the same.
-fn command(label: &str, action: &str) -> Option<Entry> {
+fn command(label: &str, action: &str) -> Option<MenuItem> {
     let starters = ["execute", "term", "$execom", "spawn", "run", "exec"];
     // Dropping a control character can leave a space in front of the program.
     let action = one_line(action);
@@ -169,7 +173,7 @@ fn command(label: &str, action: &str) -> Option<Entry> {
     words.next_if(|word| starters.iter().any(|starter| starter.eq_ignore_ascii_case(word)));
     let command = words.collect::<Vec<_>>().join(" ");
     let label = one_line(label);
-    (!command.is_empty() && !label.is_empty()).then_some(Entry::Command { label, command })
+    (!command.is_empty() && !label.is_empty()).then_some(MenuItem::Command { label, command })
 }
 
 #[cfg(test)]

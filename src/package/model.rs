@@ -1,7 +1,9 @@
 //! What a Graphical Modeler file asks of its user, and which tools it calls. g.model does the rest.
 
+use super::name;
 use super::text::one_line;
-use crate::xml::Element;
+use super::xml::Element;
+use crate::error::Result;
 
 #[derive(Debug, Clone)]
 pub struct Model {
@@ -61,7 +63,7 @@ pub fn parse(text: &str) -> Result<Model, String> {
         let (id, tool) = (element.attribute("id"), task.attribute("name"));
         let action =
             id.parse().map_err(|_| format!("an action has the id {id:?}, which is no number"))?;
-        if !super::name::is_legal(tool) {
+        if !name::is_legal(tool) {
             return Err(format!("action {action} runs {tool:?}, which is not a tool's name"));
         }
         let setting = |of: &Element, is_flag, value: &str| Setting {

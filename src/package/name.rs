@@ -2,12 +2,22 @@
 
 use std::fmt;
 
+use miette::Diagnostic;
 use serde::{Deserialize, Serialize};
+
+use crate::error::Result;
 
 /// A package's name. Two that differ only in letter case are equal.
 #[derive(Debug, Clone, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String")]
 pub struct PackageName(String);
+
+#[derive(Debug, PartialEq, thiserror::Error, Diagnostic)]
+#[error(
+    "{0:?} is not a package name: use up to 100 ASCII letters, digits, `.`, `_`, `-` and `+`, \
+     starting with a letter or digit"
+)]
+pub struct InvalidName(String);
 
 pub fn is_legal(name: &str) -> bool {
     name.len() <= 100 && is_file_name(name)
@@ -30,18 +40,11 @@ pub fn is_tool_shaped(name: &str) -> bool {
 }
 
 impl PackageName {
-    pub fn parse(text: &str) -> Result<Self, String> {
-        if is_legal(text) {
-            Ok(Self(text.to_owned()))
-        } else {
-            Err(format!(
-                "{text:?} is not a package name: use up to 100 ASCII letters, digits, `.`, `_`, \
-                 `-` and `+`, starting with a letter or digit"
-            ))
-        }
+    pub fn parse(text: &str) -> Result<Self, InvalidName> {
+        if is_legal(text) { Ok(Self(text.to_owned())) } else { Err(InvalidName(text.to_owned())) }
     }
 
-    pub fn host() -> Self {
+    pub fn grass() -> Self {
         Self("GRASS".to_owned())
     }
 
@@ -54,15 +57,15 @@ impl PackageName {
     }
 
     /// In `depends`, `GRASS` means the installation.
-    pub fn is_host(&self) -> bool {
+    pub fn is_grass(&self) -> bool {
         self.is("GRASS")
     }
 }
 
 impl TryFrom<String> for PackageName {
-    type Error = String;
+    type Error = InvalidName;
 
-    fn try_from(text: String) -> Result<Self, String> {
+    fn try_from(text: String) -> Result<Self, InvalidName> {
         Self::parse(&text)
     }
 }
@@ -75,7 +78,9 @@ impl PartialEq for PackageName {
 
 impl std::hash::Hash for PackageName {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        self.0.to_ascii_lowercase().hash(state);
+        let mut lower = [0; 100];
+        lower.iter_mut().zip(self.0.bytes()).for_each(|(to, from)| *to = from.to_ascii_lowercase());
+        state.write(&lower[..self.0.len()]);
     }
 }
 

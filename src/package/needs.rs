@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::files::split;
-use super::{Files, Kind, name, python, script};
+use super::files::{Files, split};
+use super::kind::Kind;
+use super::{name, python, script, text};
 
 #[derive(Default)]
 pub struct Needs {
@@ -23,7 +24,7 @@ pub struct Call {
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Module {
     /// What pip is asked for. It is empty for a name that only an older Python has.
-    #[serde(serialize_with = "crate::redact::serialize")]
+    #[serde(serialize_with = "crate::report::redact::serialize")]
     pub requirement: String,
     /// The name that is imported, unless the need is a line of `requirements.txt`.
     pub import: Option<String>,
@@ -138,10 +139,10 @@ pub fn distribution(requirement: &str) -> String {
 
 fn modules(imports: BTreeSet<String>, requirements: &str) -> Vec<Module> {
     // Lines that start with a dash are options for pip, which a package does not get to set.
-    let listed = requirements.lines().map(|line| super::text::uncommented(line).trim());
+    let listed = requirements.lines().map(|line| text::uncommented(line).trim());
     let listed = listed.filter(|line| line.starts_with(|c: char| c.is_ascii_alphanumeric()));
     let listed = listed.filter_map(|line| line.split(" --").next()).map(|line| Module {
-        requirement: super::text::one_line(line.trim_end_matches('\\')),
+        requirement: text::one_line(line.trim_end_matches('\\')),
         import: None,
     });
     let mut modules: Vec<Module> = listed.collect();
@@ -198,7 +199,7 @@ fn calls_in_python(line: &python::Line) -> Vec<Call> {
 
 fn calls_in_shell(text: &str) -> Vec<Call> {
     const LEADERS: [&str; 8] = ["if", "then", "else", "do", "!", "eval", "exec", "time"];
-    let code = text.lines().map(super::text::uncommented);
+    let code = text.lines().map(text::uncommented);
     let commands = code.flat_map(|line| line.split(['|', ';', '&', '`', '(']));
     let first_words = commands
         .filter_map(|command| command.split_whitespace().find(|word| !LEADERS.contains(word)));

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::redact;
+use crate::report::redact;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
@@ -67,7 +67,7 @@ impl Origin {
     }
 
     /// The place alone, without the commit that it was at.
-    pub fn timeless(&self) -> Self {
+    pub fn without_commit(&self) -> Self {
         let mut place = self.clone();
         if let Self::Git { commit, .. } = &mut place {
             commit.clear();

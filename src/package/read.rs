@@ -1,17 +1,24 @@
 //! Reads a package from its files, finding each missing fact elsewhere and naming every fault.
 
 use std::collections::BTreeSet;
+use std::fmt::Display;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::classify::{classify, from_source, implied_name};
+use super::contents::{Metadata, Package, Texts};
+use super::depends::{self, Dependency};
 use super::described::{self, Described, Form};
+use super::error::PackageError;
+use super::files::{self, Files};
+use super::kind::{self, Kind};
 use super::manifest::Manifest;
-use super::text::{self, fact_lines};
-use super::{Dependency, Facts, Files, Kind, Package, PackageName, Requirement, Texts};
-use super::{about, depends, kind, menu, name, needs, version};
-use crate::error::{Error, Result};
-use crate::limits::LARGEST_METADATA;
+use super::name::{self, PackageName};
+use super::text::{self, content_lines};
+use super::version::{self, Requirement};
+use super::{about, makefile, menu, needs, script};
+use crate::error::{self, Error, Result};
+use crate::sys::limits::MAX_METADATA_BYTES;
 
 struct Reader<'a> {
     files: &'a Files,
@@ -47,10 +54,7 @@ impl Package {
         ];
         for (needed, _) in implied.into_iter().filter(|(_, is_implied)| *is_implied) {
             if !depends.iter().any(|need| need.name.is(needed)) {
-                depends.push(Dependency::declared(
-                    PackageName::parse(needed).map_err(Error::new)?,
-                    Requirement::any(),
-                ));
+                depends.push(Dependency::declared(PackageName::parse(needed)?, Requirement::any()));
             }
         }
         let description = reader.html("description").or(field("description").map(str::to_owned));
@@ -71,7 +75,7 @@ impl Package {
         let menu = reader.menu(&described);
         let listed = reader.listed_tools();
         let (post_hook, uninstall_hook) = (reader.text("post"), reader.text("uninstall"));
-        if name.as_ref().is_some_and(PackageName::is_host) {
+        if name.as_ref().is_some_and(PackageName::is_grass) {
             reader
                 .faults
                 .push("name: GRASS is reserved; in `depends` it means GRASS itself".into());
@@ -79,7 +83,7 @@ impl Package {
 
         let faults = reader.faults;
         let Some(name) = name else {
-            return Err(Error::new("its files have faults:").because_all(faults));
+            return Err(Error::heading(PackageError::Invalid).details(faults));
         };
         let tools: BTreeSet<String> = listed.into_iter().chain(found).collect();
         let description = description.or_else(|| described_by_source(&files, &name, &tools));
@@ -95,7 +99,7 @@ impl Package {
         needs.calls.extend(
             called.into_iter().map(|tool| needs::Call { tool: tool.clone(), is_certain: true }),
         );
-        let facts = Facts {
+        let meta = Metadata {
             name,
             version: version.unwrap_or_else(|| version::from_checksum(&checksum)),
             checksum,
@@ -107,7 +111,23 @@ impl Package {
             uninstall_hook,
         };
         let (tools, calls) = (tools.into_iter().collect(), needs.calls);
-        Ok(Self { facts, root, files, kind, tools, calls, described, post_hook, faults })
+        Ok(Self { meta, root, files, kind, tools, calls, described, post_hook, faults })
+    }
+
+    /// Refuses a package whose files have faults.
+    pub fn validate(&self) -> Result<()> {
+        Error::heading(PackageError::Invalid).fail_if_any(self.faults.clone())
+    }
+
+    /// The tools that it declares, and those that the Makefiles of a toolset's folders build.
+    pub fn expected_tools(&self) -> Vec<String> {
+        let is_makefile = |file: &&str| {
+            self.kind == Kind::Make && makefile::NAMES.contains(&files::split(file).1)
+        };
+        let makefiles =
+            self.files.names().filter(is_makefile).filter(|file| !script::is_auxiliary(file));
+        let built = makefiles.filter_map(|file| makefile::declared_tool(&self.files.text(file)?));
+        self.tools.iter().cloned().chain(built).collect::<BTreeSet<_>>().into_iter().collect()
     }
 
     /// Builds from source, whatever binaries there are. Says whether there is any.
@@ -148,8 +168,8 @@ fn described_by_source(
 }
 
 impl Reader<'_> {
-    fn keep<T>(&mut self, result: Result<T, String>) -> Option<T> {
-        result.map_err(|fault| self.faults.push(fault)).ok()
+    fn keep<T>(&mut self, result: Result<T, impl Display>) -> Option<T> {
+        result.map_err(|fault| self.faults.push(fault.to_string())).ok()
     }
 
     fn text(&mut self, file: &str) -> Option<String> {
@@ -163,9 +183,13 @@ impl Reader<'_> {
     }
 
     /// The one fact in a file.
-    fn single<T>(&mut self, file: &str, parse: impl Fn(&str) -> Result<T, String>) -> Option<T> {
+    fn single<T, E: Display>(
+        &mut self,
+        file: &str,
+        parse: impl Fn(&str) -> Result<T, E>,
+    ) -> Option<T> {
         let text = self.text(file)?;
-        let mut lines = fact_lines(&text);
+        let mut lines = content_lines(&text);
         let (number, line) = lines.next()?;
         if let Some((number, _)) = lines.next() {
             self.faults.push(format!("{file}, line {number}: the file must hold just one {file}"));
@@ -184,7 +208,7 @@ impl Reader<'_> {
     fn check_id(&mut self) {
         let Some(text) = self.text("id") else { return };
         let lines: Vec<String> =
-            fact_lines(&text).map(|(_, line)| text::one_line(line).to_lowercase()).collect();
+            content_lines(&text).map(|(_, line)| text::one_line(line).to_lowercase()).collect();
         let format = lines.get(1).and_then(|line| line.strip_prefix("<package version "));
         if lines.first().is_none_or(|line| line != "<grass extension package>") {
             self.faults.push("id: the first line is not `<GRASS extension package>`".into());
@@ -196,8 +220,8 @@ impl Reader<'_> {
     }
 
     /// The nested file can say more, so it wins; all are checked.
-    fn menu(&mut self, described: &[Described]) -> Vec<menu::Entry> {
-        let mut read = |file: &str, parse: fn(&str) -> Result<Vec<menu::Entry>, String>| {
+    fn menu(&mut self, described: &[Described]) -> Vec<menu::MenuItem> {
+        let mut read = |file: &str, parse: fn(&str) -> Result<Vec<menu::MenuItem>, String>| {
             self.parsed(file, |text| parse(text).map_err(|fault| format!("{file}, {fault}")))
                 .filter(|entries| !menu::programs(entries).is_empty())
         };
@@ -206,7 +230,7 @@ impl Reader<'_> {
             .or_else(|| read("main/menu.tcl", menu::parse_tcltk));
         let old = old.map(|mut entries| {
             for Described { file, tool, .. } in described {
-                menu::redirect(&mut entries, super::files::split(file).1, tool);
+                menu::redirect(&mut entries, files::split(file).1, tool);
             }
             entries
         });
@@ -226,8 +250,8 @@ impl Reader<'_> {
 }
 
 fn read_small(path: &Path) -> Result<String, String> {
-    let unreadable = |cause| crate::error::plain(&cause);
-    if fs::metadata(path).map_err(unreadable)?.len() > LARGEST_METADATA {
+    let unreadable = |cause| error::plain(&cause);
+    if fs::metadata(path).map_err(unreadable)?.len() > MAX_METADATA_BYTES {
         return Err("the file is larger than 1 MiB".into());
     }
     let bytes = fs::read(path).map_err(unreadable)?;

@@ -4,13 +4,28 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
+use miette::Diagnostic;
 use serde::{Deserialize, Serialize};
 
-use super::{Facts, Flags, Origin, Requirement, Tool};
+use super::contents::Metadata;
+use super::flags::Flags;
+use super::origin::Origin;
+use super::tool::Tool;
+use super::version::Requirement;
+use crate::error::Result;
+
+#[derive(Debug, thiserror::Error, Diagnostic)]
+pub enum PathError {
+    #[error("{0:?} is not a path in one of the prefix's folders")]
+    Outside(String),
+    #[error("{0} belongs to gem itself")]
+    Reserved(String),
+}
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Record {
-    pub facts: Facts,
+    #[serde(rename = "facts")]
+    pub meta: Metadata,
     pub origin: Origin,
     pub builder: String,
     /// Asked for by name, as opposed to brought along by another package.
@@ -27,9 +42,9 @@ pub struct Record {
 
 impl Record {
     /// Something that another package manager installed.
-    pub fn foreign(facts: Facts, origin: Origin) -> Self {
+    pub fn foreign(meta: Metadata, origin: Origin) -> Self {
         Self {
-            facts,
+            meta,
             builder: if origin == Origin::GExtension { "g.extension" } else { "GEM" }.to_owned(),
             origin,
             requested: true,
@@ -41,37 +56,19 @@ impl Record {
         }
     }
 
-    /// g.extension knows no versions, so what it installed is given the benefit of the doubt.
-    pub fn satisfies(&self, wanted: &Requirement) -> bool {
-        self.origin == Origin::GExtension || wanted.allows(&self.facts.version)
+    /// Whether another package manager installed it.
+    pub fn is_foreign(&self) -> bool {
+        matches!(self.origin, Origin::GExtension | Origin::OldGem { .. })
     }
 
-    /// Whether its binaries were built for another GRASS than the one with this `build_id`.
-    pub fn is_stale(&self, build_id: Option<&str>) -> bool {
-        self.built_for.as_deref().zip(build_id).is_some_and(|(then, now)| then != now)
+    /// g.extension knows no versions, so what it installed is given the benefit of the doubt.
+    pub fn satisfies(&self, wanted: &Requirement) -> bool {
+        self.origin == Origin::GExtension || wanted.allows(&self.meta.version)
     }
 
     pub fn tool(&self, name: &str) -> Option<&Tool> {
         self.tools.iter().find(|tool| tool.names().any(|known| known.eq_ignore_ascii_case(name)))
     }
-
-    /// Whether every recorded file is still there.
-    pub fn is_whole(&self, prefix: &Path) -> bool {
-        self.files.keys().all(|path| crate::disk::occupied(&prefix.join(path)))
-    }
-}
-
-/// The package of this name or, failing that, the one with a tool of this name.
-pub fn find<'a>(installed: &'a [Record], name: &str) -> Option<&'a Record> {
-    let by_tool = || installed.iter().find(|record| record.tool(name).is_some());
-    installed.iter().find(|record| record.facts.name.is(name)).or_else(by_tool)
-}
-
-/// The names of all installed packages and tools.
-pub fn names(installed: &[Record]) -> impl Iterator<Item = &str> {
-    installed.iter().flat_map(|record| {
-        record.tools.iter().map(|tool| tool.name.as_str()).chain([record.facts.name.as_str()])
-    })
 }
 
 /// A path that a package may own: inside the prefix, and not part of gem's state or views.
@@ -80,15 +77,15 @@ pub fn names(installed: &[Record]) -> impl Iterator<Item = &str> {
 pub struct PrefixPath(String);
 
 impl TryFrom<String> for PrefixPath {
-    type Error = String;
+    type Error = PathError;
 
-    fn try_from(path: String) -> Result<Self, String> {
+    fn try_from(path: String) -> Result<Self, PathError> {
         const RESERVED: [&str; 4] = ["etc/gem", "modules.xml", "extensions.xml", "bin/g.gem"];
         let lower = path.to_ascii_lowercase();
         if path.split('/').any(|part| matches!(part, "" | "." | "..")) || !path.contains('/') {
-            Err(format!("{path:?} is not a path in one of the prefix's folders"))
+            Err(PathError::Outside(path))
         } else if RESERVED.iter().any(|reserved| Path::new(&lower).starts_with(reserved)) {
-            Err(format!("{path} belongs to gem itself"))
+            Err(PathError::Reserved(path))
         } else {
             Ok(Self(path))
         }

@@ -1,8 +1,8 @@
 //! Scripts as tools: their parser header, and where they and their other files go.
 
-use super::files::split;
+use super::files::{Files, split};
 use super::makefile::Plain;
-use super::{Files, name};
+use super::name;
 
 /// One `%module`, `%option` or `%flag` of a header.
 #[derive(Debug, Default)]

@@ -5,6 +5,8 @@
 use std::iter::Peekable;
 use std::str::Chars;
 
+use crate::error::Result;
+
 pub struct Word {
     pub text: String,
     pub braced: bool,

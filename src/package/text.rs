@@ -1,7 +1,7 @@
 //! The text in a package's files: comments, and HTML as a console shows it.
 
 /// The numbered lines of a file of names or numbers, without comments and blanks.
-pub fn fact_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+pub fn content_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let lines = text.lines().map(|line| line.split('#').next().unwrap_or("").trim());
     (1..).zip(lines).filter(|(_, line)| !line.is_empty())
 }
@@ -73,6 +73,10 @@ pub fn without_html(text: &str) -> String {
     }
     out.push_str(rest);
     printable(html_escape::decode_html_entities(&out).trim())
+}
+
+pub fn first_line(text: &str) -> Option<String> {
+    content_lines(text).next().map(|(_, line)| line.to_owned())
 }
 
 #[cfg(test)]

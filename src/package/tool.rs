@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::files;
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Tool {
     pub name: String,
@@ -37,7 +39,7 @@ impl Tool {
 
     /// The names that its files have. In GRASS's own folder, a hidden tool has only its second one.
     pub fn installed_names(&self) -> impl Iterator<Item = &str> {
-        let has_first = super::files::split(&self.path).1 == self.name;
+        let has_first = files::split(&self.path).1 == self.name;
         self.names().skip(usize::from(!has_first && self.alias.is_some()))
     }
 

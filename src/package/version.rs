@@ -2,11 +2,22 @@
 
 use std::fmt;
 
+use miette::Diagnostic;
 use semver::{Version, VersionReq};
 use serde::{Deserialize, Serialize};
 
-pub fn parse(text: &str) -> Result<Version, String> {
-    let invalid = || format!("{text:?} is not a version: write it like 1.2.0");
+use crate::error::Result;
+
+#[derive(Debug, thiserror::Error, Diagnostic)]
+pub enum VersionError {
+    #[error("{0:?} is not a version: write it like 1.2.0")]
+    Version(String),
+    #[error("{0:?} is neither a version like 1.2 nor a range like >=1.2, <2")]
+    Requirement(String),
+}
+
+pub fn parse(text: &str) -> Result<Version, VersionError> {
+    let invalid = || VersionError::Version(text.to_owned());
     let bare = text.strip_prefix(['v', 'V']).unwrap_or(text);
     let (numbers, suffix) = bare.split_at(bare.find(['-', '+']).unwrap_or(bare.len()));
     let numbers: Result<Vec<u64>, _> = numbers.split('.').map(str::parse).collect();
@@ -27,15 +38,29 @@ pub fn from_checksum(checksum: &str) -> Version {
     Version { build: build.unwrap_or_default(), ..Version::new(0, 0, 0) }
 }
 
+/// Whether a version is one that [`from_checksum`] made.
+pub fn is_from_checksum(version: &Version) -> bool {
+    version.cmp_precedence(&Version::new(0, 0, 0)).is_eq() && !version.build.is_empty()
+}
+
+/// Whether an upgrade may move from `old` to `new`. With no version, any other content counts as
+/// newer. A pre-release counts only for a package that is a pre-release already.
+pub fn is_upgrade(old: &Version, new: &Version) -> bool {
+    match new.cmp_precedence(&Version::new(0, 0, 0)).is_eq() {
+        true => new != old && old.cmp_precedence(new).is_eq(),
+        false => new.cmp_precedence(old).is_gt() && (new.pre.is_empty() || !old.pre.is_empty()),
+    }
+}
+
 /// A bare version, which is a minimum, or a semver range. It is stored as it was written.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Requirement {
     text: String,
     rule: Rule,
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 enum Rule {
     Any,
     AtLeast(Version),
@@ -47,7 +72,7 @@ impl Requirement {
         Self { text: "*".to_owned(), rule: Rule::Any }
     }
 
-    pub fn parse(text: &str) -> Result<Self, String> {
+    pub fn parse(text: &str) -> Result<Self, VersionError> {
         let text = text.trim();
         if text.is_empty() || text == "*" {
             return Ok(Self::any());
@@ -60,7 +85,7 @@ impl Requirement {
         let is_range = text.contains(['<', '>', '=', '^', '~', '*']);
         match VersionReq::parse(&as_semver_range(text)) {
             Ok(range) if is_range => Ok(Self { text: text.to_owned(), rule: Rule::Range(range) }),
-            _ => Err(format!("{text:?} is neither a version like 1.2 nor a range like >=1.2, <2")),
+            _ => Err(VersionError::Requirement(text.to_owned())),
         }
     }
 
@@ -104,9 +129,9 @@ impl fmt::Display for Requirement {
 }
 
 impl TryFrom<String> for Requirement {
-    type Error = String;
+    type Error = VersionError;
 
-    fn try_from(text: String) -> Result<Self, String> {
+    fn try_from(text: String) -> Result<Self, VersionError> {
         Self::parse(&text)
     }
 }

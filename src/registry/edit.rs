@@ -5,51 +5,51 @@ use std::path::Path;
 
 use semver::Version;
 
-use super::index::{Archive, Listing, Release};
+use super::error::RegistryError;
+use super::index::{Archive, ListedRelease, Listing};
 use super::site;
-use crate::error::{Doing, Error, Result};
-use crate::hash;
+use crate::error::{IoContext, Result, bail};
 use crate::package::{Package, PackageName, kind, version};
+use crate::sys::hash;
 
 /// Gives the archive's place in the registry, unless it is there already.
 pub fn add(listings: &mut Vec<Listing>, package: &Package, file: &Path) -> Result<Option<String>> {
-    let facts = &package.facts;
-    let at = listings.iter().position(|listing| listing.name == facts.name).unwrap_or_else(|| {
-        listings.push(Listing { name: facts.name.clone(), releases: Vec::new() });
+    let meta = &package.meta;
+    let at = listings.iter().position(|listing| listing.name == meta.name).unwrap_or_else(|| {
+        listings.push(Listing { name: meta.name.clone(), releases: Vec::new() });
         listings.len() - 1
     });
     let Listing { name, releases } = &mut listings[at];
     let platforms = kind::binary_folders(&package.files);
     let content = package.files.without(&platforms).checksum()?;
     let grass = platforms.iter().find_map(|folder| kind::built_for(&package.files, folder));
-    let sha256 = hash::content(file).doing("read", file)?;
+    let sha256 = hash::content(file).failed_to("read", file)?;
     let ending = platforms
         .first()
         .map(|platform| format!("-{platform}-{}", &sha256[..8]))
         .unwrap_or_default();
-    let place =
-        format!("packages/{name}/{name}-{}{ending}.tar.gz", facts.version).replace('+', "_");
+    let place = format!("packages/{name}/{name}-{}{ending}.tar.gz", meta.version).replace('+', "_");
     let archive = Archive {
         file: place.clone(),
         sha256,
-        size: fs::metadata(file).doing("read", file)?.len(),
+        size: fs::metadata(file).failed_to("read", file)?.len(),
         platforms,
         grass,
     };
     let Some(release) =
-        releases.iter_mut().find(|release| release.version.cmp_precedence(&facts.version).is_eq())
+        releases.iter_mut().find(|release| release.version.cmp_precedence(&meta.version).is_eq())
     else {
         let mut keywords: Vec<String> =
             package.tools.iter().flat_map(|tool| site::interface(package, tool).keywords).collect();
         keywords.sort();
         keywords.dedup();
         let (version, description, depends) =
-            (facts.version.clone(), facts.description.clone(), facts.depends.clone());
-        releases.push(Release {
+            (meta.version.clone(), meta.description.clone(), meta.depends.clone());
+        releases.push(ListedRelease {
             version,
             description,
             keywords,
-            tools: package.tools.clone(),
+            tools: package.expected_tools(),
             depends,
             content,
             withdrawn: false,
@@ -73,17 +73,16 @@ pub fn add(listings: &mut Vec<Listing>, package: &Package, file: &Path) -> Resul
             release.archives.push(archive);
             Ok(Some(place))
         }
-        _ => Err(Error::new(format!("{facts} is already published, with other content"))
-            .hint("a published version never changes: raise the version")),
+        _ => bail!(RegistryError::AlreadyPublished(meta.to_string())),
     }
 }
 
 pub fn withdraw(listings: &mut [Listing], spec: &str) -> Result<(PackageName, Version)> {
     let (name, wanted) = spec
         .split_once('@')
-        .ok_or_else(|| Error::new(format!("--withdraw takes NAME@VERSION, not {spec}")))?;
-    let wanted = version::parse(wanted).map_err(Error::new)?;
-    let absent = || Error::new(format!("{name} {wanted} is not published"));
+        .ok_or_else(|| RegistryError::WithdrawWithoutVersion(spec.to_owned()))?;
+    let wanted = version::parse(wanted)?;
+    let absent = || RegistryError::NotPublished(name.to_owned(), wanted.clone());
     let listing = listings.iter_mut().find(|listing| listing.name.is(name)).ok_or_else(absent)?;
     listing
         .releases

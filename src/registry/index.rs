@@ -5,7 +5,8 @@ use semver::Version;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use crate::error::{Error, Result};
+use super::error::RegistryError;
+use crate::error::{Error, Result, bail};
 use crate::package::{Dependency, PackageName, kind};
 
 pub const FORMAT: u32 = 1;
@@ -41,11 +42,11 @@ pub struct Index<'a> {
 pub struct Listing {
     pub name: PackageName,
     /// Newest first.
-    pub releases: Vec<Release>,
+    pub releases: Vec<ListedRelease>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Release {
+pub struct ListedRelease {
     pub version: Version,
     #[serde(default)]
     pub description: String,
@@ -85,11 +86,7 @@ impl<'a> Index<'a> {
         }
         let outline: Outline<'_> = serde_json::from_slice(bytes).map_err(malformed)?;
         if outline.format > FORMAT {
-            return Err(Error::new(format!(
-                "its index has format {}, and this gem reads up to {FORMAT}",
-                outline.format
-            ))
-            .hint("upgrade gem"));
+            bail!(RegistryError::TooNew { format: outline.format, newest: FORMAT });
         }
         Ok(Self {
             header: serde_json::from_slice(bytes).map_err(malformed)?,
@@ -104,7 +101,7 @@ impl<'a> Index<'a> {
 }
 
 fn malformed(cause: serde_json::Error) -> Error {
-    Error::new(format!("its index is malformed: {cause}"))
+    RegistryError::Malformed(cause).into()
 }
 
 /// A package to a line, so that a change is a small difference.
@@ -124,7 +121,7 @@ pub fn render(header: &Header, listings: &[Listing]) -> Result<String> {
 
 impl Listing {
     /// The newest release that is not withdrawn.
-    pub fn current(&self) -> Option<&Release> {
+    pub fn current(&self) -> Option<&ListedRelease> {
         self.releases
             .iter()
             .filter(|release| !release.withdrawn)
@@ -132,7 +129,7 @@ impl Listing {
     }
 }
 
-impl Release {
+impl ListedRelease {
     /// The archive for this machine and, if others have binaries and it has none that fit, why.
     pub fn archive_for(&self, grass: Option<&str>) -> Option<(&Archive, Option<String>)> {
         let fits = |archive: &&Archive| {

@@ -6,10 +6,9 @@ use std::path::Path;
 use base64::Engine;
 use minisign::{KeyPair, PublicKey, SecretKey, SecretKeyBox, SignatureBox};
 
-use crate::disk::read_text;
-use crate::error::{Error, Result};
-
-const PASSWORD: &str = "GRASS_GEM_KEY_PASSWORD";
+use super::error::RegistryError;
+use crate::error::{Error, Result, bail};
+use crate::sys::disk::read_text;
 
 pub struct Signer {
     secret: SecretKey,
@@ -28,7 +27,7 @@ pub fn public_key(file_or_key: &str) -> Result<String> {
     let text = if is_key { file_or_key.to_owned() } else { read_text(Path::new(file_or_key))? };
     PublicKey::from_base64(key_line(&text))
         .map(|key| key.to_base64())
-        .map_err(|_| Error::new(format!("{file_or_key} is not a minisign public key")))
+        .map_err(|_| RegistryError::NotAPublicKey(file_or_key.to_owned()).into())
 }
 
 /// The number that minisign shows for a public key.
@@ -52,7 +51,7 @@ impl Signer {
     pub fn read(path: &Path) -> Result<Self> {
         let text = read_text(path)?;
         let unusable = |why: &dyn std::fmt::Display| {
-            Error::new(format!("cannot use the secret key {}: {why}", path.display()))
+            Error::from(RegistryError::SecretKey(path.to_owned(), why.to_string()))
         };
         let bytes =
             base64::engine::general_purpose::STANDARD.decode(key_line(&text)).unwrap_or_default();
@@ -77,17 +76,14 @@ impl Signer {
             Some("signature of a gem registry"),
         )
         .map(SignatureBox::into_string)
-        .map_err(|cause| Error::new(format!("cannot sign: {cause}")))
+        .map_err(|cause| RegistryError::Signing(cause).into())
     }
 }
 
 /// With none, minisign asks at the terminal.
 fn password() -> Result<Option<String>> {
-    match std::env::var(PASSWORD) {
-        Err(_) if !std::io::stdin().is_terminal() => {
-            Err(Error::new("the secret key needs a password, and there is no terminal to ask at")
-                .hint(format!("set {PASSWORD}; `gem keygen --no-password` makes a key with none")))
-        }
+    match std::env::var("GRASS_GEM_KEY_PASSWORD") {
+        Err(_) if !std::io::stdin().is_terminal() => bail!(RegistryError::NoPassword),
         given => Ok(given.ok()),
     }
 }
@@ -101,5 +97,5 @@ pub fn generate(with_password: bool) -> Result<[String; 2]> {
     let texts = pair.and_then(|pair| {
         Ok([pair.sk.to_box(None)?.into_string(), pair.pk.to_box()?.into_string()])
     });
-    texts.map_err(|cause| Error::new(format!("cannot make a key: {cause}")))
+    texts.map_err(|cause| RegistryError::KeyGeneration(cause).into())
 }

@@ -9,13 +9,15 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use memchr::memmem;
 
+use crate::error::Result;
+
 const CHUNK: usize = 1 << 20;
 /// More than the start of any key, so that a key at a chunk's edge is seen.
 const OVERLAP: usize = 4096;
 /// How much is unpacked from one file. It bounds the work for an archive bomb.
 const MOST_UNPACKED: u64 = 2 << 30;
 /// How many archives deep a key is looked for.
-const DEEPEST: usize = 3;
+const MAX_DEPTH: usize = 3;
 
 /// How keys of one line start, and how many characters of base64 follow at least.
 const ONE_LINE_KEYS: [(&str, usize); 4] = [
@@ -38,7 +40,7 @@ fn is_in_stream(stream: &mut dyn Read, depth: usize) -> io::Result<bool> {
     let is_tar = start.get(257..262) == Some(b"ustar");
     Ok(match start.as_slice() {
         // A .tar.gz is two layers.
-        _ if depth >= 2 * DEEPEST => scan(whole, false)?,
+        _ if depth >= 2 * MAX_DEPTH => scan(whole, false)?,
         [0x1f, 0x8b, ..] => within(&mut flate2::read::MultiGzDecoder::new(whole)),
         [b'B', b'Z', b'h', _, 0x31, ..] => within(&mut bzip2::read::MultiBzDecoder::new(whole)),
         [0x28, 0xb5, 0x2f, 0xfd, ..] => within(&mut zstd::Decoder::new(whole)?),

@@ -7,9 +7,9 @@ use std::path::PathBuf;
 use etcetera::BaseStrategy;
 use serde::{Deserialize, Serialize};
 
-use crate::cache::user_folders;
-use crate::error::{Error, Result};
-use crate::{disk, hash, settings_file};
+use crate::error::Result;
+use crate::sys::cache::user_folders;
+use crate::sys::{disk, hash, toml_file};
 
 const FORMAT: u32 = 1;
 
@@ -35,7 +35,7 @@ struct File {
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub struct Seen {
+pub struct LastSeen {
     format: u32,
     pub id: String,
     pub serial: u64,
@@ -50,16 +50,14 @@ pub fn path() -> Result<PathBuf> {
 pub fn read() -> Result<Vec<Registry>> {
     let path = path()?;
     if path.exists() {
-        Ok(settings_file::read::<File>(&path, FORMAT)?.registry)
+        Ok(toml_file::read::<File>(&path, FORMAT)?.registry)
     } else {
         Ok(Vec::new())
     }
 }
 
 pub fn write(registry: Vec<Registry>) -> Result<()> {
-    let text = toml::to_string(&File { format: FORMAT, registry })
-        .map_err(|cause| Error::new(cause.to_string()))?;
-    disk::replace(&path()?, &text, None)
+    disk::replace(&path()?, toml_file::render(&File { format: FORMAT, registry })?, None)
 }
 
 impl Registry {
@@ -80,14 +78,14 @@ impl Registry {
             .join(format!("grass-gem/{}.toml", self.key())))
     }
 
-    pub fn seen(&self) -> Result<Option<Seen>> {
+    pub fn seen(&self) -> Result<Option<LastSeen>> {
         let path = self.seen_path()?;
-        path.exists().then(|| settings_file::read(&path, FORMAT)).transpose()
+        path.exists().then(|| toml_file::read(&path, FORMAT)).transpose()
     }
 
     pub fn remember(&self, id: &str, serial: u64, keys: Vec<String>) -> Result<()> {
-        let seen = Seen { format: FORMAT, id: id.to_owned(), serial, keys };
-        disk::publish(&self.seen_path()?, toml::to_string(&seen).unwrap_or_default().as_bytes())
+        let seen = LastSeen { format: FORMAT, id: id.to_owned(), serial, keys };
+        disk::write_atomically(&self.seen_path()?, toml_file::render(&seen)?.as_bytes())
     }
 
     pub fn forget(&self) -> Result<()> {

@@ -4,33 +4,30 @@ use std::fs;
 use std::path::Path;
 use std::time::{Duration, SystemTime};
 
+use super::error::RegistryError;
 use super::index::{self, Header, Index, Listing};
 use super::keys::{self, Signer};
-use crate::disk;
-use crate::error::{Doing, Error, Result};
+use crate::error::{IoContext, Result, bail};
+use crate::sys::disk;
 
 /// Signing an index that somebody else altered would vouch for the alteration.
 pub fn read(folder: &Path, signers: &[Signer]) -> Result<(Option<Header>, Vec<Listing>)> {
     let path = folder.join(index::INDEX);
-    if !disk::occupied(&path) {
+    if !disk::exists(&path) {
         return Ok((None, Vec::new()));
     }
-    let content = fs::read(&path).doing("read", &path)?;
+    let content = fs::read(&path).failed_to("read", &path)?;
     let index = Index::parse(&content)?;
     let own: Vec<String> = signers.iter().map(|signer| signer.public.clone()).collect();
     let signatures = [index::SIGNATURE, index::NEXT_SIGNATURE]
         .map(|name| fs::read(folder.join(name)).unwrap_or_default());
     if !index.header.keys.is_empty() && !index.header.keys.iter().any(|key| own.contains(key)) {
         let ids: Vec<String> = index.header.keys.iter().map(|key| keys::id(key)).collect();
-        return Err(Error::new(format!(
-            "its index is signed with the key {}, which you did not give",
-            ids.join(" or ")
-        )));
+        bail!(RegistryError::OtherKey(ids.join(" or ")));
     } else if !index.header.keys.is_empty()
         && !signatures.iter().any(|s| keys::is_signed(&content, s, &index.header.keys))
     {
-        return Err(Error::new("its index does not match its signature")
-            .hint("restore it; or if you edited it, sign it with minisign"));
+        bail!(RegistryError::Altered);
     }
     let listings = index.listings().collect::<Result<_>>()?;
     Ok((Some(index.header), listings))
@@ -46,22 +43,24 @@ pub fn write(
     let comment = format!("registry {} serial {}", header.id, header.serial);
     let main = signers.iter().rfind(|signer| header.keys.contains(&signer.public));
     let next = folder.join(index::NEXT_SIGNATURE);
-    main.map(|signer| disk::publish(&next, signer.sign(text.as_bytes(), &comment)?.as_bytes()))
-        .transpose()?;
+    main.map(|signer| {
+        disk::write_atomically(&next, signer.sign(text.as_bytes(), &comment)?.as_bytes())
+    })
+    .transpose()?;
     // Servers tell versions of a file apart by its time in whole seconds.
     let after_old = fs::metadata(&path)
         .and_then(|meta| meta.modified())
         .map(|time| time + Duration::from_secs(1));
     disk::replace(&path, &text, after_old.ok().map(|time| time.max(SystemTime::now())))?;
     if main.is_some() {
-        fs::rename(&next, folder.join(index::SIGNATURE)).doing("write", &next)?;
+        fs::rename(&next, folder.join(index::SIGNATURE)).failed_to("write", &next)?;
     }
     // For users who know only one of the other keys.
     for signer in
         signers.iter().filter(|signer| main.is_some_and(|main| main.public != signer.public))
     {
         let file = folder.join(index::signature_by(&keys::id(&signer.public)));
-        disk::publish(&file, signer.sign(text.as_bytes(), &comment)?.as_bytes())?;
+        disk::write_atomically(&file, signer.sign(text.as_bytes(), &comment)?.as_bytes())?;
     }
     Ok(())
 }

@@ -10,12 +10,12 @@ use std::path::Path;
 use base64::Engine;
 
 use super::index::{Header, Listing};
-use crate::disk;
 use crate::error::Result;
-use crate::host::interface::Interface;
-use crate::manual::{self, Subject};
+use crate::grass::Interface;
+use crate::grass::manual::{self, ManualSource};
+use crate::package::xml::escape;
 use crate::package::{Kind, Package, script};
-use crate::xml::escape;
+use crate::sys::disk;
 
 const GRASS_MANUALS: &str = "https://grass.osgeo.org/grass-stable/manuals/";
 
@@ -33,7 +33,7 @@ pub fn write_front(folder: &Path, header: &Header, listings: &[Listing]) -> Resu
             "<tr><td><a href=\"packages/{name}/index.html\">{name}</a></td><td>{version}</td><td>{description}</td></tr>"
         );
     }
-    disk::publish(
+    disk::write_atomically(
         &folder.join("index.html"),
         manual::page("GRASS GIS addons", &(html + "</table>\n")).as_bytes(),
     )
@@ -77,7 +77,7 @@ pub fn write_listing(folder: &Path, Listing { name, releases }: &Listing) -> Res
         html += "</table>\n";
     }
     html += "<footer><a href=\"../../index.html\">All addons</a></footer>\n";
-    disk::publish(
+    disk::write_atomically(
         &folder.join(format!("packages/{name}/index.html")),
         manual::page(name.as_str(), &html).as_bytes(),
     )
@@ -85,14 +85,14 @@ pub fn write_listing(folder: &Path, Listing { name, releases }: &Listing) -> Res
 
 /// Nothing is built or run, so only a script's manual has its parameters.
 pub fn write_manuals(folder: &Path, package: &Package) -> Result<()> {
-    let facts = &package.facts;
+    let meta = &package.meta;
     for tool in &package.tools {
-        let subject = Subject {
+        let subject = ManualSource {
             tool,
             interface: &interface(package, tool),
             package,
             siblings: &package.tools,
-            host: None,
+            grass: None,
         };
         let manual = subject.manual()?;
         let images = manual
@@ -100,8 +100,8 @@ pub fn write_manuals(folder: &Path, package: &Package) -> Result<()> {
             .iter()
             .filter_map(|(place, file)| Some((place.replace(' ', "%20"), embedded(file)?)));
         let body = filtered(manual::body_of(&manual.html), images.collect(), package.tools.clone());
-        let page = folder.join(format!("packages/{}/{}/{tool}.html", facts.name, facts.version));
-        disk::publish(&page, manual::page(tool, &body).as_bytes())?;
+        let page = folder.join(format!("packages/{}/{}/{tool}.html", meta.name, meta.version));
+        disk::write_atomically(&page, manual::page(tool, &body).as_bytes())?;
     }
     Ok(())
 }

@@ -1,38 +1,37 @@
 //! The extensions database: SQLite, with a rollback journal and not WAL, so that it works on
 //! network file systems and for users who may only read it.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use rusqlite::types::Type;
-use rusqlite::{
-    Connection, ErrorCode, OpenFlags, OptionalExtension, Row, RowIndex, Transaction, params,
-};
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Row, Transaction, params};
 
-use super::foreign::Earlier;
-use super::history::{self, Entry, Event, KEPT_CHANGES, Undo};
+use super::error::DatabaseError;
+use super::events::{self, Event, HistoryAction, KEPT_CHANGES, Undo};
 use super::journal::Intent;
-use crate::disk;
-use crate::error::{Error, Result};
-use crate::package::{Facts, Origin, PackageName, PrefixPath, Record};
+use super::rows::{COLUMNS, from_json, insert, invalid, json, record};
+use crate::error::{Error, FREE_SPACE, Result, bail};
+use crate::package::{PrefixPath, Record, text};
+use crate::sys::{crash, disk};
 
 const SCHEMA_VERSION: i64 = 1;
-/// Of a package, in the order of `insert` and `record`. Finding each by its name slows a listing.
-const COLUMNS: &str = "name, version, checksum, description, builder, requested, source, depends, \
-                       tools, menu, texts, uninstall_hook, python, flags, built_for, pinned";
 /// Tables of one column, `path`, which are made when first needed. A gem that does not know them
 /// can still use the database, so they leave its version as it is.
 const EARLIER_FILES: &str = "earlier_files";
 const EARLIER_FOLDERS: &str = "earlier_folders";
-/// The advice for a database that is lost or damaged, and so also the mark of one.
-pub const REPAIR: &str = "`gem doctor --fix` makes it again, with all its packages";
 
 pub struct Database {
     connection: Connection,
     path: PathBuf,
+}
+
+/// Paths that were in the prefix before gem used them, as far as the database lacks them.
+#[derive(Default)]
+pub struct Preexisting {
+    /// All files of no package. They are listed once, at the first change.
+    pub files: Option<Vec<PrefixPath>>,
+    pub folders: BTreeSet<String>,
 }
 
 /// What a change does to the records.
@@ -43,8 +42,8 @@ pub struct Commit<'a> {
     pub amending: &'a [Record],
     /// Records that stay, and whose tools were asked again for their interfaces.
     pub probed: &'a [Record],
-    pub earlier: Earlier,
-    pub entry: Entry<'a>,
+    pub earlier: Preexisting,
+    pub entry: HistoryAction<'a>,
 }
 
 impl<'a> Commit<'a> {
@@ -56,8 +55,8 @@ impl<'a> Commit<'a> {
             arriving: &[],
             amending: &[],
             probed: &[],
-            earlier: Earlier::default(),
-            entry: Entry::None,
+            earlier: Preexisting::default(),
+            entry: HistoryAction::None,
         }
     }
 }
@@ -107,12 +106,11 @@ impl Database {
         let version: i64 =
             self.transaction(|tx| tx.pragma_query_value(None, "user_version", |row| row.get(0)))?;
         if version > SCHEMA_VERSION {
-            let path = self.path.display();
-            return Err(Error::new(format!("{path} was written by a newer gem"))
-                .because(format!(
-                    "its format is {version}, and this gem reads up to {SCHEMA_VERSION}"
-                ))
-                .hint("upgrade gem; the database was not changed"));
+            bail!(DatabaseError::TooNew {
+                path: self.path.clone(),
+                format: version,
+                newest: SCHEMA_VERSION
+            });
         }
         Ok(version > 0)
     }
@@ -139,7 +137,7 @@ impl Database {
             let index: HashMap<String, usize> = records
                 .iter()
                 .enumerate()
-                .map(|(at, record)| (record.facts.name.to_string(), at))
+                .map(|(at, record)| (record.meta.name.to_string(), at))
                 .collect();
             let mut files = tx.prepare("SELECT path, package, sha256 FROM files")?;
             let mut rows = files.query([])?;
@@ -158,7 +156,7 @@ impl Database {
         self.transaction(|tx| {
             match tx.query_row("PRAGMA integrity_check(1)", [], |row| row.get::<_, String>(0))? {
                 verdict if verdict == "ok" => Ok(()),
-                verdict => Err(invalid(crate::package::text::one_line(&verdict))),
+                verdict => Err(invalid(text::one_line(&verdict))),
             }
         })?;
         self.records().and(self.pending()).and(self.events()).map(drop)
@@ -181,17 +179,17 @@ impl Database {
     /// The moment at which a change takes effect.
     pub fn commit(&self, commit: &Commit<'_>) -> Result<()> {
         self.transaction(|tx| {
-            for Record { facts, .. } in commit.leaving {
-                tx.prepare_cached("DELETE FROM packages WHERE name = ?")?.execute([facts.name.as_str()])?;
+            for Record { meta, .. } in commit.leaving {
+                tx.prepare_cached("DELETE FROM packages WHERE name = ?")?.execute([meta.name.as_str()])?;
             }
             commit.arriving.iter().try_for_each(|record| insert(tx, record))?;
-            for Record { facts, requested, pinned, .. } in commit.amending {
+            for Record { meta, requested, pinned, .. } in commit.amending {
                 let sql = "UPDATE packages SET requested = ?, pinned = ? WHERE name = ?";
-                tx.execute(sql, params![requested, pinned, facts.name.as_str()])?;
+                tx.execute(sql, params![requested, pinned, meta.name.as_str()])?;
             }
-            for Record { facts, tools, .. } in commit.probed {
+            for Record { meta, tools, .. } in commit.probed {
                 let sql = "UPDATE packages SET tools = ? WHERE name = ?";
-                tx.prepare_cached(sql)?.execute([&json(tools)?, facts.name.as_str()])?;
+                tx.prepare_cached(sql)?.execute([&json(tools)?, meta.name.as_str()])?;
             }
             if let Some(files) = &commit.earlier.files {
                 add_paths(tx, EARLIER_FILES, files.iter().map(PrefixPath::as_str))?;
@@ -200,22 +198,22 @@ impl Database {
                 add_paths(tx, EARLIER_FOLDERS, commit.earlier.folders.iter().map(String::as_str))?;
             }
             match commit.entry {
-                Entry::Command(command) => {
+                HistoryAction::Command(command) => {
                     let records = commit.leaving.iter().map(|record| (*record).clone()).collect();
                     let undo = json(&Undo { records, files: commit.intent.outgoing.clone() })?;
-                    let changes = json(&history::moves(commit.leaving, commit.arriving))?;
+                    let changes = json(&events::moves(commit.leaving, commit.arriving))?;
                     let sql = "INSERT INTO history (number, command, changes, undo) VALUES (?, ?, ?, ?)";
                     tx.execute(sql, params![commit.intent.number, command, changes, undo])?;
                     let sql = "UPDATE history SET undo = NULL WHERE number IN (SELECT number FROM history \
                                WHERE undo IS NOT NULL ORDER BY number DESC LIMIT -1 OFFSET ?)";
                     tx.execute(sql, [KEPT_CHANGES as i64])?;
                 }
-                Entry::RollsBack(number) => {
+                HistoryAction::RollsBack(number) => {
                     tx.execute("UPDATE history SET undo = NULL, rolled_back = 1 WHERE number = ?", [number])?;
                 }
-                Entry::None => {}
+                HistoryAction::None => {}
             }
-            crate::crash::point("committing");
+            crash::point("committing");
             tx.execute("UPDATE journal SET committed = 1", []).map(drop)
         })
     }
@@ -293,85 +291,17 @@ fn add_paths<'a>(
     paths.try_for_each(|path| add.execute([path]).map(drop))
 }
 
-fn insert(tx: &Transaction<'_>, record: &Record) -> rusqlite::Result<()> {
-    let facts = &record.facts;
-    let sql = format!("INSERT INTO packages ({COLUMNS}) VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
-    tx.prepare_cached(&sql)?.execute(params![
-        facts.name.as_str(),
-        facts.version.to_string(),
-        facts.checksum,
-        facts.description,
-        record.builder,
-        record.requested,
-        json(&record.origin)?,
-        json(&facts.depends)?,
-        json(&record.tools)?,
-        json(&facts.menu)?,
-        json(&facts.texts)?,
-        facts.uninstall_hook,
-        json(&facts.python)?,
-        json(&record.flags)?,
-        record.built_for,
-        record.pinned,
-    ])?;
-    let mut file = tx.prepare_cached("INSERT INTO files VALUES (?, ?, ?)")?;
-    for (path, hash) in &record.files {
-        file.execute([path.as_str(), facts.name.as_str(), hash])?;
-    }
-    Ok(())
-}
-
-fn record(row: &Row<'_>) -> rusqlite::Result<Record> {
-    Ok(Record {
-        facts: Facts {
-            name: PackageName::parse(row.get_ref(0)?.as_str()?).map_err(invalid)?,
-            version: row.get_ref(1)?.as_str()?.parse().map_err(invalid)?,
-            checksum: row.get(2)?,
-            description: row.get(3)?,
-            depends: from_json(row, 7)?,
-            python: from_json(row, 12)?,
-            texts: from_json(row, 10)?,
-            menu: from_json(row, 9)?,
-            uninstall_hook: row.get(11)?,
-        },
-        origin: from_json::<Origin>(row, 6)?.redacted(),
-        builder: row.get(4)?,
-        requested: row.get(5)?,
-        pinned: row.get(15)?,
-        flags: from_json(row, 13)?,
-        built_for: row.get(14)?,
-        tools: from_json(row, 8)?,
-        files: Default::default(),
-    })
-}
-
-fn json(value: &impl Serialize) -> rusqlite::Result<String> {
-    serde_json::to_string(value).map_err(invalid)
-}
-
-fn from_json<T: DeserializeOwned>(row: &Row<'_>, column: impl RowIndex) -> rusqlite::Result<T> {
-    serde_json::from_str(row.get_ref(column)?.as_str()?).map_err(invalid)
-}
-
-fn invalid(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> rusqlite::Error {
-    rusqlite::Error::FromSqlConversionFailure(0, Type::Text, cause.into())
-}
-
 fn failure(path: &Path, cause: &rusqlite::Error) -> Error {
-    let error = Error::new(format!(
-        "cannot use the extensions database {}: {}",
-        path.display(),
-        match cause {
-            rusqlite::Error::FromSqlConversionFailure(_, _, inner) => inner.to_string(),
-            other => other.to_string(),
-        }
-    ));
-    match cause.sqlite_error_code() {
-        Some(ErrorCode::DiskFull) => error.hint("free some space on that disk and try again"),
-        // No code means that a value made no sense; `Unknown` that a table or column is gone.
+    let (path, text) = match cause {
+        rusqlite::Error::FromSqlConversionFailure(_, _, inner) => (path.into(), inner.to_string()),
+        other => (path.into(), other.to_string()),
+    };
+    Error::from(match cause.sqlite_error_code() {
+        Some(ErrorCode::DiskFull) => DatabaseError::Unusable(path, text, Some(FREE_SPACE)),
+        // No code means that a value made no sense. `Unknown` means that a table or column is gone.
         Some(ErrorCode::NotADatabase | ErrorCode::DatabaseCorrupt | ErrorCode::Unknown) | None => {
-            error.hint(REPAIR)
+            DatabaseError::Damaged(path, text)
         }
-        _ => error,
-    }
+        _ => DatabaseError::Unusable(path, text, None),
+    })
 }

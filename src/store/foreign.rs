@@ -7,24 +7,16 @@ use std::collections::{BTreeSet, HashSet};
 use std::fs;
 use std::path::Path;
 
-use super::Store;
-use super::database::Database;
+use super::database::{Database, Preexisting};
 use super::journal::Intent;
-use crate::disk;
-use crate::error::{Doing, Result};
-use crate::host::{is_installation, is_same_folder};
+use super::prefix::Store;
+use crate::error::{IoContext, Result};
+use crate::grass::{is_installation, is_same_folder};
 use crate::package::{PrefixPath, Record};
+use crate::sys::disk;
 
 /// Where gem writes the index of the manuals, whatever the packages hold.
 pub const INDEX_FOLDERS: [&str; 2] = ["docs", "docs/html"];
-
-/// Paths that were in the prefix before gem used them, as far as the database lacks them.
-#[derive(Default)]
-pub struct Earlier {
-    /// All files of no package. They are listed once, at the first change.
-    pub files: Option<Vec<PrefixPath>>,
-    pub folders: BTreeSet<String>,
-}
 
 /// Whether a file that no package owns lies in a GRASS installation within the prefix.
 pub fn is_part_of_grass(prefix: &Path, path: &PrefixPath) -> bool {
@@ -39,7 +31,7 @@ fn unowned_files(prefix: &Path, installed: &[Record]) -> Vec<PrefixPath> {
 
 impl Store<'_> {
     fn is_for_addons_alone(&self) -> bool {
-        let default = self.prober.host.and_then(|host| host.default_addon_base());
+        let default = self.prober.grass.and_then(|grass| grass.default_addon_base());
         // A link would lead to a folder that was chosen for other reasons.
         let default = default.filter(|folder| !folder.is_symlink());
         default.is_some_and(|folder| is_same_folder(&folder, self.prefix))
@@ -62,7 +54,7 @@ impl Store<'_> {
         database: &Database,
         installed: &[Record],
         intent: &mut Intent,
-    ) -> Result<Earlier> {
+    ) -> Result<Preexisting> {
         let needs_list = self.is_for_addons_alone() && database.earlier_files()?.is_none();
         let known = database.earlier_folders()?;
         let files = installed.iter().flat_map(|record| record.files.keys());
@@ -74,7 +66,10 @@ impl Store<'_> {
         let found = wanted.into_iter().filter(is_new).filter(|f| self.prefix.join(f).is_dir());
         let folders: BTreeSet<String> = found.map(str::to_owned).collect();
         intent.old_folders.retain(|folder| !known.contains(folder) && !folders.contains(folder));
-        Ok(Earlier { files: needs_list.then(|| unowned_files(self.prefix, installed)), folders })
+        Ok(Preexisting {
+            files: needs_list.then(|| unowned_files(self.prefix, installed)),
+            folders,
+        })
     }
 }
 
@@ -84,7 +79,7 @@ pub fn make_manual_folder(prefix: &Path) -> Result<()> {
     match fs::read_link(&link) {
         Ok(target) if !link.exists() && is_installation(prefix) => {
             let folder = link.with_file_name(target);
-            fs::create_dir_all(&folder).doing("create", folder)
+            fs::create_dir_all(&folder).failed_to("create", folder)
         }
         _ => Ok(()),
     }

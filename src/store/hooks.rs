@@ -3,11 +3,12 @@
 use std::path::Path;
 use std::process::Command;
 
-use super::Incoming;
+use super::change::BuiltPackage;
+use super::error::StoreError;
 use crate::error::{Error, Result};
 use crate::package::Record;
 use crate::report::Reporter;
-use crate::{disk, process};
+use crate::sys::{disk, process};
 
 /// Set for a hook, so that a gem which it starts does not wait forever for our lock.
 pub const LOCKED_PREFIX: &str = "GRASS_GEM_LOCKED_PREFIX";
@@ -22,7 +23,7 @@ pub struct Hooks<'a> {
 
 impl Hooks<'_> {
     pub fn uninstall(&self, record: &Record) -> Result<()> {
-        let Some(script) = &record.facts.uninstall_hook else { return Ok(()) };
+        let Some(script) = &record.meta.uninstall_hook else { return Ok(()) };
         let mut command = self.command("uninstall", script, record)?;
         command
             .current_dir(self.prefix)
@@ -37,7 +38,7 @@ impl Hooks<'_> {
         }
     }
 
-    pub fn post(&self, incoming: &Incoming) -> Result<()> {
+    pub fn post(&self, incoming: &BuiltPackage) -> Result<()> {
         let Some(hook) = &incoming.post else { return Ok(()) };
         let mut command = self.command("post", &hook.script, &incoming.record)?;
         command
@@ -60,8 +61,8 @@ impl Hooks<'_> {
         command
             .args(interpreter)
             .arg(file)
-            .env("GEM_EXT_NAME", record.facts.name.as_str())
-            .env("GEM_EXT_VERSION", record.facts.version.to_string())
+            .env("GEM_EXT_NAME", record.meta.name.as_str())
+            .env("GEM_EXT_VERSION", record.meta.version.to_string())
             .env("GEM_FORCE", flag(self.force))
             .env("GEM_VERBOSE", flag(self.verbose))
             .env("GEM_GUI", "0")
@@ -69,20 +70,19 @@ impl Hooks<'_> {
         Ok(command)
     }
 
-    fn run(&self, hook: &str, command: Command, record: &Record) -> Result<()> {
+    fn run(&self, hook: &'static str, command: Command, record: &Record) -> Result<()> {
         let mut said = process::Tail::default();
         let status = process::stream(command, |line| said.push(line));
-        let what = format!("the `{hook}` hook of {}", record.facts.name);
-        let failure = match status {
+        let failed = |ending| {
+            Error::from(StoreError::HookFailed { hook, package: record.meta.name.clone(), ending })
+        };
+        match status {
             Ok(status) if status.success() => {
                 said.lines().iter().for_each(|line| self.reporter.note(line));
-                return Ok(());
+                Ok(())
             }
-            Ok(status) => {
-                Error::new(format!("{what} {}", process::ending(status))).because_all(said.last(20))
-            }
-            Err(error) => Error::new(format!("{what} failed")).because(error.with_hint()),
-        };
-        Err(failure.hint("--no-hooks goes on without running hooks"))
+            Ok(status) => Err(failed(process::ending(status)).details(said.last(20))),
+            Err(error) => Err(failed("failed".to_owned()).detail(error.full_text())),
+        }
     }
 }

@@ -9,10 +9,10 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::crash::point;
-use crate::error::{Doing, Result};
+use crate::error::{IoContext, Result};
+use crate::grass::views::Retired;
 use crate::package::{PrefixPath, files};
-use crate::{disk, parallel};
+use crate::sys::{crash, disk, os, parallel};
 
 /// Syncs wait for the disk and not for a core, and a file system commits many at once. For a few,
 /// starting threads costs more than that saves.
@@ -36,12 +36,6 @@ pub struct Intent {
     pub retired: Retired,
 }
 
-#[derive(Debug, Default, Serialize, Deserialize)]
-pub struct Retired {
-    pub packages: BTreeSet<String>,
-    pub tools: BTreeSet<String>,
-}
-
 /// Carries out an intent in one prefix.
 pub struct Mover<'a> {
     pub intent: &'a Intent,
@@ -62,16 +56,16 @@ impl Mover<'_> {
     /// shows before anything has moved.
     pub fn prepare(&self, sources: &[PathBuf]) -> Result<()> {
         for folder in ["new", "old"].map(|name| self.work.join(name)) {
-            fs::create_dir_all(&folder).doing("create", &folder)?;
+            fs::create_dir_all(&folder).failed_to("create", &folder)?;
         }
         let numbered: Vec<_> = sources.iter().enumerate().collect();
         let copies = parallel::map(&numbered, sync_threads(numbered.len()), |(number, from)| {
             let to = self.waiting(*number);
             let copied = match fs::read_link(from) {
-                Ok(target) => std::os::unix::fs::symlink(target, &to),
+                Ok(target) => os::symlink(target, &to),
                 Err(_) => fs::copy(from, &to).and_then(|_| File::open(&to)?.sync_all()),
             };
-            copied.doing("write", self.prefix.join(&self.intent.incoming[*number]))
+            copied.failed_to("write", self.prefix.join(&self.intent.incoming[*number]))
         });
         copies.into_iter().collect::<Result<()>>()?;
         sync_folders(self.work_folders())
@@ -80,8 +74,8 @@ impl Mover<'_> {
     pub fn set_aside(&self) -> Result<()> {
         for (number, path) in self.intent.outgoing.iter().enumerate() {
             let path = self.prefix.join(path);
-            fs::rename(&path, self.aside(number)).doing("remove", &path)?;
-            point("set aside");
+            fs::rename(&path, self.aside(number)).failed_to("remove", &path)?;
+            crash::point("set aside");
         }
         Ok(())
     }
@@ -91,8 +85,8 @@ impl Mover<'_> {
             let path = self.prefix.join(path);
             disk::make_parent(&path)?;
             remove_empty_tree(&path);
-            rename_onto_nothing(&self.waiting(number), &path).doing("write", &path)?;
-            point("moved in");
+            os::rename_without_replacing(&self.waiting(number), &path).failed_to("write", &path)?;
+            crash::point("moved in");
         }
         self.sync()
     }
@@ -100,15 +94,15 @@ impl Mover<'_> {
     pub fn undo(&self) -> Result<()> {
         for (number, path) in self.intent.incoming.iter().enumerate() {
             let (path, waiting) = (self.prefix.join(path), self.waiting(number));
-            if !disk::occupied(&waiting) {
+            if !disk::exists(&waiting) {
                 // A hook may have deleted the file; the slot is filled either way, as the sign
                 // that whatever lies at `path` from now on is not ours.
-                let taken_back = match disk::occupied(&path) {
+                let taken_back = match disk::exists(&path) {
                     true => fs::rename(&path, &waiting),
                     false => fs::write(&waiting, ""),
                 };
-                taken_back.doing("remove", &path)?;
-                point("taken back");
+                taken_back.failed_to("remove", &path)?;
+                crash::point("taken back");
             }
         }
         // An old file must not be back on the disk while its place still counts as the new one's.
@@ -118,10 +112,10 @@ impl Mover<'_> {
         }
         for (number, path) in self.intent.outgoing.iter().enumerate() {
             let (path, aside) = (self.prefix.join(path), self.aside(number));
-            if disk::occupied(&aside) {
+            if disk::exists(&aside) {
                 disk::make_parent(&path)?;
-                fs::rename(&aside, &path).doing("restore", &path)?;
-                point("put back");
+                fs::rename(&aside, &path).failed_to("restore", &path)?;
+                crash::point("put back");
             }
         }
         self.sync()
@@ -176,18 +170,5 @@ fn remove_empty_tree(path: &Path) {
     let entries = walkdir::WalkDir::new(path).follow_root_links(false).contents_first(true);
     for entry in entries.into_iter().flatten() {
         let _ = fs::remove_dir(entry.path());
-    }
-}
-
-/// Refuses to replace a file that appeared after the change was checked.
-fn rename_onto_nothing(from: &Path, to: &Path) -> std::io::Result<()> {
-    use rustix::fs::{CWD, RenameFlags, renameat_with};
-    use rustix::io::Errno;
-    match renameat_with(CWD, from, CWD, to, RenameFlags::NOREPLACE) {
-        Err(Errno::INVAL | Errno::NOSYS | Errno::NOTSUP) if disk::occupied(to) => {
-            Err(Errno::EXIST.into())
-        }
-        Err(Errno::INVAL | Errno::NOSYS | Errno::NOTSUP) => fs::rename(from, to),
-        other => Ok(other?),
     }
 }

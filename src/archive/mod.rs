@@ -1,9 +1,0 @@
-//! Reads and writes archives.
-
-mod read;
-mod target;
-mod write;
-
-pub use read::{top_folder, unpack};
-pub use target::Target;
-pub use write::{Compressor, write};

@@ -1,0 +1,59 @@
+//! The trait that every builder implements.
+
+use std::path::{Path, PathBuf};
+
+use miette::Diagnostic;
+
+use super::context::BuildContext;
+use crate::error::Result;
+use crate::package::Package;
+
+pub trait Builder {
+    /// Builds `package` into the empty folder `stage`.
+    fn build(
+        &self,
+        context: &BuildContext<'_>,
+        package: &Package,
+        stage: &Path,
+    ) -> Result<FailedFolders>;
+
+    /// A sentence for each thing that the build needs and this machine lacks.
+    fn missing(&self, _: &BuildContext<'_>, _: &Package) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Texts that change whenever the build's tools do. The result is cached under them. A builder
+    /// that only copies files gives none, and its result is not cached.
+    fn toolchain(&self, _: &BuildContext<'_>, _: &Package) -> Option<Vec<String>> {
+        None
+    }
+}
+
+/// The folders of a toolset that failed to build, and that were allowed to.
+pub type FailedFolders = Vec<String>;
+
+#[derive(Debug, thiserror::Error, Diagnostic)]
+pub enum BuildError {
+    #[error("this machine cannot build it")]
+    MachineLacks,
+    #[error("its tests cannot run")]
+    CannotTest,
+    #[error("it needs GRASS, and none was found")]
+    NoGrass,
+    #[error("make needs a scratch folder with no space in its path")]
+    #[diagnostic(help("set TMPDIR"))]
+    NoPlainFolder,
+    #[error("{program} {ending}")]
+    #[diagnostic(help("the full log is {}", log.display()))]
+    ProgramFailed { program: String, ending: String, log: PathBuf },
+    #[error("its build ran, and made no file to install")]
+    NoFiles,
+    #[error("it promises {0}, which the build did not make")]
+    ToolsNotBuilt(String),
+    #[error("{0}")]
+    InvalidManifest(String),
+    #[error("g.model cannot read {0}")]
+    UnreadableModel(String),
+    #[error("a package that it needs did not build")]
+    DependencyFailed,
+}

@@ -1,0 +1,83 @@
+//! All that the build of one package may use.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use tempfile::TempDir;
+
+use crate::grass::{Installation, Python, ScratchProject};
+use crate::package::{Files, Flags, Metadata, Package};
+use crate::report::Reporter;
+use crate::sys::Cache;
+
+/// What is the same for all builds of one command.
+pub struct BuildEnvironment<'a> {
+    pub cache: &'a Cache,
+    pub reporter: &'a dyn Reporter,
+    pub grass: Option<&'a Installation>,
+    pub python: Python<'a>,
+    pub prefix: &'a Path,
+    pub offline: bool,
+    /// Build even if the cache has the result.
+    pub ignore_cache: bool,
+    /// Accept a toolset of which only some folders build.
+    pub force: bool,
+    /// Holds the staged files of all packages, and goes away when this value is dropped.
+    pub scratch: TempDir,
+    pub project: ScratchProject,
+    /// Shares the cores among all runs of make.
+    pub jobs: jobserver::Client,
+}
+
+/// A library package that others may build on, and the folder of its crate.
+pub struct Library<'a> {
+    pub meta: &'a Metadata,
+    pub folder: PathBuf,
+    /// The crate's files, where the folder may hold others too.
+    pub files: Option<&'a Files>,
+}
+
+pub struct BuildContext<'a> {
+    pub environment: &'a BuildEnvironment<'a>,
+    pub flags: &'a Flags,
+    pub libraries: &'a [Library<'a>],
+    /// Folders like a prefix that hold the packages which this one declares a need of.
+    pub dependency_prefixes: Vec<PathBuf>,
+    pub dependency_checksums: Vec<String>,
+    /// Folders like a prefix that hold the packages whose tools it calls.
+    pub called: Vec<PathBuf>,
+}
+
+impl<'a> std::ops::Deref for BuildContext<'a> {
+    type Target = BuildEnvironment<'a>;
+
+    fn deref(&self) -> &Self::Target {
+        self.environment
+    }
+}
+
+impl BuildContext<'_> {
+    pub fn make_command(&self, folder: &Path) -> Command {
+        let words = self.flags.make();
+        let mut command = Command::new(&words[0]);
+        command.args(&words[1..]).current_dir(folder);
+        // Failures are explained by the compiler's English words.
+        command.env("LC_ALL", "C").env_remove("MAKEFLAGS").env_remove("MFLAGS");
+        command
+    }
+
+    /// Gives a build the variables that GEM gave it.
+    pub fn export(&self, command: &mut Command, package: &Package, destination: &Path) {
+        command
+            .env("GEM_EXT_NAME", package.meta.name.as_str())
+            .env("GEM_EXT_VERSION", package.meta.version.to_string())
+            .env("GEM_C_OPTS", self.flags.options.as_deref().unwrap_or(""))
+            .env("GINSTALL_DST", destination);
+        if let Some(grass) = self.grass {
+            command
+                .env("GEM_GRASS_DIR", &grass.gisbase)
+                .env("GINSTALL_INC", grass.include_folder())
+                .env("GINSTALL_LIB", grass.library_folder());
+        }
+    }
+}

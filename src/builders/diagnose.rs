@@ -1,0 +1,50 @@
+//! Picks from a failed build's output the lines that explain it, and names what to install.
+
+use std::collections::BTreeSet;
+
+use crate::report::with_package;
+
+pub fn explain(lines: &[String]) -> Vec<String> {
+    const SIGNS: [&str; 10] = [
+        "ld: ",
+        "error:",
+        "Error:",
+        "undefined reference",
+        "multiple definition",
+        "cannot find",
+        "cannot stat",
+        "No such file",
+        "not found",
+        "Stop.",
+    ];
+    let mut seen = BTreeSet::new();
+    let telling = lines.iter().filter(|line| SIGNS.iter().any(|sign| line.contains(sign)));
+    let telling: Vec<&String> = telling.filter(|line| seen.insert(*line)).collect();
+    let causes: BTreeSet<String> = telling.iter().filter_map(|line| cause(line)).collect();
+    let symbols = telling.iter().filter_map(|line| line.split("undefined reference to `").nth(1));
+    let symbols: BTreeSet<&str> = symbols.map(|rest| rest.trim_end_matches('\'')).collect();
+    let symbols: Vec<&str> = symbols.into_iter().take(6).collect();
+    let undefined = (!symbols.is_empty()).then(|| {
+        format!("no library here has {}: it may be written for other versions", symbols.join(", "))
+    });
+    causes.into_iter().chain(undefined).chain(telling.into_iter().take(8).cloned()).collect()
+}
+
+fn cause(line: &str) -> Option<String> {
+    let last_part = |text: &str| text.rsplit(": ").next().unwrap_or("").trim().to_owned();
+    if let Some((_, rest)) = line.split_once("cannot find -l") {
+        let library = rest.split([':', ' ']).next()?;
+        return Some(format!("missing library: {}", with_package(library)));
+    }
+    let endings =
+        [": No such file or directory", ": not found", ": command not found", " file not found"];
+    let thing = last_part(endings.iter().find_map(|ending| line.strip_suffix(ending))?);
+    let thing = thing.trim_matches('\'');
+    if line.contains("fatal error:") && thing.starts_with("grass/") && thing != "grass/gis.h" {
+        Some(format!("this GRASS has no header {thing}: the addon is for another version of GRASS"))
+    } else if line.contains("fatal error:") {
+        Some(format!("missing header: {}", with_package(thing)))
+    } else {
+        (!thing.contains([' ', '/'])).then(|| format!("missing program: {}", with_package(thing)))
+    }
+}

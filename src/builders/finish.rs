@@ -1,0 +1,192 @@
+//! What follows every builder: checks the promised tools, writes manuals, lists the files.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+use super::builder::{BuildError, FailedFolders};
+use super::context::BuildContext;
+use super::describe::{Description, describe};
+use super::script;
+use crate::error::{Error, IoContext, Result, bail};
+use crate::fetch::archive::{self, Compressor};
+use crate::grass::manual::{self, ManualSource};
+use crate::grass::{Interface, probe};
+use crate::package::{Kind, Package, PackageName, PrefixPath, Tool, files, kind};
+use crate::sys::{disk, hash, os};
+
+#[derive(Clone)]
+pub struct Built {
+    pub tools: Vec<Tool>,
+    /// Every staged file and its hash.
+    pub files: BTreeMap<PrefixPath, String>,
+    /// Its binaries work only with the GRASS that they were built for.
+    pub links_grass: bool,
+    pub failed_folders: FailedFolders,
+}
+
+/// Where in the prefix the source of a package that links to GRASS is kept, for `gem rebuild`.
+pub fn kept_source(name: &PackageName) -> String {
+    format!("src/{name}.tar.zst")
+}
+
+/// `documented` is the package with the manuals that gem wrote for it.
+pub fn finish(
+    context: &BuildContext<'_>,
+    package: &Package,
+    documented: &Package,
+    stage: &Path,
+) -> Result<Built> {
+    let found = staged_tools(package, stage);
+    let siblings: Vec<String> = found.keys().cloned().collect();
+    let write_manual = |tool: &str, interface: &Interface| {
+        let subject = ManualSource {
+            tool,
+            interface,
+            package: documented,
+            siblings: &siblings,
+            grass: context.grass,
+        };
+        let manual = subject.manual()?;
+        for (page, text) in [(html_page(tool), manual.html), (man_page(tool), manual.man)] {
+            disk::remove(&stage.join(&page))?;
+            disk::write(&stage.join(page), text, false)?;
+        }
+        for (place, file) in manual.attachments {
+            disk::copy(&file, &stage.join("docs/html").join(place), false)?;
+        }
+        Ok::<_, Error>(subject.summary().to_owned())
+    };
+    let mut tools = Vec::new();
+    for (name, path) in found {
+        let file = stage.join(&path);
+        let text = normalize_if_script(context, &path, &file)?;
+        let Description { interface, answer } =
+            describe(context, package, stage, &file, text.as_deref());
+        let is_hidden = context.grass.is_some_and(|grass| grass.has_tool(&name));
+        let mut tool = Tool {
+            description: write_manual(&name, &interface)?,
+            keywords: interface.keywords,
+            alias: is_hidden.then(|| format!("{name}.gem")),
+            probe: answer.map(|answer| probe::verdict(context.grass, answer)),
+            name,
+            path,
+        };
+        add_alias(context, stage, &mut tool)?;
+        tools.push(tool);
+    }
+    for topic in manual::topics(package, &siblings) {
+        write_manual(topic, &Interface::default())?;
+    }
+    if siblings.is_empty() && package.kind == Kind::Make && !stage.join("lib").exists() {
+        let name = &package.meta.name;
+        context.reporter.warn(&format!(
+            "{name} has no tool: its Makefile installs only files for other programs to load"
+        ));
+    }
+    let links_grass = links_grass(package, stage);
+    if links_grass {
+        let (name, kept) = (&package.meta.name, kept_source(&package.meta.name));
+        archive::write(&package.files.entries(name.as_str()), Compressor::Zstd, &stage.join(kept))?;
+    }
+    let hashed = |(name, file): (String, std::path::PathBuf)| {
+        Ok((PrefixPath::try_from(name)?, hash::entry(&file).failed_to("read", &file)?))
+    };
+    let files = disk::tree(stage).into_iter().map(hashed).collect::<Result<_>>()?;
+    Ok(Built { tools, files, links_grass, failed_folders: Vec::new() })
+}
+
+fn html_page(tool: &str) -> String {
+    format!("docs/html/{tool}.html")
+}
+
+fn man_page(tool: &str) -> String {
+    format!("docs/man/man1/{tool}.1")
+}
+
+/// Each tool and its path.
+fn staged_tools(package: &Package, stage: &Path) -> BTreeMap<String, String> {
+    let paths = disk::tree(stage).into_iter().filter(|_| package.kind != Kind::Python);
+    paths.filter_map(|(path, _)| Some((kind::tool_at(&path)?.to_owned(), path))).collect()
+}
+
+/// Gives the text of a tool that is a script.
+fn normalize_if_script(
+    context: &BuildContext<'_>,
+    path: &str,
+    file: &Path,
+) -> Result<Option<String>> {
+    let content = fs::read(file).failed_to("read", file)?;
+    if !content.starts_with(b"#!") && (!path.starts_with("scripts/") || content.contains(&0)) {
+        return Ok(None);
+    }
+    let normalized = script::normalized(path, &content, &context.python);
+    if normalized != content || !disk::is_executable(file) {
+        disk::write(file, &normalized, true)?;
+    }
+    Ok(Some(String::from_utf8_lossy(&normalized).into_owned()))
+}
+
+fn links_grass(package: &Package, stage: &Path) -> bool {
+    let is_binary = |(name, _): &(String, _)| name.starts_with("bin/") || name.starts_with("lib/");
+    matches!(package.kind, Kind::Make | Kind::Classic | Kind::Prebuilt(_) | Kind::Cargo)
+        && disk::tree(stage).into_iter().filter(is_binary).any(|(_, file)| {
+            let content = fs::read(file).unwrap_or_default();
+            memchr::memmem::find(&content, b"\0libgrass_").is_some()
+                || memchr::memmem::find(&content, b"G__gisinit\0").is_some()
+        })
+}
+
+pub fn check_declared_tools(package: &Package, stage: &Path) -> Result<()> {
+    let built: Vec<String> = staged_tools(package, stage).into_keys().collect();
+    let absent = package.tools.iter().filter(|tool| {
+        !built.contains(tool) && package.described.iter().all(|one| one.tool != **tool)
+    });
+    let absent: Vec<&str> = absent.map(String::as_str).collect();
+    if absent.is_empty() {
+        return match package.kind.compiles() && disk::tree(stage).is_empty() {
+            true => bail!(BuildError::NoFiles),
+            false => Ok(()),
+        };
+    }
+    let error = Error::from(BuildError::ToolsNotBuilt(absent.join(", ")));
+    let binaries = kind::binary_folders(&package.files).join(", ");
+    Err(if package.kind == Kind::Empty && !binaries.is_empty() {
+        error
+            .detail(format!(
+                "it has no source, and binaries only for {binaries}; this is {}",
+                kind::platform()
+            ))
+            .with_advice("--binary NAME installs one of those sets anyway")
+    } else if built.is_empty() {
+        error.detail("the build made no tool at all")
+    } else {
+        error.detail(format!("the build made {}", built.join(", ")))
+    })
+}
+
+/// Gives a hidden tool and its manuals their second names. In GRASS's own folder the first names
+/// are taken, so there they get only the second.
+fn add_alias(context: &BuildContext<'_>, stage: &Path, tool: &mut Tool) -> Result<()> {
+    let Some(alias) = &tool.alias else { return Ok(()) };
+    let is_in_grass = context.grass.is_some_and(|grass| grass.is_at(context.prefix));
+    let second_path = format!("{}.gem", tool.path);
+    let pairs = [
+        (tool.path.clone(), second_path.clone()),
+        (html_page(&tool.name), html_page(alias)),
+        (man_page(&tool.name), man_page(alias)),
+    ];
+    for (first, second) in pairs {
+        let place = stage.join(&second);
+        disk::remove(&place)?;
+        let made = match is_in_grass {
+            true => fs::rename(stage.join(&first), place),
+            false => os::symlink(files::split(&first).1, place),
+        };
+        made.failed_to("write", &second)?;
+    }
+    if is_in_grass {
+        tool.path = second_path;
+    }
+    Ok(())
+}

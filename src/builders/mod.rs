@@ -1,0 +1,24 @@
+//! Turns a package into staged files: a folder that is laid out like the prefix and lies outside it.
+
+mod build_cache;
+mod build_folder;
+mod builder;
+pub mod cargo;
+mod classic;
+mod context;
+mod describe;
+mod diagnose;
+mod distribution;
+mod finish;
+mod library;
+pub mod log;
+mod make;
+mod prebuilt;
+mod script;
+mod staging;
+mod toolchain;
+mod wrapper;
+
+pub use context::{BuildContext, BuildEnvironment};
+pub use finish::kept_source;
+pub use staging::{FinishedBuilds, Job, Staging};

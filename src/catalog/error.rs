@@ -1,0 +1,46 @@
+//! Why a package cannot be found.
+
+use miette::Diagnostic;
+use semver::Version;
+
+use crate::package::PackageName;
+
+#[derive(Debug, thiserror::Error, Diagnostic)]
+pub enum CatalogError {
+    #[error("there is no package, tool, file or folder of that name")]
+    Unknown(#[help] String),
+    #[error("{0} has no package or tool of that name")]
+    UnknownIn(String, #[help] String),
+    #[error("there is no version {wanted}, only {package} {others}")]
+    NoSuchVersion { wanted: Version, package: PackageName, others: String },
+    #[error("{0} {1} was withdrawn")]
+    Withdrawn(PackageName, Version),
+    #[error("its registry lists no archive")]
+    NoArchive,
+    #[error("it is no longer in {0}")]
+    Gone(String),
+    #[error("this gem does not bundle it")]
+    NotBundled,
+    #[error("it came from {0}, where gem cannot get it again")]
+    UnknownSource(String),
+    #[error("it came from {url}, which is not among your registries")]
+    #[diagnostic(help("`gem registry add {name} {url} --key FILE` adds it"))]
+    RegistryRemoved { name: String, url: String },
+    #[error("{0} is a registry, which must be added before it is trusted")]
+    #[diagnostic(help("`gem registry add NAME {0} --key FILE` adds it"))]
+    RegistryNotAdded(String),
+    #[error("the official collection is turned off: GRASS_GEM_OFFICIAL is empty")]
+    OfficialTurnedOff,
+    #[error("{0} is not a folder or a git repository")]
+    NotACollection(String),
+    #[error("it holds {count} addons")]
+    #[diagnostic(help("name one: gem install {first} --from {url}"))]
+    SeveralAddons { count: usize, first: String, url: String },
+    #[error("--ref needs a git source")]
+    #[diagnostic(help("add --from official, or --from URL"))]
+    RefWithoutGit,
+    #[error("it is not a valid file URL")]
+    InvalidFileUrl,
+    #[error("gem downloads over http and https, not {0}")]
+    UnknownScheme(String),
+}

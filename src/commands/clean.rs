@@ -1,0 +1,43 @@
+//! `clean`: removes build output from a package's folder.
+
+use std::path::{Path, PathBuf};
+
+use miette::Diagnostic;
+
+use super::context::Context;
+use crate::catalog::SourceOptions;
+use crate::error::{Result, bail};
+use crate::package::files::is_build_output;
+use crate::sys::disk;
+
+#[derive(Debug, thiserror::Error, Diagnostic)]
+#[error("cannot clean {0}: it is not a folder")]
+struct NotAFolder(PathBuf);
+
+/// Gives the folders that were removed.
+pub fn clean(context: &Context<'_>, folder: &Path) -> Result<Vec<PathBuf>> {
+    if !folder.is_dir() {
+        bail!(NotAFolder(folder.to_owned()));
+    }
+    // Only ever delete inside a package.
+    context.fetch_unchecked(
+        "clean",
+        &Path::new(".").join(folder).to_string_lossy(),
+        &SourceOptions::default(),
+    )?;
+    let mut output = Vec::new();
+    let mut walk = walkdir::WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter();
+    while let Some(entry) = walk.next() {
+        let Some(entry) = entry.ok().filter(|entry| entry.file_type().is_dir()) else { continue };
+        if is_build_output(entry.path()) || entry.file_name() == "__pycache__" {
+            output.push(entry.into_path());
+            walk.skip_current_dir();
+        } else if entry.file_name() == ".git" {
+            walk.skip_current_dir();
+        }
+    }
+    if !context.mode.dry_run {
+        output.iter().try_for_each(|folder| disk::remove(folder))?;
+    }
+    Ok(output)
+}

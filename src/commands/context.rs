@@ -1,0 +1,162 @@
+//! What every command works with: one prefix, one GRASS or none, and one cache.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use etcetera::BaseStrategy;
+
+use crate::builders::BuildEnvironment;
+use crate::catalog::{SourceOptions, Sources};
+use crate::error::{ErrorContext, IoContext, Result};
+use crate::fetch::{FetchedPackage, Fetcher, spec};
+use crate::grass::views::Views;
+use crate::grass::{Installation, Prober, Python, ScratchProject, installation};
+use crate::package::{Record, Tool};
+use crate::python::Modules;
+use crate::report::Reporter;
+use crate::store::{Installed, Store};
+use crate::sys::cache::user_folders;
+use crate::sys::{Cache, parallel};
+
+/// The options that every command takes and that change what it does.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Mode {
+    pub dry_run: bool,
+    pub force: bool,
+    pub offline: bool,
+    pub verbose: bool,
+}
+
+pub struct Context<'a> {
+    pub prefix: PathBuf,
+    /// By `--prefix`, which later commands must then repeat.
+    pub prefix_was_given: bool,
+    pub grass: Option<Installation>,
+    pub mode: Mode,
+    pub reporter: &'a dyn Reporter,
+    pub(super) fetcher: Fetcher<'a>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(
+        prefix: Option<&Path>,
+        installation: Option<&Path>,
+        mode: Mode,
+        reporter: &'a dyn Reporter,
+    ) -> Result<Self> {
+        let grass = Installation::find(installation)?;
+        let prefix_was_given = prefix.is_some();
+        let prefix = prefix
+            .map(Path::to_owned)
+            .or_else(|| installation::path_variable("GRASS_ADDON_BASE"))
+            .or_else(|| grass.as_ref()?.addon_base());
+        let prefix = match prefix {
+            Some(prefix) => std::path::absolute(&prefix).failed_to("use the prefix", &prefix)?,
+            None => user_folders()?.data_dir().join("grass-gem"),
+        };
+        let mut context = Self {
+            prefix: prefix.components().collect(),
+            prefix_was_given,
+            grass,
+            mode,
+            reporter,
+            fetcher: Fetcher::new(Cache::locate()?, reporter, mode.offline),
+        };
+        context.tell_addons_from_grass();
+        Ok(context)
+    }
+
+    /// Where the prefix is GRASS's own folder, installed addons must not pass for GRASS's tools.
+    fn tell_addons_from_grass(&mut self) {
+        if let Some(mut grass) = self.grass.clone().filter(|grass| grass.is_at(&self.prefix)) {
+            // A damaged database is reported by the command itself.
+            let installed = self.installed().map(Installed::into_records).unwrap_or_default();
+            let tools = installed.iter().flat_map(|record| &record.tools);
+            let names: HashSet<_> =
+                tools.flat_map(Tool::installed_names).map(str::to_owned).collect();
+            // A later GRASS may have put its own tool in an addon's place.
+            grass.addon_tools = &names - &installation::tools_listed_in(&grass.gisbase);
+            self.grass = Some(grass);
+        }
+    }
+
+    pub(super) fn is_stale(&self, record: &Record) -> bool {
+        installation::is_stale(record, self.grass.as_ref())
+    }
+
+    pub(super) fn sources(&self, options: &SourceOptions) -> Result<Sources<'a>> {
+        Sources::new(self.fetcher.clone(), self.grass.as_ref(), options)
+    }
+
+    /// The package that `spec` means, whatever faults its files have.
+    pub(super) fn fetch_unchecked(
+        &self,
+        verb: &str,
+        spec: &str,
+        options: &SourceOptions,
+    ) -> Result<FetchedPackage> {
+        let fetched = self.sources(options).and_then(|sources| sources.fetch_spec(spec));
+        fetched.with_context(|| format!("cannot {verb} {}", spec::redacted(spec)))
+    }
+
+    pub(super) fn fetch(
+        &self,
+        verb: &str,
+        spec: &str,
+        options: &SourceOptions,
+    ) -> Result<FetchedPackage> {
+        let fetched = self.fetch_unchecked(verb, spec, options)?;
+        fetched
+            .package
+            .validate()
+            .with_context(|| format!("cannot {verb} {}", spec::redacted(spec)))?;
+        Ok(fetched)
+    }
+
+    pub(super) fn python_modules(&self) -> Modules<'_> {
+        Modules {
+            fetcher: &self.fetcher,
+            python: Python::of(self.grass.as_ref()),
+            prefix: &self.prefix,
+        }
+    }
+
+    pub(super) fn build_environment(&self, ignore_cache: bool) -> Result<BuildEnvironment<'_>> {
+        let scratch = self.fetcher.cache.scratch()?;
+        Ok(BuildEnvironment {
+            cache: &self.fetcher.cache,
+            reporter: self.reporter,
+            grass: self.grass.as_ref(),
+            python: Python::of(self.grass.as_ref()),
+            prefix: &self.prefix,
+            offline: self.mode.offline,
+            ignore_cache,
+            force: self.mode.force,
+            project: ScratchProject::create(&scratch.path().join("project"))?,
+            jobs: jobserver::Client::new(parallel::cores()).failed_to("share", "the cores")?,
+            scratch,
+        })
+    }
+
+    pub(super) fn views(&self) -> Views<'_> {
+        Views { prefix: &self.prefix, grass: self.grass.as_ref(), reporter: self.reporter }
+    }
+
+    pub(super) fn prober(&self) -> Prober<'_> {
+        let (grass, cache) = (self.grass.as_ref(), &self.fetcher.cache);
+        Prober { grass, prefixes: vec![&self.prefix], cache, reporter: self.reporter }
+    }
+
+    pub(super) fn store(&self) -> Store<'_> {
+        Store {
+            prefix: &self.prefix,
+            views: self.views(),
+            prober: self.prober(),
+            reporter: self.reporter,
+        }
+    }
+
+    pub fn installed(&self) -> Result<Installed> {
+        self.store().installed()
+    }
+}

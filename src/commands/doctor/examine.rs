@@ -1,0 +1,189 @@
+//! Compares the database with the files, with GRASS and with Python. It changes nothing.
+
+use std::collections::HashSet;
+
+use super::finding::{Finding, FindingKind};
+use crate::commands::context::Context;
+use crate::error::Result;
+use crate::package::files::split;
+use crate::package::{PrefixPath, Record, Tool};
+use crate::store::moves::DISPLACED;
+use crate::sys::{disk, hash, parallel};
+
+/// What g.extension puts into a prefix and lists nowhere.
+const OF_G_EXTENSION: [&str; 5] = [
+    "grassdocs.css",
+    "grass_logo.png",
+    "grass_icon.png",
+    "hamburger_menu.svg",
+    "hamburger_menu_close.svg",
+];
+
+/// With `asks_tools`, each tool is asked for its interface; otherwise its last answer counts.
+pub fn examine(context: &Context<'_>, asks_tools: bool) -> Result<Vec<Finding>> {
+    let (installed, ours) = (context.installed()?, context.store().own()?);
+    let _busy = context.reporter.busy("Checking the prefix");
+    let mut findings: Vec<Finding> =
+        parallel::map(&ours, parallel::cores(), |record| files(context, record)).concat();
+    let strays = context.store().strays(&installed)?;
+    findings.extend(stray_findings(&strays, &installed));
+    for record in &ours {
+        let name = &record.meta.name;
+        for need in
+            record.meta.depends.iter().filter(|need| !installed.meets(need, context.grass.as_ref()))
+        {
+            let subject = Some(need.name.to_string());
+            findings.push(Finding {
+                subject,
+                ..Finding::new(
+                    FindingKind::Depends,
+                    Some(name),
+                    format!("{name} needs {need}, and that is not met"),
+                )
+            });
+        }
+        if context.is_stale(record) {
+            let then = record.built_for.as_deref().unwrap_or("");
+            findings.push(Finding::new(
+                FindingKind::Stale,
+                Some(name),
+                format!("{name} was built for GRASS {then}, and will not start in this one"),
+            ));
+        }
+        findings.extend(hidden(context, record, &strays));
+    }
+    let modules = context.python_modules();
+    for missing in modules.missing(&ours.iter().map(|record| &record.meta).collect::<Vec<_>>())? {
+        findings.push(Finding::new(
+            FindingKind::Python,
+            Some(&missing.package),
+            modules.explain(&missing),
+        ));
+    }
+    let asked = if asks_tools && context.prober().can_ask_again() {
+        with_new_answers(context, &ours, &findings)?
+    } else {
+        ours.clone()
+    };
+    findings.extend(asked.iter().filter(|record| !context.is_stale(record)).flat_map(undescribed));
+    findings.extend(
+        context
+            .views()
+            .problems(&asked)
+            .into_iter()
+            .map(|fault| Finding::new(FindingKind::View, None, fault)),
+    );
+    if !context.store().is_backed_up(&ours) {
+        findings.push(Finding::new(
+            FindingKind::View,
+            None,
+            "the copy of the records in etc/gem is missing or outdated".to_owned(),
+        ));
+    }
+    Ok(findings)
+}
+
+/// The records with what their tools answer now. A package whose files are at fault is not asked.
+fn with_new_answers(
+    context: &Context<'_>,
+    ours: &[Record],
+    findings: &[Finding],
+) -> Result<Vec<Record>> {
+    let is_damaged = |finding: &&Finding| {
+        matches!(finding.kind, FindingKind::Missing | FindingKind::Changed | FindingKind::Stale)
+    };
+    let damaged: HashSet<_> = findings.iter().filter(is_damaged).flat_map(|f| &f.package).collect();
+    let whole = ours.iter().filter(|record| !damaged.contains(&record.meta.name));
+    let tools: HashSet<&str> =
+        whole.flat_map(|r| &r.tools).map(|tool| tool.path.as_str()).collect();
+    let mut records = ours.to_vec();
+    context.prober().ask(&mut records, |tool| tools.contains(tool.path.as_str()))?;
+    Ok(records)
+}
+
+fn undescribed(record: &Record) -> Vec<Finding> {
+    let finding = |tool: &Tool| {
+        let message = format!("{}; it stays out of GRASS's menus and lists", tool.why_unlisted()?);
+        Some(Finding {
+            subject: Some(tool.path.clone()),
+            is_fault: false,
+            ..Finding::new(FindingKind::Interface, Some(&record.meta.name), message)
+        })
+    };
+    record.tools.iter().filter_map(finding).collect()
+}
+
+fn files(context: &Context<'_>, record: &Record) -> Vec<Finding> {
+    let name = &record.meta.name;
+    let finding = |(path, recorded): (&PrefixPath, &String)| {
+        let file = context.prefix.join(path);
+        let is_tool = record.tools.iter().any(|tool| tool.path == path.as_str());
+        let (trouble, what) = match hash::entry(&file) {
+            _ if !disk::exists(&file) => (FindingKind::Missing, "is missing"),
+            Ok(now) if now != *recorded && !recorded.is_empty() => {
+                (FindingKind::Changed, "was changed")
+            }
+            Ok(_) if is_tool && !disk::is_executable(&file) => {
+                (FindingKind::Changed, "is no longer executable")
+            }
+            Ok(_) => return None,
+            Err(_) => (FindingKind::Changed, "cannot be read as a file"),
+        };
+        Some(Finding {
+            subject: Some(path.to_string()),
+            ..Finding::new(trouble, Some(name), format!("{path}, of {name}, {what}"))
+        })
+    };
+    record.files.iter().filter_map(finding).collect()
+}
+
+fn stray_findings(strays: &[PrefixPath], installed: &[Record]) -> Vec<Finding> {
+    // A package that must clean up after itself writes files that are in no record.
+    let may_be_a_hooks = installed.iter().any(|record| record.meta.uninstall_hook.is_some());
+    let is_expected = |path: &str| {
+        let saved = path.trim_end_matches(|c: char| c.is_ascii_digit()).ends_with(".saved");
+        let page = path.strip_prefix("docs/html/");
+        saved
+            || path.ends_with(DISPLACED)
+            || path.contains("/__pycache__/")
+            || path == "etc/extensions.db"
+            || page.is_some_and(|page| {
+                OF_G_EXTENSION.contains(&page) || ["index.html", "gem-index.html"].contains(&page)
+            })
+    };
+    let stray = |path: &PrefixPath| Finding {
+        subject: Some(path.to_string()),
+        is_fault: !may_be_a_hooks,
+        ..Finding::new(
+            FindingKind::Stray,
+            None,
+            format!(
+                "{path} belongs to no package{}",
+                if may_be_a_hooks { "; a hook may have written it" } else { "" }
+            ),
+        )
+    };
+    strays.iter().filter(|path| !is_expected(path.as_str())).map(stray).collect()
+}
+
+fn hidden(context: &Context<'_>, record: &Record, strays: &[PrefixPath]) -> Vec<Finding> {
+    let finding = |tool: &Tool| {
+        let earlier = format!("bin/{}", split(&tool.path).1);
+        let by = if tool.alias.is_none()
+            && context.grass.as_ref().is_some_and(|grass| grass.has_tool(&tool.name))
+        {
+            "GRASS's own tool of that name"
+        } else if tool.path != earlier && disk::is_executable(&context.prefix.join(&earlier)) {
+            &earlier
+        } else {
+            return None;
+        };
+        let message = format!("{} is hidden by {by}", tool.path);
+        Some(Finding {
+            subject: (by == earlier).then(|| earlier.clone()),
+            is_fault: by != earlier || strays.iter().any(|stray| stray.as_str() == earlier),
+            ..Finding::new(FindingKind::Hidden, Some(&record.meta.name), message)
+        })
+    };
+    record.tools.iter().filter_map(finding).collect()
+}

@@ -1,0 +1,5 @@
+//! `doctor`: finds what is wrong with a prefix, and repairs what it can.
+
+mod examine;
+pub mod finding;
+pub mod repair;

@@ -1,0 +1,110 @@
+//! `lock`: writes the exact installed set to a file, and says what `sync` could not reproduce.
+
+use std::path::{Path, PathBuf};
+
+use miette::Diagnostic;
+
+use super::context::Context;
+use crate::catalog::{SourceOptions, Sources, earlier_bundles};
+use crate::error::{Result, bail};
+use crate::package::{Dependency, LockFile, LockedPackage, Origin, Record};
+use crate::store::Installed;
+use crate::sys::{disk, parallel};
+
+#[derive(Debug, thiserror::Error, Diagnostic)]
+#[error("{0} exists and is not a lock file")]
+#[diagnostic(help("--force overwrites it"))]
+struct NotALockFile(PathBuf);
+
+pub fn lock(context: &Context<'_>, file: &Path) -> Result<Vec<LockedPackage>> {
+    let is_other = |text: String| !text.trim().is_empty() && !text.contains("format = ");
+    if !context.mode.force && file.exists() && disk::read_text(file).map_or(true, is_other) {
+        bail!(NotALockFile(file.to_owned()));
+    }
+    let (ours, foreign): (Vec<Record>, Vec<Record>) =
+        context.installed()?.into_records().into_iter().partition(|record| !record.is_foreign());
+    for Record { meta, .. } in foreign {
+        context.reporter.warn(&format!(
+            "{} is left out, because its source is unknown: install it with gem",
+            meta.name
+        ));
+    }
+    let locked = Installed::new(&context.prefix, ours);
+    let content =
+        LockFile::new(file, locked.iter().map(|record| entry(context, &locked, record)).collect())?;
+    if !context.mode.dry_run {
+        content.write(file)?;
+    }
+    // This comes last, because the lock file may lie in a package's folder and so change its hash.
+    let sources = context.sources(&SourceOptions::default())?;
+    let problems =
+        parallel::map(&locked, parallel::cores().max(4), |record| why_not_synced(&sources, record));
+    for (record, problem) in
+        locked.iter().zip(problems).filter_map(|(record, problem)| Some((record, problem?)))
+    {
+        context.reporter.warn(&format!(
+            "`gem sync` cannot install {} elsewhere: {}\n  {}",
+            record.meta.name,
+            problem.replace('\n', "\n  "),
+            remedy(&record.origin)
+        ));
+    }
+    Ok(content.package)
+}
+
+fn entry(context: &Context<'_>, locked: &Installed, record: &Record) -> LockedPackage {
+    let (uses, declared): (Vec<&Dependency>, Vec<_>) =
+        record.meta.depends.iter().partition(|need| need.inferred);
+    // With no GRASS at hand, a need of GRASS cannot be judged.
+    let is_unmet = |need: &&Dependency| {
+        !locked.meets(need, context.grass.as_ref())
+            && (context.grass.is_some() || !need.name.is_grass())
+    };
+    let unmet: Vec<String> =
+        declared.into_iter().filter(is_unmet).map(ToString::to_string).collect();
+    if !unmet.is_empty() {
+        let (name, unmet) = (&record.meta.name, unmet.join(" and "));
+        context.reporter.warn(&format!(
+            "{name} needs {unmet}, which the lock file lacks; `gem sync` installs it regardless"
+        ));
+    }
+    LockedPackage {
+        name: record.meta.name.clone(),
+        version: record.meta.version.clone(),
+        hash: record.meta.checksum.clone(),
+        requested: record.requested,
+        pinned: record.pinned,
+        uses: uses.into_iter().map(|need| need.name.clone()).collect(),
+        unmet_needs: !unmet.is_empty(),
+        source: record.origin.clone(),
+        build: record.flags.clone(),
+    }
+}
+
+/// Gets a package as `sync` would, if its source can change. A commit and a registry's archive
+/// cannot, so for those it only checks that a source on this machine still exists.
+fn why_not_synced(sources: &Sources<'_>, Record { meta, origin, .. }: &Record) -> Option<String> {
+    let local_file = match origin {
+        Origin::Git { url, .. } => reqwest::Url::parse(url).ok()?.to_file_path().ok()?,
+        Origin::Registry { url, file, .. } if !url.contains("://") => Path::new(url).join(file),
+        Origin::Registry { .. } | Origin::Pip { .. } => return None,
+        Origin::Bundled if earlier_bundles::has(&meta.name, &meta.checksum) => return None,
+        _ => {
+            return sources
+                .fetch_exactly(origin, &meta.name, &meta.checksum)
+                .err()
+                .map(|error| error.to_string());
+        }
+    };
+    (!local_file.exists()).then(|| format!("{} no longer exists", local_file.display()))
+}
+
+fn remedy(origin: &Origin) -> &'static str {
+    match origin {
+        Origin::Url { .. } => {
+            "gem stores a URL without its query and password, which may be secrets. If the server \
+             needs them, download the file, install that, and lock again."
+        }
+        _ => "Install it again from a source that will stay as it is, and lock again.",
+    }
+}

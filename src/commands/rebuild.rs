@@ -1,0 +1,41 @@
+//! `rebuild`: builds again what a GRASS upgrade made stale, from the source kept in the prefix.
+
+use super::change::{self, ChangeOptions};
+use super::context::Context;
+use super::outcome::Outcome;
+use super::reinstall;
+use crate::catalog::SourceOptions;
+use crate::error::{Failure, Result};
+use crate::package::{Flags, Record};
+use crate::resolve::{Follow, Request, Wanted};
+
+/// With no `names`, all that is stale. One of those that has no source does not hold up the others.
+pub fn rebuild(
+    context: &Context<'_>,
+    names: &[String],
+    flags: Flags,
+    options: ChangeOptions,
+) -> Result<Outcome> {
+    let (installed, sources) = (context.installed()?, context.sources(&SourceOptions::default())?);
+    let chosen = match names {
+        [] => installed.iter().filter(|record| context.is_stale(record)).collect(),
+        _ => installed.require_all(names)?,
+    };
+    let (mut wanted, mut failed) = (Vec::new(), Vec::new());
+    for record @ Record { meta, .. } in &chosen {
+        let allows_unmet_needs =
+            meta.depends.iter().any(|need| !need.name.is_grass() && !installed.meets(need, None));
+        match reinstall::from_kept_source(context, record) {
+            Ok(found) => wanted.push(Wanted { allows_unmet_needs, ..found }),
+            Err(error) if chosen.len() == 1 => {
+                return Err(error.context(format!("cannot rebuild {}", meta.name)));
+            }
+            Err(error) => failed.push(Failure::new(&meta.name, error.full_text())),
+        }
+    }
+    let request = Request { follow: Follow::Nothing, flags, ..Request::of(wanted) };
+    let options = ChangeOptions { command: "rebuild", ignore_cache: !names.is_empty(), ..options };
+    let mut outcome = change::apply(context, &sources, &installed, request, options)?;
+    outcome.failed.splice(..0, failed);
+    Ok(outcome)
+}

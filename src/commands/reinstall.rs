@@ -1,0 +1,74 @@
+//! Finds the files of an installed package again, for `rebuild`, `sync` and `doctor --fix`.
+
+use miette::Diagnostic;
+
+use super::context::Context;
+use crate::builders;
+use crate::catalog::Sources;
+use crate::error::{Result, bail};
+use crate::fetch::{FetchedPackage, Selection};
+use crate::package::{Kind, Origin, PackageName, Record};
+use crate::resolve::Wanted;
+
+#[derive(Debug, thiserror::Error, Diagnostic)]
+enum SourceError {
+    #[error("gem keeps the source only of what it built against GRASS's libraries")]
+    #[diagnostic(help("`gem install --force` builds any package anew"))]
+    NotKept,
+    #[error("it came with binaries and no source")]
+    #[diagnostic(help("install a version for this GRASS"))]
+    OnlyBinaries,
+}
+
+/// The package that a record or a lock file names, from the source that it came from.
+pub fn from_origin(
+    context: &Context<'_>,
+    sources: &Sources<'_>,
+    origin: &Origin,
+    name: &PackageName,
+    checksum: &str,
+) -> Result<FetchedPackage> {
+    match origin {
+        Origin::Pip { requirement } => {
+            context.python_modules().fetch(requirement)?.verify(name, checksum)
+        }
+        _ => sources.fetch_exactly(origin, name, checksum),
+    }
+}
+
+/// A request to build an installed package from the source that the prefix keeps of it.
+pub fn from_kept_source(context: &Context<'_>, record: &Record) -> Result<Wanted> {
+    let kept = builders::kept_source(&record.meta.name);
+    if !record.files.contains_key(kept.as_str()) {
+        bail!(SourceError::NotKept);
+    }
+    let mut fetched = context.fetcher.local(&context.prefix.join(kept), Selection::Usual)?;
+    if !fetched.package.choose_source() {
+        bail!(SourceError::OnlyBinaries);
+    }
+    Ok(Wanted { from_source: true, ..as_installed(fetched, record) })
+}
+
+/// A request for the very same package: from the cache, else from the prefix, else from its source.
+pub fn from_anywhere(
+    context: &Context<'_>,
+    sources: &Sources<'_>,
+    record: &Record,
+) -> Result<Wanted> {
+    let (Record { meta, origin, .. }, is_stale) = (record, context.is_stale(record));
+    let cached = context.fetcher.kept_copy(&meta.checksum).filter(|_| !is_stale);
+    let was_compiled = is_stale || record.builder != Kind::Prebuilt(String::new()).builder();
+    let wanted = match (cached, was_compiled.then(|| from_kept_source(context, record))) {
+        (Some(cached), _) => as_installed(cached, record),
+        (_, Some(Ok(kept))) => kept,
+        _ => {
+            as_installed(from_origin(context, sources, origin, &meta.name, &meta.checksum)?, record)
+        }
+    };
+    Ok(Wanted { flags: Some(record.flags.clone()), allows_unmet_needs: true, ..wanted })
+}
+
+fn as_installed(mut fetched: FetchedPackage, record: &Record) -> Wanted {
+    (fetched.origin, fetched.package.meta) = (record.origin.clone(), record.meta.clone());
+    Wanted::exactly(fetched)
+}

@@ -1,0 +1,142 @@
+//! `sync`: makes the prefix equal to a lock file, in one change.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use miette::Diagnostic;
+use semver::Version;
+
+use super::change::{self, ChangeOptions};
+use super::context::Context;
+use super::outcome::Outcome;
+use super::reinstall;
+use crate::catalog::{SourceOptions, Sources, earlier_bundles};
+use crate::error::{Error, Result, bail};
+use crate::package::{LockFile, LockedPackage, Origin, PackageName, Record};
+use crate::resolve::{Follow, Keep, Request, Wanted};
+use crate::store::Installed;
+use crate::sys::parallel;
+
+#[derive(Debug, thiserror::Error, Diagnostic)]
+enum SyncError {
+    #[error("cannot sync with {0}")]
+    Failed(PathBuf),
+    #[error("the lock file says {locked}, and its hash is that of {found}")]
+    WrongVersion { locked: Version, found: String },
+}
+
+pub fn sync(context: &Context<'_>, file: &Path, options: ChangeOptions) -> Result<Outcome> {
+    let mut locked = LockFile::read(file)?.package;
+    let (installed, sources) = (context.installed()?, context.sources(&SourceOptions::default())?);
+    update_bundled(context, &sources, &installed, &mut locked)?;
+
+    let threads = if locked.iter().all(|entry| is_met(context, &installed, entry)) { 1 } else { 8 };
+    let found =
+        parallel::map(&locked, threads, |entry| wanted(context, &sources, &installed, entry));
+    let describe = |entry: &LockedPackage, error: &Error| {
+        format!("{} {}: {}", entry.name, entry.version, error.full_text())
+    };
+    let errors = locked
+        .iter()
+        .zip(&found)
+        .filter_map(|(entry, found)| Some(describe(entry, found.as_ref().err()?)));
+    Error::from(SyncError::Failed(file.to_owned())).fail_if_any(errors.collect())?;
+
+    let names: HashSet<&PackageName> = locked.iter().map(|entry| &entry.name).collect();
+    let extra = installed.iter().filter(|old| {
+        !names.contains(&old.meta.name) && !matches!(old.origin, Origin::OldGem { .. })
+    });
+    let request = Request {
+        remove: extra.map(|record| record.meta.name.clone()).collect(),
+        uses: locked.iter().map(|entry| (entry.name.clone(), entry.uses.clone())).collect(),
+        follow: Follow::Nothing,
+        ..Request::of(found.into_iter().flatten().collect())
+    };
+    change::apply(
+        context,
+        &sources,
+        &installed,
+        request,
+        ChangeOptions { command: "sync", ..options },
+    )
+}
+
+/// The installed package that has an entry's content.
+fn same_content<'a>(installed: &'a Installed, entry: &LockedPackage) -> Option<&'a Record> {
+    let old = installed.get(&entry.name)?;
+    (old.meta.checksum.eq_ignore_ascii_case(&entry.hash) && old.meta.version == entry.version)
+        .then_some(old)
+}
+
+fn is_met(context: &Context<'_>, installed: &Installed, entry: &LockedPackage) -> bool {
+    same_content(installed, entry).is_some_and(|old| {
+        old.flags.matches(&entry.build) && installed.is_usable(old, context.grass.as_ref())
+    })
+}
+
+fn wanted(
+    context: &Context<'_>,
+    sources: &Sources<'_>,
+    installed: &Installed,
+    entry: &LockedPackage,
+) -> Result<Wanted> {
+    let keep = Wanted::new(&entry.name, Vec::new(), Keep::AsLastResort);
+    let fetch =
+        || reinstall::from_origin(context, sources, &entry.source, &entry.name, &entry.hash);
+    let wanted =
+        match ((!is_met(context, installed, entry)).then(fetch), same_content(installed, entry)) {
+            (None, _) => keep,
+            (Some(Ok(fetched)), _) if fetched.package.meta.version == entry.version => {
+                Wanted::exactly(fetched)
+            }
+            (Some(Ok(other)), _) => bail!(SyncError::WrongVersion {
+                locked: entry.version.clone(),
+                found: other.package.meta.to_string()
+            }),
+            // The source is gone, and this prefix has the package in a damaged or stale state.
+            (Some(Err(error)), Some(old)) => reinstall::from_anywhere(context, sources, old)
+                .unwrap_or_else(|_| {
+                    context.reporter.warn(
+                        &error
+                            .context(format!("cannot repair {}, so it stays as it is", old.meta))
+                            .to_string(),
+                    );
+                    keep
+                }),
+            (Some(Err(error)), None) => return Err(error),
+        };
+    Ok(Wanted {
+        requested: Some(entry.requested),
+        pinned: Some(entry.pinned),
+        flags: Some(entry.build.clone()),
+        allows_unmet_needs: entry.unmet_needs,
+        ..wanted
+    })
+}
+
+/// gem has only its own bundled packages, so they replace those of an earlier release. They are
+/// built on each other, so all of them move unless the earlier ones are all installed.
+fn update_bundled(
+    context: &Context<'_>,
+    sources: &Sources<'_>,
+    installed: &Installed,
+    locked: &mut [LockedPackage],
+) -> Result<()> {
+    let is_earlier = |entry: &&mut LockedPackage| {
+        entry.source == Origin::Bundled && earlier_bundles::has(&entry.name, &entry.hash)
+    };
+    let earlier: Vec<&mut LockedPackage> = locked.iter_mut().filter(is_earlier).collect();
+    if earlier.iter().all(|entry| is_met(context, installed, entry)) {
+        return Ok(());
+    }
+    for entry in earlier {
+        let meta =
+            sources.fetch_origin(&Origin::Bundled, entry.name.as_str(), u64::MAX)?.package.meta;
+        context.reporter.warn(&format!(
+            "the lock file has the {} of an earlier gem; taking this gem's {meta}",
+            entry.name
+        ));
+        (entry.version, entry.hash) = (meta.version, meta.checksum);
+    }
+    Ok(())
+}

@@ -1,0 +1,23 @@
+//! Gets files from folders, archives, HTTP servers and git. Every hash and signature of a download
+//! is checked here.
+
+pub mod archive;
+pub mod embedded;
+mod error;
+mod fetched;
+mod fetcher;
+mod git;
+mod gitignore;
+mod http;
+mod prebuilt;
+pub mod spec;
+mod trust;
+mod working_folder;
+
+pub use error::VerifyError;
+pub use fetched::FetchedPackage;
+pub use fetcher::Fetcher;
+pub use git::{GitError, Snapshot};
+pub use prebuilt::select_binaries_or_source;
+pub use spec::Spec;
+pub use working_folder::{LeftOut, Reason, Selection, is_environment, is_generated};

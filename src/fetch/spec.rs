@@ -1,0 +1,75 @@
+//! What the user typed to name a package.
+
+use std::path::Path;
+
+use super::error::FetchError;
+use crate::error::{Result, bail};
+use crate::package::name;
+use crate::report::redact;
+
+pub enum Spec<'a> {
+    Git(&'a str),
+    /// An archive or a script, or a git repository whose address does not give it away.
+    Url(&'a str),
+    Path(&'a Path),
+    Name {
+        name: &'a str,
+        version: Option<&'a str>,
+    },
+}
+
+impl<'a> Spec<'a> {
+    /// A bare word is a path only if something of that name is here.
+    pub fn parse(text: &'a str) -> Self {
+        let (name, version) = text.split_once('@').map_or((text, None), |(n, v)| (n, Some(v)));
+        let scheme = text.split_once("://").map(|(scheme, _)| scheme.to_ascii_lowercase());
+        let is_git = |scheme: &str| ["git", "ssh"].contains(&scheme) || scheme.starts_with("git+");
+        match scheme {
+            Some(scheme) if is_git(&scheme) || text.trim_end_matches('/').ends_with(".git") => {
+                Self::Git(text.strip_prefix("git+").unwrap_or(text))
+            }
+            Some(_) => Self::Url(text),
+            None if Path::new(text).exists() => Self::Path(Path::new(text)),
+            // ssh's short form, user@host:path.
+            None if version.is_some_and(|rest| rest.contains(':')) => Self::Git(text),
+            None if !name::is_legal(name) || stem(text) != text => Self::Path(Path::new(text)),
+            None => Self::Name { name, version },
+        }
+    }
+}
+
+/// A spec as it may be shown and stored.
+pub fn redacted(spec: &str) -> String {
+    if !spec.contains("://") && Path::new(spec).exists() {
+        return spec.to_owned();
+    }
+    let public = redact::address(spec);
+    reqwest::Url::parse(&public).ok().filter(|_| spec.contains("://")).map_or(public, Into::into)
+}
+
+/// Refuses an address that would send a part of its password to the wrong host.
+pub fn check_credentials(address: &str) -> Result<()> {
+    if redact::has_misplaced_credentials(address) {
+        bail!(FetchError::AmbiguousAddress);
+    }
+    Ok(())
+}
+
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// A file's name without its archive ending.
+pub fn stem(file: &str) -> &str {
+    let endings = [".tar.gz", ".tgz", ".tar.bz2", ".tbz2", ".tar.zst", ".tar", ".zip"];
+    let lower = file.to_ascii_lowercase();
+    let ending = endings.iter().find(|ending| lower.ends_with(*ending));
+    &file[..file.len() - ending.map_or(0, |ending| ending.len())]
+}
+
+/// The name that a download from `url` is stored under.
+pub fn download_name(url: &str) -> String {
+    Some(file_name(Path::new(&redacted(url))))
+        .filter(|name| !name.is_empty())
+        .unwrap_or("file".into())
+}

@@ -1,0 +1,94 @@
+//! The format of a lock file.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use miette::Diagnostic;
+use semver::Version;
+use serde::{Deserialize, Serialize};
+
+use super::flags::Flags;
+use super::name::PackageName;
+use super::origin::Origin;
+use crate::error::{IoContext, Result, bail};
+use crate::sys::{disk, toml_file};
+
+const FORMAT: u32 = 1;
+const HEADING: &str = "# Written by `gem lock`. `gem sync` makes a prefix equal to it.\n";
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LockFile {
+    format: u32,
+    #[serde(default)]
+    pub package: Vec<LockedPackage>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LockedPackage {
+    pub name: PackageName,
+    #[serde(deserialize_with = "crate::package::version::deserialize")]
+    pub version: Version,
+    /// Of the names and contents of the package's files.
+    pub hash: String,
+    pub requested: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub pinned: bool,
+    /// The needs that gem found in its scripts.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub uses: Vec<PackageName>,
+    /// Some of its declared needs are not among the locked packages, as after `--force`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unmet_needs: bool,
+    pub source: Origin,
+    #[serde(default, skip_serializing_if = "Flags::is_empty")]
+    pub build: Flags,
+}
+
+#[derive(Debug, thiserror::Error, Diagnostic)]
+#[error("{0} lists {1} twice")]
+struct ListedTwice(PathBuf, PackageName);
+
+impl LockFile {
+    /// Reads a lock file, and makes the paths in it absolute.
+    pub fn read(file: &Path) -> Result<Self> {
+        let (mut content, base) = (toml_file::read::<Self>(file, FORMAT)?, base(file)?);
+        let mut names = HashSet::new();
+        for entry in &mut content.package {
+            if !names.insert(entry.name.clone()) {
+                bail!(ListedTwice(file.to_owned(), entry.name.clone()));
+            }
+            change_path(&mut entry.source, |path| base.join(path).components().collect());
+        }
+        Ok(content)
+    }
+
+    /// The lock file that is to be written as `file`.
+    pub fn new(file: &Path, mut package: Vec<LockedPackage>) -> Result<Self> {
+        let base = base(file)?;
+        for entry in &mut package {
+            change_path(&mut entry.source, |path| {
+                path.strip_prefix(&base).map_or(path.to_owned(), |inner| Path::new(".").join(inner))
+            });
+        }
+        Ok(Self { format: FORMAT, package })
+    }
+
+    pub fn write(&self, file: &Path) -> Result<()> {
+        disk::write_atomically(file, (HEADING.to_owned() + &toml_file::render(self)?).as_bytes())
+    }
+}
+
+/// The folder that paths in the file start from, so that it can move with its packages.
+fn base(file: &Path) -> Result<PathBuf> {
+    let full = std::path::absolute(file).failed_to("use", file)?;
+    let folder = full.parent().unwrap_or(&full);
+    Ok(folder.canonicalize().unwrap_or_else(|_| folder.to_owned()))
+}
+
+fn change_path(origin: &mut Origin, change: impl Fn(&Path) -> PathBuf) {
+    if let Origin::Folder { path, .. } | Origin::Archive { path } = origin {
+        *path = change(Path::new(path)).to_string_lossy().into_owned();
+    }
+}

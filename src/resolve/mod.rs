@@ -1,0 +1,19 @@
+//! Turns a request and the installed packages into a plan. Nothing here downloads or changes files.
+
+mod candidate;
+mod check;
+mod error;
+mod graph;
+pub mod order;
+mod plan;
+mod request;
+mod solution;
+mod solver;
+#[cfg(test)]
+mod tests;
+
+pub use check::Check;
+pub use graph::Problem;
+pub use plan::{Plan, Step};
+pub use request::{Follow, Keep, Request, Wanted};
+pub use solution::{MissingCall, resolve};

@@ -1,0 +1,141 @@
+//! Applies one change to the prefix, from taking the lock to writing the views.
+
+use std::collections::{HashMap, HashSet};
+use std::fs;
+use std::path::Path;
+use std::sync::OnceLock;
+
+use super::change::{Applied, BuiltPackage, Change};
+use super::database::{Commit, Database};
+use super::error::StoreError;
+use super::events::HistoryAction;
+use super::foreign::make_manual_folder;
+use super::installed::Installed;
+use super::moves;
+use super::prefix::Store;
+use crate::error::{Result, bail};
+use crate::grass::probe;
+use crate::package::Record;
+use crate::sys::{crash, interrupt, parallel};
+
+impl Store<'_> {
+    /// Makes the whole change or none of it.
+    pub fn apply(&self, change: &Change<'_>) -> Result<Applied> {
+        let state = self.state("");
+        let absent: Vec<&Path> = state.ancestors().take_while(|folder| !folder.exists()).collect();
+        let outcome = interrupt::check().and_then(|()| self.lock()).and_then(|lock| {
+            // In this order, so that a signal waits until the lock is given up.
+            let (_changing, _lock) = (interrupt::changing(), lock);
+            let _busy = self.reporter.busy("Changing the prefix");
+            crash::point("locked");
+            let is_first = !self.database_path().exists();
+            // Reading the new scripts takes about as long as the moves wait for the disk.
+            let (install, plain) = (&change.install, OnceLock::new());
+            let read = || drop(plain.set(self.plain_scripts(install)));
+            let outcome = parallel::join(read, || self.apply_locked(change, &plain)).1;
+            // A failed first install leaves not even an empty database.
+            if outcome.is_err() && is_first && !self.state("work").exists() {
+                for name in ["extensions.db", "extensions.db-journal", "lock"] {
+                    let _ = fs::remove_file(self.state(name));
+                }
+            }
+            outcome
+        });
+        if outcome.is_err() {
+            absent.iter().for_each(|folder| drop(fs::remove_dir(folder)));
+        }
+        outcome
+    }
+
+    fn apply_locked(
+        &self,
+        change: &Change<'_>,
+        plain: &OnceLock<HashSet<&str>>,
+    ) -> Result<Applied> {
+        let database = self.open()?.map_or_else(|| Database::create(&self.database_path()), Ok)?;
+        let installed = Installed::new(self.prefix, self.current_records(&database)?);
+        let outcome = self.move_files(&database, &installed, change, plain);
+        match (outcome, self.finish_pending(&database)) {
+            (Ok(applied), Err(error)) => {
+                self.reporter.warn(&format!("{error}\n  the next gem command will tidy up"));
+                Ok(applied)
+            }
+            (Err(error), Err(undoing)) => Err(error
+                .detail(format!("undoing the change failed too: {undoing}"))
+                .with_advice("once that is mended, any gem command restores the earlier state")),
+            (outcome, Ok(())) => outcome,
+        }
+    }
+
+    fn move_files(
+        &self,
+        database: &Database,
+        installed: &Installed,
+        change: &Change<'_>,
+        plain: &OnceLock<HashSet<&str>>,
+    ) -> Result<Applied> {
+        (change.recheck)(installed)?;
+        let arriving = change.arriving();
+        let mut present: HashMap<_, _> =
+            installed.iter().map(|record| (&record.meta.name, record)).collect();
+        let names = change.uninstall.iter().chain(arriving.iter().map(|record| &record.meta.name));
+        let leaving: Vec<&Record> = names.filter_map(|name| present.remove(name)).collect();
+        let staying: Vec<&Record> =
+            installed.iter().filter(|r| present.contains_key(&r.meta.name)).collect();
+
+        if !arriving.is_empty() {
+            make_manual_folder(self.prefix)?;
+        }
+        let mut moves = moves::plan(self.prefix, &staying, &leaving, change)?;
+        let moves_nothing =
+            leaving.is_empty() && arriving.is_empty() && change.discarding.is_empty();
+        let entry = match change.entry {
+            HistoryAction::RollsBack(number) if database.undoable()?.last() != Some(&number) => {
+                bail!(StoreError::ChangedMeanwhile);
+            }
+            HistoryAction::Command(_) if moves_nothing => HistoryAction::None,
+            entry => entry,
+        };
+        if let HistoryAction::Command(_) = entry {
+            moves.intent.number = Some(database.next_number()?);
+        }
+        let earlier = self.find_earlier(database, installed, &mut moves.intent)?;
+        self.move_and_run_hooks(database, &moves, &staying, &leaving, change)?;
+        let is_due = |record: &&Record| record.tools.iter().any(|tool| self.prober.is_due(tool));
+        let due = staying.iter().copied().filter(|_| self.prober.can_ask_again()).filter(is_due);
+        let mut records: Vec<Record> = arriving.iter().copied().chain(due).cloned().collect();
+        for tool in records.iter_mut().flat_map(|record| &mut record.tools) {
+            if plain.wait().contains(tool.path.as_str()) {
+                tool.probe = Some(probe::verdict(self.prober.grass, Ok(())));
+            }
+        }
+        // The new scripts have been read, and those that are still due must be run.
+        let (new, others) = records.split_at_mut(change.install.len());
+        self.prober.ask_knowing(new, |tool| self.prober.is_due(tool), &HashSet::new())?;
+        self.prober.ask(others, |tool| self.prober.is_due(tool))?;
+        let probed = records.split_off(arriving.len());
+        interrupt::commit()?;
+        database.commit(&Commit {
+            intent: &moves.intent,
+            leaving: &leaving,
+            arriving: &records.iter().collect::<Vec<_>>(),
+            amending: change.amending,
+            probed: &probed,
+            earlier,
+            entry,
+        })?;
+        probe::warn_of(records.iter().chain(&probed).flat_map(|r| &r.tools), self.reporter);
+        Ok(Applied { records, kept: moves.kept })
+    }
+
+    /// The new scripts whose header g.parser has accepted, and that need not be run.
+    fn plain_scripts<'i>(&self, install: &[&'i BuiltPackage]) -> HashSet<&'i str> {
+        let mut staged = HashMap::new();
+        for BuiltPackage { record, folder, .. } in install {
+            let unasked = record.tools.iter().filter(|tool| tool.probe.is_none());
+            staged.extend(unasked.map(|tool| (folder.join(&tool.path), tool.path.as_str())));
+        }
+        let plain = self.prober.plain_scripts(staged.keys().cloned().collect());
+        plain.iter().filter_map(|file| staged.get(file).copied()).collect()
+    }
+}

@@ -1,0 +1,120 @@
+//! The user's cache folder. Everything in it can be made again.
+//!
+//! Each process keeps its scratch files in one folder, and holds a lock beside that. A folder
+//! whose lock is free was left by a crash, and the next command removes it.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::time::SystemTime;
+
+use etcetera::BaseStrategy;
+use miette::Diagnostic;
+use tempfile::TempDir;
+
+use super::lock::Lock;
+use super::{disk, os};
+use crate::error::{IoContext, Result};
+
+#[derive(Debug, thiserror::Error, Diagnostic)]
+#[error("cannot find your home folder")]
+#[diagnostic(help("set HOME"))]
+struct NoHome;
+
+static SCRATCH: Mutex<Option<(PathBuf, Lock)>> = Mutex::new(None);
+
+#[derive(Clone)]
+pub struct Cache {
+    root: PathBuf,
+}
+
+pub fn user_folders() -> Result<impl BaseStrategy> {
+    etcetera::choose_base_strategy().map_err(|_| NoHome.into())
+}
+
+impl Cache {
+    pub fn locate() -> Result<Self> {
+        let cache = Self { root: user_folders()?.cache_dir().join("grass-gem") };
+        for entry in fs::read_dir(cache.path("scratch")).into_iter().flatten().flatten() {
+            let path = entry.path();
+            if path.extension().is_some()
+                && let Ok(Some(_lock)) = Lock::attempt(&path)
+            {
+                remove_scratch(&path.with_extension(""));
+            }
+        }
+        Ok(cache)
+    }
+
+    pub fn path(&self, part: impl AsRef<Path>) -> PathBuf {
+        self.root.join(part)
+    }
+
+    /// A folder that goes away when dropped. It is here and not in `/tmp`, which is often
+    /// small or forbids running programs.
+    pub fn scratch(&self) -> Result<TempDir> {
+        let made = self
+            .own_folder()
+            .and_then(|parent| TempDir::with_prefix_in("", &parent).failed_to("write in", parent));
+        made.map_err(|error| {
+            error.with_advice("XDG_CACHE_HOME chooses another place for gem's cache")
+        })
+    }
+
+    /// Has a scratch folder that lies elsewhere removed after a crash too.
+    pub fn adopt(&self, folder: &Path) -> Result<()> {
+        let link = self.own_folder()?.join(folder.file_name().unwrap_or_default());
+        os::symlink(folder, &link).failed_to("write", &link)
+    }
+
+    /// Has `write` make a file, and moves that into the cache once it is whole.
+    pub fn put(&self, path: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+        let scratch = self.scratch()?;
+        let file = scratch.path().join("new");
+        write(&file)?;
+        disk::make_parent(path)?;
+        fs::rename(file, path).failed_to("write", path)
+    }
+
+    fn own_folder(&self) -> Result<PathBuf> {
+        let mut own = SCRATCH.lock().unwrap_or_else(PoisonError::into_inner);
+        loop {
+            if let Some((folder, _)) = &*own {
+                return fs::create_dir_all(folder)
+                    .failed_to("write in", folder)
+                    .map(|()| folder.clone());
+            }
+            // Machines that share a home may share a process number.
+            let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().subsec_nanos();
+            let folder = self.path(format!("scratch/{}-{now}", std::process::id()));
+            *own = Lock::attempt(&folder.with_extension("lock"))?.map(|lock| (folder, lock));
+        }
+    }
+}
+
+/// Notes that a file of the cache was used now. Pruning goes by that time.
+pub fn mark_used(file: &Path) {
+    let _ = File::open(file).and_then(|file| file.set_modified(SystemTime::now()));
+}
+
+/// Removes this process's scratch files, before it ends.
+pub fn remove_own_scratch() {
+    if let Some((folder, _lock)) = &*SCRATCH.lock().unwrap_or_else(PoisonError::into_inner) {
+        remove_scratch(folder);
+    }
+}
+
+fn remove_scratch(folder: &Path) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let adopted = fs::read_link(entry.path()).ok();
+        if let Some(adopted) =
+            adopted.filter(|target| target.file_name() == Some(&entry.file_name()))
+        {
+            let _ = disk::remove(&adopted);
+        }
+    }
+    // A build that is just dying may still add a file.
+    if (0..3).any(|_| disk::remove(folder).is_ok()) {
+        let _ = fs::remove_file(folder.with_extension("lock"));
+    }
+}

@@ -98,7 +98,7 @@ def report(work: str, best: Mapping[str, Run]) -> None:
         for name, run in best.items()
     )
     print(
-        f"{work}: {'; '.join(costs)}; {peer.seconds / ours.seconds:.1f} times as fast",
+        f"{work}: {'; '.join(costs)}; {peer.seconds / ours.seconds:.2f} times as fast",
         flush=True,
     )
 

@@ -14,10 +14,10 @@ pub fn depends(input: &str) {
     assert_eq!(found.len() + faults.len(), text::content_lines(input).count());
     for dependency in found {
         // The database keeps the text, and reads it again.
-        assert_eq!(Requirement::parse(dependency.version.as_str()), Ok(dependency.version));
+        assert_eq!(Requirement::parse(dependency.version.as_str()).unwrap(), dependency.version);
     }
     if let Ok(read) = version::parse(input) {
-        assert_eq!(version::parse(&read.to_string()), Ok(read));
+        assert_eq!(version::parse(&read.to_string()).unwrap(), read);
     }
 }
 
@@ -48,7 +48,7 @@ pub fn dialogs(input: &str) {
 
 pub fn makefile(input: &str) {
     makefile::has_install_rule(input);
-    let promised = makefile::promised_tool(input);
+    let promised = makefile::declared_tool(input);
     if let Some(plain) = makefile::Plain::recognise(input) {
         assert!(plain.library.iter().all(|file| !file.contains('/')), "{plain:?}");
         assert_eq!(promised, Some(plain.program));

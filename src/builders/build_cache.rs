@@ -7,7 +7,7 @@ use super::context::BuildContext;
 use crate::error::Result;
 use crate::fetch::archive::{self, Compressor};
 use crate::package::{Flags, Package, kind};
-use crate::sys::{Cache, cache, disk, hash};
+use crate::sys::{Cache, Content, cache, disk, hash};
 
 /// Raised when a builder's output changes for the same input.
 const REVISION: &str = "1";
@@ -77,6 +77,8 @@ impl CachedBuild {
         let prefix = self.prefix.as_os_str().as_encoded_bytes();
         let is_bound = files.iter().any(|(_, file)| disk::contains(file, prefix));
         let entry = if is_bound { &self.for_this_prefix } else { &self.anywhere };
+        let files: Vec<_> =
+            files.into_iter().map(|(name, file)| (name, Content::Disk(file))).collect();
         let _ = cache.put(entry, |file| archive::write(&files, Compressor::Zstd, file));
     }
 }

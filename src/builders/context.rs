@@ -2,9 +2,12 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::OnceLock;
 
 use tempfile::TempDir;
 
+use crate::error::Result;
+use crate::grass::header::HeaderReader;
 use crate::grass::{Installation, Python, ScratchProject};
 use crate::package::{Files, Flags, Metadata, Package};
 use crate::report::Reporter;
@@ -24,9 +27,17 @@ pub struct BuildEnvironment<'a> {
     pub force: bool,
     /// Holds the staged files of all packages, and goes away when this value is dropped.
     pub scratch: TempDir,
-    pub project: ScratchProject,
+    pub project: OnceLock<Result<ScratchProject>>,
+    pub headers: HeaderReader,
     /// Shares the cores among all runs of make.
     pub jobs: jobserver::Client,
+}
+
+impl BuildEnvironment<'_> {
+    pub fn project(&self) -> Result<&ScratchProject> {
+        let create = || ScratchProject::create(&self.scratch.path().join("project"));
+        self.project.get_or_init(create).as_ref().map_err(Clone::clone)
+    }
 }
 
 /// A library package that others may build on, and the folder of its crate.

@@ -1,13 +1,14 @@
 //! Gets a staged tool's interface. A script with a parser header is never run for that.
 
+use std::fs;
 use std::path::Path;
-use std::time::Instant;
+use std::process::Output;
 
 use super::context::BuildContext;
 use crate::error::Result;
-use crate::grass::{Interface, answer, probe, session};
+use crate::grass::{Installation, Interface, answer, header, probe, session};
 use crate::package::{Kind, Metadata, Package, PackageName, script};
-use crate::sys::{disk, hash, process};
+use crate::sys::{LimitError, disk, hash, os, process};
 
 #[derive(Default)]
 pub struct Description {
@@ -26,63 +27,97 @@ impl Description {
 
 /// `text` is the tool's own, if it is a script.
 pub fn describe(
-    context: &BuildContext<'_>,
+    context: &BuildContext,
     package: &Package,
     stage: &Path,
     tool: &Path,
     text: Option<&str>,
 ) -> Description {
     let header = text.map(script::header).unwrap_or_default();
-    let (program, script) = match context.grass {
-        _ if header.is_empty() && text.is_some() && !matches!(package.kind, Kind::Prebuilt(_)) => {
-            return Description::failed(probe::NO_HEADER.to_owned());
+    match (text, context.grass) {
+        (Some(text), Some(grass)) if !header.is_empty() => of_script(context, grass, tool, text),
+        (Some(_), None) if !header.is_empty() => {
+            Description { interface: header::without_grass(&header), answer: None }
         }
-        _ if header.is_empty() => (tool.to_owned(), None),
-        None => return Description { interface: Interface::of_header(&header), answer: None },
-        Some(grass) => (grass.parser(), Some(tool)),
-    };
-    // Starting a tool that links to GRASS takes longer than all the rest of a cached install.
-    let is_compiled = text.is_none() && package.kind.compiles();
-    let remembered = is_compiled.then(|| hash::content(tool).ok()).flatten().map(|content| {
-        let name = tool.file_name().unwrap_or_default().to_string_lossy();
-        let key = hash::parts([
-            content,
-            package.meta.checksum.clone(),
-            context.dependency_checksums.concat(),
-        ]);
-        context.cache.path(format!("builds/{name}-{}.xml", &key[..24]))
-    });
-    let known = remembered
-        .as_ref()
-        .filter(|_| !context.ignore_cache)
-        .and_then(|file| std::fs::read(file).ok());
-    if let Some(xml) = known.filter(|xml| answer::check_xml(xml).is_ok())
-        && let Ok(interface) = Interface::parse(&xml)
-    {
-        return Description { interface, answer: Some(Ok(())) };
+        (Some(_), _) if !matches!(package.kind, Kind::Prebuilt(_)) => {
+            Description::failed(probe::NO_HEADER.to_owned())
+        }
+        _ => of_program(context, package, stage, tool, text.is_none() && package.kind.compiles()),
     }
+}
+
+fn of_script(context: &BuildContext, grass: &Installation, tool: &Path, text: &str) -> Description {
+    let ask = |script: &Path| run(context, &grass.parser(), Some(script), &[]);
+    let ask_about_text = |text: &str| {
+        let parser = os::change_tag(&fs::metadata(grass.parser()).ok()?);
+        let file = || context.project().map(|project| project.folder().join("header"));
+        let write_and_ask =
+            || file().and_then(|file| disk::write(&file, text, false).and_then(|()| ask(&file)));
+        let (interface, answer) =
+            cached(context, Some([&parser, &grass.build_id(), text]), write_and_ask).ok()?;
+        answer.ok().map(|()| interface)
+    };
+    let read = context.headers.read(text, ask_about_text).map(|interface| Ok((interface, Ok(()))));
+    match read.unwrap_or_else(|| cached(context, None, || ask(tool))) {
+        // A good header counts only if the script is sure to reach the parser.
+        Ok((interface, answer)) => {
+            let is_final = answer.is_err() || probe::is_plain(&context.python, text);
+            Description { interface, answer: is_final.then_some(answer) }
+        }
+        Err(_) => Description::default(),
+    }
+}
+
+fn of_program(
+    context: &BuildContext,
+    package: &Package,
+    stage: &Path,
+    tool: &Path,
+    is_compiled: bool,
+) -> Description {
+    let content = is_compiled.then(|| hash::content(tool).ok()).flatten();
+    let sources = package.meta.checksum.clone() + &context.dependency_checksums.concat();
+    let name = tool.file_name().unwrap_or_default().to_string_lossy();
+    let key = content.as_ref().map(|content| [content, &sources, &*name]);
     let bases = context.dependency_prefixes.iter().map(AsRef::as_ref);
     let bases: Vec<&Path> = [stage].into_iter().chain(bases).chain([context.prefix]).collect();
-    let mut command =
-        probe::interface_command(&program, script, context.grass, &bases, &context.project);
-    let start = Instant::now();
-    let output = match process::capture(&mut command, probe::TIME_LIMIT) {
-        Ok(output) => output,
-        Err(error) if start.elapsed() >= probe::TIME_LIMIT => {
-            return Description::failed(error.to_string());
+    match cached(context, key, || run(context, tool, None, &bases)) {
+        Ok((interface, answer)) => Description { interface, answer: answer.ok().map(Ok) },
+        Err(error) if matches!(error.downcast(), Some(LimitError::TooSlow(..))) => {
+            Description::failed(error.to_string())
         }
-        Err(_) => return Description::default(),
-    };
+        Err(_) => Description::default(),
+    }
+}
+
+fn run(
+    context: &BuildContext,
+    program: &Path,
+    script: Option<&Path>,
+    bases: &[&Path],
+) -> Result<Output> {
+    let mut command =
+        probe::interface_command(program, script, context.grass, bases, context.project()?);
+    process::capture(&mut command, probe::TIME_LIMIT)
+}
+
+/// The interface that `ask` gives, and whether GRASS's GUI could use it. A good one is cached under
+/// `key`, because starting a program that links to GRASS takes as long as the rest of an install.
+fn cached(
+    context: &BuildContext,
+    key: Option<[&str; 3]>,
+    ask: impl Fn() -> Result<Output>,
+) -> Result<(Interface, Result<(), String>)> {
+    let file = key.map(|key| context.cache.path(format!("builds/{}.xml", &hash::parts(key)[..24])));
+    let known = file.iter().filter(|_| !context.ignore_cache).find_map(|file| fs::read(file).ok());
+    if let Some(xml) = known.filter(|xml| answer::check_xml(xml).is_ok()) {
+        return Ok((Interface::parse(&xml).unwrap_or_default(), Ok(())));
+    }
+    let output = ask()?;
     let answer = answer::check(&output);
-    if let Some(file) = remembered.filter(|_| answer.is_ok()) {
-        let _ = context.cache.put(&file, |new| disk::write(new, &output.stdout, false));
-    }
-    // g.parser's refusal of a header is final, and so is a program's own good answer.
-    let is_final = answer.is_ok() != script.is_some();
-    Description {
-        interface: Interface::parse(&output.stdout).unwrap_or_default(),
-        answer: is_final.then_some(answer),
-    }
+    // A file that a crash has cut short fails the check above.
+    let _ = file.filter(|_| answer.is_ok()).map(|file| disk::write(&file, &output.stdout, false));
+    Ok((Interface::parse(&output.stdout).unwrap_or_default(), answer))
 }
 
 /// The interface of a tool of GRASS's or of another package; an empty one if it gives none.
@@ -95,7 +130,7 @@ pub fn installed(context: &BuildContext<'_>, stage: &Path, tool: &str) -> Interf
         .map(|folder| folder.join(tool))
         .find(|file| file.is_file());
     let described = found.map(|file| {
-        let text = std::fs::read(&file).ok().filter(|bytes| bytes.starts_with(b"#!"));
+        let text = fs::read(&file).ok().filter(|bytes| bytes.starts_with(b"#!"));
         let text = text.map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         let nothing = Package::without_files(
             Metadata::named(PackageName::grass(), semver::Version::new(0, 0, 0)),

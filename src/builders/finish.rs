@@ -1,6 +1,6 @@
 //! What follows every builder: checks the promised tools, writes manuals, lists the files.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::Path;
 
@@ -12,14 +12,17 @@ use crate::error::{Error, IoContext, Result, bail};
 use crate::fetch::archive::{self, Compressor};
 use crate::grass::manual::{self, ManualSource};
 use crate::grass::{Interface, probe};
+use crate::package::text::one_line;
 use crate::package::{Kind, Package, PackageName, PrefixPath, Tool, files, kind};
-use crate::sys::{disk, hash, os};
+use crate::sys::{Content, disk};
 
 #[derive(Clone)]
 pub struct Built {
     pub tools: Vec<Tool>,
     /// Every staged file and its hash.
     pub files: BTreeMap<PrefixPath, String>,
+    /// The manuals that gem wrote. They are not in the staging folder.
+    pub pages: HashMap<String, Content>,
     /// Its binaries work only with the GRASS that they were built for.
     pub links_grass: bool,
     pub failed_folders: FailedFolders,
@@ -39,7 +42,9 @@ pub fn finish(
 ) -> Result<Built> {
     let found = staged_tools(package, stage);
     let siblings: Vec<String> = found.keys().cloned().collect();
-    let write_manual = |tool: &str, interface: &Interface| {
+    let is_in_grass = context.grass.is_some_and(|grass| grass.is_at(context.prefix));
+    let mut pages = HashMap::new();
+    let mut write_manual = |tool: &str, page: &str, interface: &Interface| {
         let subject = ManualSource {
             tool,
             interface,
@@ -48,14 +53,14 @@ pub fn finish(
             grass: context.grass,
         };
         let manual = subject.manual()?;
-        for (page, text) in [(html_page(tool), manual.html), (man_page(tool), manual.man)] {
-            disk::remove(&stage.join(&page))?;
-            disk::write(&stage.join(page), text, false)?;
-        }
+        pages.extend(
+            manual_paths(page).into_iter().zip([manual.html, manual.man].map(Content::text)),
+        );
+        manual_paths(tool).iter().try_for_each(|path| disk::remove(&stage.join(path)))?;
         for (place, file) in manual.attachments {
             disk::copy(&file, &stage.join("docs/html").join(place), false)?;
         }
-        Ok::<_, Error>(subject.summary().to_owned())
+        Ok::<_, Error>(subject.summary())
     };
     let mut tools = Vec::new();
     for (name, path) in found {
@@ -64,19 +69,21 @@ pub fn finish(
         let Description { interface, answer } =
             describe(context, package, stage, &file, text.as_deref());
         let is_hidden = context.grass.is_some_and(|grass| grass.has_tool(&name));
+        let alias = is_hidden.then(|| format!("{name}.gem"));
+        let page = alias.as_ref().filter(|_| is_in_grass).unwrap_or(&name);
         let mut tool = Tool {
-            description: write_manual(&name, &interface)?,
-            keywords: interface.keywords,
-            alias: is_hidden.then(|| format!("{name}.gem")),
+            description: write_manual(&name, page, &interface)?,
+            keywords: interface.keywords.iter().map(|word| one_line(word)).collect(),
+            alias,
             probe: answer.map(|answer| probe::verdict(context.grass, answer)),
             name,
             path,
         };
-        add_alias(context, stage, &mut tool)?;
+        add_alias(stage, &mut tool, is_in_grass)?;
         tools.push(tool);
     }
     for topic in manual::topics(package, &siblings) {
-        write_manual(topic, &Interface::default())?;
+        write_manual(topic, topic, &Interface::default())?;
     }
     if siblings.is_empty() && package.kind == Kind::Make && !stage.join("lib").exists() {
         let name = &package.meta.name;
@@ -89,19 +96,17 @@ pub fn finish(
         let (name, kept) = (&package.meta.name, kept_source(&package.meta.name));
         archive::write(&package.files.entries(name.as_str()), Compressor::Zstd, &stage.join(kept))?;
     }
-    let hashed = |(name, file): (String, std::path::PathBuf)| {
-        Ok((PrefixPath::try_from(name)?, hash::entry(&file).failed_to("read", &file)?))
-    };
-    let files = disk::tree(stage).into_iter().map(hashed).collect::<Result<_>>()?;
-    Ok(Built { tools, files, links_grass, failed_folders: Vec::new() })
+    let staged = disk::tree(stage).into_iter().map(|(name, file)| (name, Content::Disk(file)));
+    let mut files = BTreeMap::new();
+    for (name, content) in staged.chain(pages.clone()) {
+        let hash = content.hash().failed_to("read", &name)?;
+        files.insert(PrefixPath::try_from(name)?, hash);
+    }
+    Ok(Built { tools, files, pages, links_grass, failed_folders: Vec::new() })
 }
 
-fn html_page(tool: &str) -> String {
-    format!("docs/html/{tool}.html")
-}
-
-fn man_page(tool: &str) -> String {
-    format!("docs/man/man1/{tool}.1")
+fn manual_paths(tool: &str) -> [String; 2] {
+    [format!("docs/html/{tool}.html"), format!("docs/man/man1/{tool}.1")]
 }
 
 /// Each tool and its path.
@@ -167,26 +172,17 @@ pub fn check_declared_tools(package: &Package, stage: &Path) -> Result<()> {
 
 /// Gives a hidden tool and its manuals their second names. In GRASS's own folder the first names
 /// are taken, so there they get only the second.
-fn add_alias(context: &BuildContext<'_>, stage: &Path, tool: &mut Tool) -> Result<()> {
+fn add_alias(stage: &Path, tool: &mut Tool, is_in_grass: bool) -> Result<()> {
     let Some(alias) = &tool.alias else { return Ok(()) };
-    let is_in_grass = context.grass.is_some_and(|grass| grass.is_at(context.prefix));
-    let second_path = format!("{}.gem", tool.path);
-    let pairs = [
-        (tool.path.clone(), second_path.clone()),
-        (html_page(&tool.name), html_page(alias)),
-        (man_page(&tool.name), man_page(alias)),
-    ];
-    for (first, second) in pairs {
-        let place = stage.join(&second);
-        disk::remove(&place)?;
-        let made = match is_in_grass {
-            true => fs::rename(stage.join(&first), place),
-            false => os::symlink(files::split(&first).1, place),
-        };
-        made.failed_to("write", &second)?;
-    }
+    let second = format!("{}.gem", tool.path);
     if is_in_grass {
-        tool.path = second_path;
+        let first = std::mem::replace(&mut tool.path, second);
+        return fs::rename(stage.join(first), stage.join(&tool.path))
+            .failed_to("write", &tool.path);
+    }
+    let manuals = manual_paths(&tool.name).into_iter().zip(manual_paths(alias));
+    for (first, second) in manuals.chain([(tool.path.clone(), second)]) {
+        disk::replace_with_link(&stage.join(second), files::split(&first).1.as_ref())?;
     }
     Ok(())
 }

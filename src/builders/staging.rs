@@ -203,7 +203,7 @@ impl<'a> Staging<'a> {
             folder: package.root.clone(),
             binaries,
         });
-        Ok(BuiltPackage { record, folder, post })
+        Ok(BuiltPackage { record, folder, pages: built.pages, post })
     }
 }
 

@@ -55,7 +55,12 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
 
 /// If a shell is asking, answers and ends the process. No other thread may have been started.
 pub fn answer_the_shell(root: fn() -> Command) {
-    CompleteEnv::with_factory(|| with_names(root())).var(VARIABLE).complete();
+    let built = || {
+        let mut root = root();
+        root.build();
+        with_names(root)
+    };
+    CompleteEnv::with_factory(built).var(VARIABLE).complete();
 }
 
 fn with_names(command: Command) -> Command {

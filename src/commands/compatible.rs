@@ -14,9 +14,10 @@ use crate::catalog::{Catalog, Contents, SourceOptions, Sources};
 use crate::error::{IoContext, Result};
 use crate::grass::views::addon_xml;
 use crate::package::files::split;
-use crate::package::{CatalogEntry, Element, Files};
+use crate::package::{CatalogEntry, Element};
 use crate::report::suggest;
 use crate::resolve::Request;
+use crate::sys::disk;
 
 #[derive(Debug, thiserror::Error, Diagnostic)]
 #[error("there is no toolbox {0}")]
@@ -117,10 +118,14 @@ pub fn prepare(
         plan.steps.iter().zip(&jobs).filter(|(step, _)| build || step.needed_by.is_none())
     {
         let folder = root.path().join(job.meta().name.as_str());
-        match build {
-            true => Files::list(&staging.build(job, &FinishedBuilds::default())?.folder)?
-                .copy_to(&folder)?,
-            false => job.fetched.package.files.copy_to(&folder)?,
+        if build {
+            let built = staging.build(job, &FinishedBuilds::default())?;
+            for path in built.record.files.keys() {
+                disk::make_parent(&folder.join(path))?;
+                built.content(path).write_to(&folder.join(path)).failed_to("write", path)?;
+            }
+        } else {
+            job.fetched.package.files.copy_to(&folder)?;
         }
         folders.push(folder);
     }

@@ -10,7 +10,7 @@ use crate::catalog::{SourceOptions, Sources};
 use crate::error::{ErrorContext, IoContext, Result};
 use crate::fetch::{FetchedPackage, Fetcher, spec};
 use crate::grass::views::Views;
-use crate::grass::{Installation, Prober, Python, ScratchProject, installation};
+use crate::grass::{Installation, Prober, Python, installation};
 use crate::package::{Record, Tool};
 use crate::python::Modules;
 use crate::report::Reporter;
@@ -132,7 +132,8 @@ impl<'a> Context<'a> {
             offline: self.mode.offline,
             ignore_cache,
             force: self.mode.force,
-            project: ScratchProject::create(&scratch.path().join("project"))?,
+            project: Default::default(),
+            headers: Default::default(),
             jobs: jobserver::Client::new(parallel::cores()).failed_to("share", "the cores")?,
             scratch,
         })

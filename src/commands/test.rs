@@ -64,9 +64,10 @@ pub fn test(
         unknown.map(|program| format!("a menu entry runs {program}, and there is no such command"));
     report.judge("menu", unknown.collect(), "every entry names a real command");
     if records.is_some() {
+        let project = environment.project()?;
         let prepare = |command: &mut Command| {
             session::enter(command, context.grass.as_ref(), &[&prefix, &context.prefix]);
-            environment.project.enter(command);
+            project.enter(command);
         };
         test_suites::run(&staging.context(tested), package, &prepare, &mut report);
     }

@@ -98,6 +98,14 @@ fn may_be_needed(path: &Path, is_folder: bool) -> bool {
     }
 }
 
+/// A key within a tool does not count. It is left for `pack` and `publish` to refuse.
+fn is_key_file(path: &Path) -> bool {
+    let meta = (!is_source_code(path)).then(|| fs::metadata(path).ok()).flatten();
+    let small = meta.filter(|meta| meta.is_file() && meta.len() <= LARGEST_KEY);
+    let bytes = small.and_then(|meta| disk::read_sized(path, meta.len()).ok());
+    bytes.is_some_and(|bytes| !bytes.starts_with(b"#!") && secret_keys::is_in(&bytes))
+}
+
 struct Filter<'a> {
     root: &'a Path,
     selection: Selection,
@@ -114,13 +122,8 @@ impl Filter<'_> {
             return Ok(Some(Reason::Output));
         }
         let Some(rules) = &mut self.rules else { return Ok(None) };
-        // A key within a tool is left for `pack` and `publish` to refuse.
-        let may_be_key = || {
-            !is_source_code(path)
-                && !disk::starts_with(path, b"#!")
-                && fs::metadata(path).is_ok_and(|m| m.is_file() && m.len() <= LARGEST_KEY)
-        };
-        let reason = if may_be_key() && secret_keys::is_in_file(path).unwrap_or(false) {
+
+        let reason = if !is_folder && is_key_file(path) {
             Reason::SecretKey
         } else if is_folder && is_generated(path) {
             Reason::Generated

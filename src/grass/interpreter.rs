@@ -36,10 +36,3 @@ impl<'a> Python<'a> {
         command
     }
 }
-
-/// The items whose numbers a helper script has printed.
-pub fn picked<T: Clone>(items: &[T], printed: &[u8]) -> Vec<T> {
-    let printed = String::from_utf8_lossy(printed);
-    let numbers = printed.split_whitespace().filter_map(|word| word.parse::<usize>().ok());
-    numbers.filter_map(|number| items.get(number).cloned()).collect()
-}

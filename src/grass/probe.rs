@@ -3,16 +3,15 @@
 //! Starting a Python script takes longer than a whole small install. So scripts are read first,
 //! and one that plainly reaches GRASS's parser is not run.
 
-use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-use super::answer;
 use super::installation::{self, Installation};
-use super::interpreter::{self, Python};
+use super::interpreter::Python;
 use super::session::{self, ScratchProject};
+use super::{answer, plain_script};
 use crate::error::{IoContext, Result};
 use crate::package::{Kind, Probe, Record, Tool, script};
 use crate::report::{Reporter, redact};
@@ -59,6 +58,11 @@ pub fn interface_command(
     command
 }
 
+/// Whether a script runs in GRASS's Python and is sure to reach the parser, so that it need not be run.
+pub fn is_plain(python: &Python, text: &str) -> bool {
+    text.starts_with(&format!("#!{}\n", python.interpreter)) && plain_script::is_plain(text)
+}
+
 impl Prober<'_> {
     /// Whether a tool was never asked, or only in another GRASS.
     pub fn is_due(&self, tool: &Tool) -> bool {
@@ -72,34 +76,8 @@ impl Prober<'_> {
         self.grass.is_some()
     }
 
-    /// Those of `files` that are Python scripts and need not be run.
-    pub fn plain_scripts(&self, mut files: Vec<PathBuf>) -> HashSet<PathBuf> {
-        let python = Python::of(self.grass);
-        let first_line = format!("#!{}\n", python.interpreter);
-        files.retain(|file| starts_with(file, first_line.as_bytes()));
-        let read = |files: &[PathBuf]| {
-            let mut command = python.command(self.prefixes[0]);
-            command.args(["-I", "-S", "-c", include_str!("plain_scripts.py")]).args(files);
-            let printed = process::capture(&mut command, TIME_LIMIT).map(|output| output.stdout);
-            interpreter::picked(files, &printed.unwrap_or_default())
-        };
-        files.chunks(500).flat_map(read).collect()
-    }
-
     /// Asks the `chosen` tools of `records`, and notes their answers in them.
     pub fn ask(&self, records: &mut [Record], chosen: impl Fn(&Tool) -> bool) -> Result<()> {
-        let tools = records.iter().flat_map(|record| &record.tools).filter(|tool| chosen(tool));
-        let plain = self.plain_scripts(tools.map(|tool| self.file_of(tool)).collect());
-        self.ask_knowing(records, chosen, &plain)
-    }
-
-    /// The same for tools whose scripts have been read already, of which `plain` need not be run.
-    pub fn ask_knowing(
-        &self,
-        records: &mut [Record],
-        chosen: impl Fn(&Tool) -> bool,
-        plain: &HashSet<PathBuf>,
-    ) -> Result<()> {
         let mut tools: Vec<(&Record, &Tool)> = Vec::new();
         for record in records.iter() {
             tools
@@ -116,7 +94,7 @@ impl Prober<'_> {
             (ScratchProject::create(scratch.path())?, mirror_home(scratch.path())?);
         let answers = parallel::map(&tools, parallel::cores(), |(record, tool)| {
             let file = self.file_of(tool);
-            let mut command = self.command(record, &file, plain.contains(&file), &project)?;
+            let mut command = self.command(record, &file, &project)?;
             let output = process::capture(command.env("HOME", &home), TIME_LIMIT);
             let answer = answer::check(&output.map_err(|error| error.to_string())?);
             answer.map_err(|why| why + self.remedy(record, &file))
@@ -153,13 +131,14 @@ impl Prober<'_> {
         &self,
         record: &Record,
         file: &Path,
-        is_plain: bool,
+
         project: &ScratchProject,
     ) -> Result<Command, String> {
         let is_prebuilt = record.builder == Kind::Prebuilt(String::new()).builder();
         let script = starts_with(file, b"#!").then(|| fs::read(file).unwrap_or_default());
-        let has_header =
-            script.map(|bytes| !script::header(&String::from_utf8_lossy(&bytes)).is_empty());
+        let script = script.as_deref().map(String::from_utf8_lossy);
+        let has_header = script.as_ref().map(|text| !script::header(text).is_empty());
+        let is_plain = script.is_some_and(|text| is_plain(&Python::of(self.grass), &text));
         let ask = |program: &Path, script| {
             interface_command(program, script, self.grass, &self.prefixes, project)
         };

@@ -3,20 +3,25 @@
 //! Links are followed, and must stay inside the folder. Everything later sees plain files.
 
 use std::collections::{BTreeMap, HashMap};
-use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
+use std::{fs, io};
 
 use walkdir::WalkDir;
 
 use super::error::PackageError;
 use crate::error::{Error, IoContext, Result, bail, plain};
-use crate::sys::{LimitError, disk, hash, limits};
+use crate::sys::{Content, LimitError, disk, hash, limits, os};
+
+/// How many bytes of one package are held in memory.
+const MAX_LOADED: u64 = 64 << 10;
 
 /// Paths within the package, with `/` between their parts, and where each is on disk.
 #[derive(Debug, Clone, Default)]
 pub struct Files {
     paths: BTreeMap<String, PathBuf>,
+    /// The content of the small files, by where they are on disk. Each is read only once.
+    loaded: HashMap<PathBuf, Content>,
     /// The paths by their last part, in lower case. It is made when first asked for.
     by_file_name: OnceLock<HashMap<String, Vec<String>>>,
 }
@@ -57,10 +62,6 @@ pub fn is_build_output(folder: &Path) -> bool {
 }
 
 impl Files {
-    fn of(paths: BTreeMap<String, PathBuf>) -> Self {
-        Self { paths, by_file_name: OnceLock::new() }
-    }
-
     pub fn list(root: &Path) -> Result<Self> {
         Self::list_chosen(root, &mut |_, _| Ok(true))
     }
@@ -80,7 +81,7 @@ impl Files {
             Ok::<_, Error>(path == root || is_shown && is_chosen(path, is_folder)? && !is_dropped)
         };
         let relative = |path: &Path| path.strip_prefix(root).unwrap_or(path).to_owned();
-        let mut files = BTreeMap::new();
+        let (mut files, mut room) = (Self::default(), MAX_LOADED);
         let (mut walk, mut count) = (WalkDir::new(root).follow_links(true).into_iter(), 0);
         let (most, max_bytes, mut bytes) = (limits::max_entries()?, limits::max_bytes()?, 0_u64);
         while let Some(entry) = walk.next() {
@@ -99,7 +100,7 @@ impl Files {
                     }
                     let is_missing = error
                         .io_error()
-                        .is_some_and(|cause| cause.kind() == std::io::ErrorKind::NotFound);
+                        .is_some_and(|cause| cause.kind() == io::ErrorKind::NotFound);
                     if is_missing && root.join(&path).is_symlink() {
                         bail!(PackageError::DanglingLink(path));
                     }
@@ -122,17 +123,25 @@ impl Files {
                     bail!(PackageError::NotUtf8(name));
                 };
                 // A file counts once for each link to it, because each is installed as a copy.
-                bytes = bytes.saturating_add(fs::metadata(path).failed_to("read", name)?.len());
+                let meta = fs::metadata(path).failed_to("read", name)?;
+                bytes = bytes.saturating_add(meta.len());
                 if bytes > max_bytes {
                     bail!(LimitError::FolderTooLarge(max_bytes));
                 }
-                files.insert(name.to_owned(), path.to_owned());
+                files.insert(name, path.to_owned());
+                if meta.len() <= room
+                    && let Ok(bytes) = disk::read_sized(path, meta.len())
+                {
+                    room -= meta.len();
+                    let (bytes, is_executable) = (bytes.into(), os::is_executable(&meta));
+                    files.loaded.insert(path.to_owned(), Content::Memory { bytes, is_executable });
+                }
             } else if !entry.file_type().is_dir() {
                 bail!(PackageError::SpecialFile(name));
             }
             count += 1;
         }
-        Ok(Self::of(files))
+        Ok(files)
     }
 
     pub fn insert(&mut self, name: &str, path: PathBuf) {
@@ -147,16 +156,11 @@ impl Files {
 
     /// The files outside these top folders.
     pub fn without(&self, folders: &[String]) -> Self {
-        let is_outside = |name: &String| {
+        let mut rest = Self { by_file_name: OnceLock::new(), ..self.clone() };
+        rest.paths.retain(|name, _| {
             name.split_once('/').is_none_or(|(top, _)| !folders.iter().any(|f| f == top))
-        };
-        Self::of(
-            self.paths
-                .iter()
-                .filter(|(name, _)| is_outside(name))
-                .map(|(name, path)| (name.clone(), path.clone()))
-                .collect(),
-        )
+        });
+        rest
     }
 
     pub fn get(&self, name: &str) -> Option<&Path> {
@@ -204,22 +208,33 @@ impl Files {
     pub fn checksum(&self) -> Result<String> {
         let mut parts = Vec::new();
         for (name, path) in self.iter() {
-            parts.extend([name.to_owned(), hash::content(path).failed_to("read", path)?]);
+            let hash = self.loaded.get(path).map_or_else(|| hash::content(path), Content::hash);
+            parts.extend([name.to_owned(), hash.failed_to("read", path)?]);
         }
         Ok(hash::parts(parts))
     }
 
     /// The entries of an archive that holds these files in the folder `top`, with no link.
-    pub fn entries(&self, top: &str) -> Vec<(String, PathBuf)> {
-        let real = |path: &Path| fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        self.iter().map(|(name, path)| (format!("{top}/{name}"), real(path))).collect()
+    pub fn entries(&self, top: &str) -> Vec<(String, Content)> {
+        let real =
+            |path: &Path| Content::Disk(fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()));
+        let content = |path| self.loaded.get(path).cloned().unwrap_or_else(|| real(path));
+        self.iter().map(|(name, path)| (format!("{top}/{name}"), content(path))).collect()
+    }
+
+    /// The bytes of the file that is on disk at `path`, unless it has more than `largest`.
+    pub fn read(&self, path: &Path, largest: u64) -> io::Result<Option<Arc<[u8]>>> {
+        match self.loaded.get(path) {
+            Some(Content::Memory { bytes, .. }) => Ok(Some(bytes.clone())),
+            _ if fs::metadata(path)?.len() > largest => Ok(None),
+            _ => Ok(Some(fs::read(path)?.into())),
+        }
     }
 
     /// A file's text, if it has any. For files that are looked into, and need not be text.
     pub fn text(&self, name: &str) -> Option<String> {
-        const LARGEST: u64 = 4 << 20;
-        let path = self.get(name).filter(|path| path.metadata().is_ok_and(|m| m.len() <= LARGEST));
-        grass_kit::text::read(path?).ok()
+        let bytes = self.read(self.get(name)?, 4 << 20).ok()??;
+        grass_kit::text::decode(&bytes).ok().map(Into::into)
     }
 
     pub fn copy_to(&self, folder: &Path) -> Result<()> {

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 use std::fmt::Display;
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::classify::{classify, from_source, implied_name};
@@ -173,7 +172,7 @@ impl Reader<'_> {
     }
 
     fn text(&mut self, file: &str) -> Option<String> {
-        let text = read_small(self.files.get_any_case(file)?);
+        let text = read_small(self.files, self.files.get_any_case(file)?);
         self.keep(text.map_err(|fault| format!("{file}: {fault}")))
     }
 
@@ -249,11 +248,8 @@ impl Reader<'_> {
     }
 }
 
-fn read_small(path: &Path) -> Result<String, String> {
-    let unreadable = |cause| error::plain(&cause);
-    if fs::metadata(path).map_err(unreadable)?.len() > MAX_METADATA_BYTES {
-        return Err("the file is larger than 1 MiB".into());
-    }
-    let bytes = fs::read(path).map_err(unreadable)?;
+fn read_small(files: &Files, path: &Path) -> Result<String, String> {
+    let bytes = files.read(path, MAX_METADATA_BYTES).map_err(|cause| error::plain(&cause))?;
+    let bytes = bytes.ok_or("the file is larger than 1 MiB")?;
     grass_kit::text::decode(&bytes).map(Into::into).map_err(|cause| cause.to_string())
 }

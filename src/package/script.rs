@@ -3,6 +3,7 @@
 use super::files::{Files, split};
 use super::makefile::Plain;
 use super::name;
+use super::text::one_line;
 
 /// One `%module`, `%option` or `%flag` of a header.
 #[derive(Debug, Default)]
@@ -14,18 +15,15 @@ pub struct Block {
 }
 
 impl Block {
-    pub fn all<'a>(&'a self, key: &'a str) -> impl Iterator<Item = &'a str> {
-        self.fields.iter().filter(move |(known, _)| known == key).map(|(_, value)| value.as_str())
-    }
-
     /// A field's value; empty if it is absent.
-    pub fn get<'a>(&'a self, key: &'a str) -> &'a str {
-        self.all(key).last().unwrap_or("")
+    pub fn get(&self, key: &str) -> &str {
+        self.fields.iter().rfind(|(known, _)| known == key).map_or("", |(_, value)| value)
     }
 
     pub fn keywords(&self) -> Vec<String> {
-        let words = self.all("keyword").chain(self.all("keywords")).flat_map(|all| all.split(','));
-        words.map(|word| word.trim().to_owned()).filter(|word| !word.is_empty()).collect()
+        let fields = self.fields.iter().filter(|(key, _)| key == "keyword" || key == "keywords");
+        let words = fields.flat_map(|(_, list)| list.split(','));
+        words.map(one_line).filter(|word| !word.is_empty()).collect()
     }
 }
 
@@ -45,7 +43,7 @@ pub fn header(text: &str) -> Vec<Block> {
                 let (kind, standard) = key.split_once(' ').unwrap_or((&key, ""));
                 open = ["module", "option", "flag", "rules"].contains(&kind).then(|| Block {
                     kind: kind.to_owned(),
-                    standard: standard.trim().to_ascii_uppercase(),
+                    standard: standard.to_ascii_uppercase(),
                     fields: Vec::new(),
                 });
             }

@@ -27,6 +27,10 @@ const ONE_LINE_KEYS: [(&str, usize); 4] = [
     ("AGE-SECRET-KEY-1", 58), // age
 ];
 
+pub fn is_in(mut bytes: &[u8]) -> bool {
+    is_in_stream(&mut bytes, 0).unwrap_or(false)
+}
+
 pub fn is_in_file(path: &Path) -> io::Result<bool> {
     is_in_stream(&mut File::open(path)?, 0)
 }
@@ -173,10 +177,6 @@ fn is_in_base64(text: &[u8]) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    fn is_in(bytes: &[u8]) -> bool {
-        is_in_stream(&mut &*bytes, 0).unwrap()
-    }
 
     #[test]
     fn a_key_is_found_at_a_chunks_edge_and_its_public_half_is_not() {

@@ -11,8 +11,8 @@ use base64::Engine;
 
 use super::index::{Header, Listing};
 use crate::error::Result;
-use crate::grass::Interface;
 use crate::grass::manual::{self, ManualSource};
+use crate::grass::{Interface, header};
 use crate::package::xml::escape;
 use crate::package::{Kind, Package, script};
 use crate::sys::disk;
@@ -113,7 +113,7 @@ pub fn interface(package: &Package, tool: &str) -> Interface {
         .iter()
         .find(|(name, _)| name == tool)
         .and_then(|(_, file)| package.files.text(file));
-    Interface::of_header(&script::header(&text.unwrap_or_default()))
+    header::without_grass(&script::header(&text.unwrap_or_default()))
 }
 
 fn embedded(image: &Path) -> Option<String> {

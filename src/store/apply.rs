@@ -1,11 +1,10 @@
 //! Applies one change to the prefix, from taking the lock to writing the views.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
-use std::sync::OnceLock;
 
-use super::change::{Applied, BuiltPackage, Change};
+use super::change::{Applied, Change};
 use super::database::{Commit, Database};
 use super::error::StoreError;
 use super::events::HistoryAction;
@@ -16,7 +15,7 @@ use super::prefix::Store;
 use crate::error::{Result, bail};
 use crate::grass::probe;
 use crate::package::Record;
-use crate::sys::{crash, interrupt, parallel};
+use crate::sys::{crash, interrupt};
 
 impl Store<'_> {
     /// Makes the whole change or none of it.
@@ -29,10 +28,7 @@ impl Store<'_> {
             let _busy = self.reporter.busy("Changing the prefix");
             crash::point("locked");
             let is_first = !self.database_path().exists();
-            // Reading the new scripts takes about as long as the moves wait for the disk.
-            let (install, plain) = (&change.install, OnceLock::new());
-            let read = || drop(plain.set(self.plain_scripts(install)));
-            let outcome = parallel::join(read, || self.apply_locked(change, &plain)).1;
+            let outcome = self.apply_locked(change);
             // A failed first install leaves not even an empty database.
             if outcome.is_err() && is_first && !self.state("work").exists() {
                 for name in ["extensions.db", "extensions.db-journal", "lock"] {
@@ -47,14 +43,10 @@ impl Store<'_> {
         outcome
     }
 
-    fn apply_locked(
-        &self,
-        change: &Change<'_>,
-        plain: &OnceLock<HashSet<&str>>,
-    ) -> Result<Applied> {
+    fn apply_locked(&self, change: &Change<'_>) -> Result<Applied> {
         let database = self.open()?.map_or_else(|| Database::create(&self.database_path()), Ok)?;
         let installed = Installed::new(self.prefix, self.current_records(&database)?);
-        let outcome = self.move_files(&database, &installed, change, plain);
+        let outcome = self.move_files(&database, &installed, change);
         match (outcome, self.finish_pending(&database)) {
             (Ok(applied), Err(error)) => {
                 self.reporter.warn(&format!("{error}\n  the next gem command will tidy up"));
@@ -72,7 +64,6 @@ impl Store<'_> {
         database: &Database,
         installed: &Installed,
         change: &Change<'_>,
-        plain: &OnceLock<HashSet<&str>>,
     ) -> Result<Applied> {
         (change.recheck)(installed)?;
         let arriving = change.arriving();
@@ -104,15 +95,7 @@ impl Store<'_> {
         let is_due = |record: &&Record| record.tools.iter().any(|tool| self.prober.is_due(tool));
         let due = staying.iter().copied().filter(|_| self.prober.can_ask_again()).filter(is_due);
         let mut records: Vec<Record> = arriving.iter().copied().chain(due).cloned().collect();
-        for tool in records.iter_mut().flat_map(|record| &mut record.tools) {
-            if plain.wait().contains(tool.path.as_str()) {
-                tool.probe = Some(probe::verdict(self.prober.grass, Ok(())));
-            }
-        }
-        // The new scripts have been read, and those that are still due must be run.
-        let (new, others) = records.split_at_mut(change.install.len());
-        self.prober.ask_knowing(new, |tool| self.prober.is_due(tool), &HashSet::new())?;
-        self.prober.ask(others, |tool| self.prober.is_due(tool))?;
+        self.prober.ask(&mut records, |tool| self.prober.is_due(tool))?;
         let probed = records.split_off(arriving.len());
         interrupt::commit()?;
         database.commit(&Commit {
@@ -126,16 +109,5 @@ impl Store<'_> {
         })?;
         probe::warn_of(records.iter().chain(&probed).flat_map(|r| &r.tools), self.reporter);
         Ok(Applied { records, kept: moves.kept })
-    }
-
-    /// The new scripts whose header g.parser has accepted, and that need not be run.
-    fn plain_scripts<'i>(&self, install: &[&'i BuiltPackage]) -> HashSet<&'i str> {
-        let mut staged = HashMap::new();
-        for BuiltPackage { record, folder, .. } in install {
-            let unasked = record.tools.iter().filter(|tool| tool.probe.is_none());
-            staged.extend(unasked.map(|tool| (folder.join(&tool.path), tool.path.as_str())));
-        }
-        let plain = self.prober.plain_scripts(staged.keys().cloned().collect());
-        plain.iter().filter_map(|file| staged.get(file).copied()).collect()
     }
 }

@@ -1,18 +1,30 @@
 //! What a command asks the store to do.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 
 use super::events::HistoryAction;
 use super::installed::Installed;
 use crate::error::Result;
 use crate::package::{PackageName, PrefixPath, Record};
+use crate::sys::Content;
 
 /// A built package, ready to move in.
 pub struct BuiltPackage {
     pub record: Record,
-    /// Holds the record's files, laid out as in the prefix.
+    /// Holds the record's files, laid out as in the prefix, except for the `pages`.
     pub folder: PathBuf,
+    pub pages: HashMap<String, Content>,
     pub post: Option<PostHook>,
+}
+
+impl BuiltPackage {
+    pub fn content(&self, path: &PrefixPath) -> Content {
+        self.pages
+            .get(path.as_str())
+            .cloned()
+            .unwrap_or_else(|| Content::Disk(self.folder.join(path)))
+    }
 }
 
 pub struct PostHook {

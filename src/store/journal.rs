@@ -12,12 +12,12 @@ use serde::{Deserialize, Serialize};
 use crate::error::{IoContext, Result};
 use crate::grass::views::Retired;
 use crate::package::{PrefixPath, files};
-use crate::sys::{crash, disk, os, parallel};
+use crate::sys::{Content, crash, disk, os, parallel};
 
 /// Syncs wait for the disk and not for a core, and a file system commits many at once. For a few,
 /// starting threads costs more than that saves.
 fn sync_threads(count: usize) -> usize {
-    count.div_ceil(6).min(16)
+    count.div_ceil(12).min(16)
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -54,20 +54,24 @@ impl Mover<'_> {
 
     /// Copies the incoming files beside the prefix and onto the disk, so that a full disk
     /// shows before anything has moved.
-    pub fn prepare(&self, sources: &[PathBuf]) -> Result<()> {
+    pub fn prepare(&self, sources: &[Content]) -> Result<()> {
         for folder in ["new", "old"].map(|name| self.work.join(name)) {
             fs::create_dir_all(&folder).failed_to("create", &folder)?;
         }
-        let numbered: Vec<_> = sources.iter().enumerate().collect();
-        let copies = parallel::map(&numbered, sync_threads(numbered.len()), |(number, from)| {
-            let to = self.waiting(*number);
-            let copied = match fs::read_link(from) {
-                Ok(target) => os::symlink(target, &to),
-                Err(_) => fs::copy(from, &to).and_then(|_| File::open(&to)?.sync_all()),
-            };
-            copied.failed_to("write", self.prefix.join(&self.intent.incoming[*number]))
-        });
-        copies.into_iter().collect::<Result<()>>()?;
+        // All are written before any is synced, so that the file system can commit many at once.
+        let mut written = Vec::new();
+        for (number, content) in sources.iter().enumerate() {
+            let (file, place) =
+                (self.waiting(number), self.prefix.join(&self.intent.incoming[number]));
+            content.write_to(&file).failed_to("write", &place)?;
+            written.extend((!file.is_symlink()).then_some((file, place)));
+        }
+        let sync = |(file, place): &(PathBuf, _)| {
+            File::open(file).and_then(|file| file.sync_all()).failed_to("write", place)
+        };
+        parallel::map(&written, sync_threads(written.len()), sync)
+            .into_iter()
+            .collect::<Result<()>>()?;
         sync_folders(self.work_folders())
     }
 

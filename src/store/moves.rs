@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::change::{Change, Kept};
 use super::error::StoreError;
@@ -10,7 +10,7 @@ use super::foreign::{INDEX_FOLDERS, is_part_of_grass};
 use super::journal::Intent;
 use crate::error::{Error, Failure, Result};
 use crate::package::{PackageName, PrefixPath, Record};
-use crate::sys::{disk, hash};
+use crate::sys::{Content, disk, hash};
 
 /// The ending that `--force` gives to a file which no package owns, to make room for a package's.
 pub const DISPLACED: &str = ".before-gem";
@@ -19,7 +19,7 @@ pub const DISPLACED: &str = ".before-gem";
 pub struct Moves {
     pub intent: Intent,
     /// Where each of the intent's incoming files is now.
-    pub sources: Vec<PathBuf>,
+    pub sources: Vec<Content>,
     pub kept: Vec<Kept>,
 }
 
@@ -59,9 +59,10 @@ pub fn plan(
         staying.iter().flat_map(|record| record.files.keys()).collect();
     let built = change.install.iter().flat_map(|incoming| {
         let name = incoming.record.meta.name.as_str();
-        incoming.record.files.keys().map(move |path| (name, path, incoming.folder.join(path)))
+        incoming.record.files.keys().map(move |path| (name, path, incoming.content(path)))
     });
-    let returning = change.returning_files.iter().map(|(path, file)| ("", path, file.clone()));
+    let returning =
+        change.returning_files.iter().map(|(path, file)| ("", path, Content::Disk(file.clone())));
     for (name, path, source) in built.chain(returning).filter(|(_, path, _)| !owned.contains(path))
     {
         match obstacle(prefix, path, &cleared) {
@@ -101,7 +102,7 @@ pub fn plan(
 }
 
 impl Moves {
-    fn add(&mut self, path: PrefixPath, source: PathBuf) {
+    fn add(&mut self, path: PrefixPath, source: Content) {
         self.intent.incoming.push(path);
         self.sources.push(source);
     }
@@ -134,7 +135,7 @@ impl Moves {
         let free = names.find(|name| !disk::exists(&prefix.join(name)));
         let renamed = PrefixPath::try_from(free.unwrap_or_default())?;
         self.intent.outgoing.push(path.clone());
-        self.add(renamed.clone(), prefix.join(path));
+        self.add(renamed.clone(), Content::Disk(prefix.join(path)));
         self.kept.push(Kept { path: path.clone(), renamed: Some(renamed) });
         Ok(())
     }
@@ -153,7 +154,7 @@ impl Moves {
         if is_free && hash::entry(&file).is_ok_and(is_same) {
             self.intent.outgoing.push(displaced);
             if copy.is_none() {
-                self.add(path.clone(), file);
+                self.add(path.clone(), Content::Disk(file));
             }
         }
         Ok(())

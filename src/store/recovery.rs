@@ -46,9 +46,9 @@ impl Store<'_> {
 
     /// Writes the copy of the records and the views side by side: each mostly waits for the disk.
     pub(super) fn write_derived(&self, records: &[Record], retired: &Retired) -> Result<()> {
-        let writers: [&(dyn Fn() -> Result<()> + Sync); 2] =
-            [&|| self.views.write(records, retired), &|| self.back_up(records)];
-        parallel::map(&writers, 2, |write| write()).into_iter().collect()
+        let (copy, views) =
+            parallel::join(|| self.back_up(records), || self.views.write(records, retired));
+        views.and(copy)
     }
 
     /// Keeps the files that the change of this number set aside, and drops those of changes that

@@ -1,8 +1,7 @@
 //! Writing and copying files, with errors that name the file.
 
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -24,7 +23,7 @@ pub fn make_parent(path: &Path) -> Result<()> {
 }
 
 pub fn is_executable(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|meta| meta.is_file() && meta.mode() & 0o111 != 0)
+    fs::metadata(path).is_ok_and(|meta| os::is_executable(&meta))
 }
 
 /// Whether anything is at `path`, a dangling link included.
@@ -57,6 +56,12 @@ pub fn read_text(path: &Path) -> Result<String> {
     Ok(text.map_err(|cause| TextError::NotText(path.to_owned(), cause.to_string()))?.into())
 }
 
+/// Reads a file whose size is known, with fewer system calls than `fs::read`.
+pub fn read_sized(path: &Path, size: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(size as usize);
+    File::open(path)?.take(size).read_to_end(&mut bytes).map(|_| bytes)
+}
+
 pub fn starts_with(file: &Path, start: &[u8]) -> bool {
     let mut bytes = vec![0; start.len()];
     file.is_file()
@@ -69,8 +74,7 @@ pub fn contains(file: &Path, bytes: &[u8]) -> bool {
 }
 
 pub fn set_executable(path: &Path, executable: bool) -> Result<()> {
-    let mode = if executable { 0o755 } else { 0o644 };
-    fs::set_permissions(path, Permissions::from_mode(mode)).failed_to("set the mode of", path)
+    fs::set_permissions(path, os::permissions(executable)).failed_to("set the mode of", path)
 }
 
 pub fn write(path: &Path, content: impl AsRef<[u8]>, executable: bool) -> Result<()> {

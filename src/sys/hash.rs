@@ -1,4 +1,4 @@
-//! SHA-256 of files and of lists of facts, as hexadecimal text.
+//! SHA-256 of files and of lists of texts, as hexadecimal text.
 
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -16,6 +16,10 @@ pub fn entry(path: &Path) -> io::Result<String> {
     } else {
         Err(io::Error::other("it is not a regular file"))
     }
+}
+
+pub fn bytes(bytes: &[u8]) -> String {
+    hex::encode(Sha256::digest(bytes))
 }
 
 pub fn content(path: &Path) -> io::Result<String> {

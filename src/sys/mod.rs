@@ -1,6 +1,7 @@
 //! Files, locks, processes, signals and threads. Code for one operating system is only here.
 
 pub mod cache;
+mod content;
 pub mod crash;
 pub mod disk;
 pub mod hash;
@@ -14,6 +15,7 @@ mod supervise;
 pub mod toml_file;
 
 pub use cache::Cache;
+pub use content::Content;
 pub use disk::TextError;
 pub use limits::LimitError;
 pub use lock::Lock;

@@ -62,6 +62,14 @@ pub fn scratch_file_beside(path: &Path) -> io::Result<NamedTempFile> {
     tempfile::Builder::new().permissions(fs::Permissions::from_mode(0o666)).tempfile_in(folder)
 }
 
+pub fn permissions(is_executable: bool) -> fs::Permissions {
+    fs::Permissions::from_mode(if is_executable { 0o755 } else { 0o644 })
+}
+
+pub fn is_executable(file: &fs::Metadata) -> bool {
+    file.is_file() && file.mode() & 0o111 != 0
+}
+
 pub fn has_terminal() -> bool {
     File::open("/dev/tty").is_ok()
 }

@@ -4,36 +4,33 @@
 //! child process, so the right number of threads differs from call to call.
 
 use std::sync::LazyLock;
+use std::thread;
 
+use rayon::ThreadPoolBuilder;
 use rayon::iter::{IndexedParallelIterator, IntoParallelRefIterator, ParallelIterator};
-use rayon::{ThreadPool, ThreadPoolBuilder};
-
-/// Gives nothing if the system allows no more threads. The work is then done in sequence.
-fn pool(threads: usize) -> Option<ThreadPool> {
-    ThreadPoolBuilder::new().num_threads(threads).build().ok()
-}
 
 /// Runs a function over a list, keeping the order.
 pub fn map<T: Sync, R: Send>(items: &[T], threads: usize, work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    // If the system allows no more threads, the work is done in sequence.
+    let pool = |threads| ThreadPoolBuilder::new().num_threads(threads).build().ok();
     match Some(threads.min(items.len())).filter(|threads| *threads > 1).and_then(pool) {
         Some(pool) => pool.install(|| items.par_iter().with_max_len(1).map(&work).collect()),
         None => items.iter().map(work).collect(),
     }
 }
 
-/// Runs `background` on a second thread while this one runs `work`, and gives both results.
+/// Runs `background` on a second thread while this one runs `work`, and gives both results. This
+/// does not use rayon, whose idle threads spin on the cores that the work needs.
 pub fn join<B: Send, R>(background: impl Fn() -> B + Sync, work: impl FnOnce() -> R) -> (B, R) {
-    let Some(pool) = pool(1) else { return (background(), work()) };
-    let mut first = None;
-    let second = pool.in_place_scope(|scope| {
-        scope.spawn(|_| first = Some(background()));
-        work()
-    });
-    (first.unwrap_or_else(background), second)
+    thread::scope(|scope| {
+        let spawned = thread::Builder::new().spawn_scoped(scope, &background);
+        let second = work();
+        (spawned.ok().and_then(|thread| thread.join().ok()).unwrap_or_else(&background), second)
+    })
 }
 
 pub fn cores() -> usize {
     static CORES: LazyLock<usize> =
-        LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+        LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));
     *CORES
 }

@@ -35,12 +35,9 @@ pub fn script(context: &BuildContext<'_>, stage: &Path, model: &Model, place: &s
             pass(&format!("{action}.{name}"), of_option(&mut header, setting, interface));
             continue;
         }
-        let text = interface
-            .flags
-            .iter()
-            .find(|flag| flag.name == *name)
-            .and_then(|flag| flag.text.first());
-        let text = format!("{} ({tool} -{name})", text.map_or("", String::as_str));
+        let flag = interface.flags.iter().find(|flag| flag.name == *name);
+        let text = flag.map_or("", |flag| first_text([&flag.label, &flag.description]));
+        let text = format!("{text} ({tool} -{name})");
         // A flag can only be given, so one that the model sets needs a yes or no.
         let is_set = match value.as_str() {
             "0" => header.flag(name, &text),
@@ -59,6 +56,10 @@ pub fn script(context: &BuildContext<'_>, stage: &Path, model: &Model, place: &s
     header.with_body(&format!(
         "{{\n    :\n{lines}}} | g.model input=\"$(dirname \"$0\")/../{place}\" values=-\n"
     ))
+}
+
+fn first_text<const N: usize>(texts: [&String; N]) -> &str {
+    texts.into_iter().find(|text| !text.is_empty()).map_or("", String::as_str)
 }
 
 fn of_variable(
@@ -104,25 +105,24 @@ fn of_option(
         interface.parameters.iter().find(|known| known.name == *name).cloned().unwrap_or_default();
     let yes_if = |condition: bool| if condition { "yes" } else { "no" };
     let choices: Vec<&str> = declared.values.iter().map(|(value, _)| value.as_str()).collect();
+    let kind = declared.kind.to_string().replace("float", "double");
+    let prompt: Option<Vec<&str>> = [&declared.age, &declared.element, &declared.prompt]
+        .map(Option::as_deref)
+        .into_iter()
+        .collect();
     let fields = [
-        (
-            "type",
-            if declared.kind == "float" {
-                "double"
-            } else if declared.kind == "integer" {
-                "integer"
-            } else {
-                "string"
-            },
-        ),
-        ("required", yes_if(declared.required && value.is_empty() && declared.default.is_empty())),
+        ("type", &*kind),
+        ("required", yes_if(declared.required && value.is_empty() && declared.default.is_none())),
         ("multiple", yes_if(declared.multiple)),
-        ("key_desc", &declared.placeholder),
+        ("key_desc", &manual::placeholder(&declared)),
         ("options", &Some(choices.join(",")).filter(|list| list.len() < 1000).unwrap_or_default()),
         // What holds a variable is left to the model.
         ("answer", if value.contains('%') { "" } else { value }),
-        ("gisprompt", &declared.picker),
-        ("description", &format!("{} ({tool})", declared.text.first().unwrap_or(name))),
+        ("gisprompt", &prompt.unwrap_or_default().join(",")),
+        (
+            "description",
+            &format!("{} ({tool})", first_text([&declared.label, &declared.description, name])),
+        ),
     ];
     header.option(name, &fields)
 }
@@ -142,7 +142,7 @@ pub fn document(
         return Ok(());
     };
     let mut command = Command::new(program);
-    context.project.enter(&mut command);
+    context.project()?.enter(&mut command);
     let [input, output] = [("input", copy), ("output", &picture)]
         .map(|(key, path)| format!("{key}={}", path.display()));
     let drawn = process::capture(

@@ -2,12 +2,12 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use flate2::{Compression, GzBuilder};
 
 use crate::error::{IoContext, Result};
-use crate::sys::{disk, os};
+use crate::sys::{Content, disk, os};
 
 #[derive(Clone, Copy)]
 pub enum Compressor {
@@ -17,8 +17,8 @@ pub enum Compressor {
     Zstd,
 }
 
-/// Writes `entries`, each a name and a file or link on disk. `output` appears when it is whole.
-pub fn write(entries: &[(String, PathBuf)], compressor: Compressor, output: &Path) -> Result<()> {
+/// Writes `entries`, each a name and its content. `output` appears when it is whole.
+pub fn write(entries: &[(String, Content)], compressor: Compressor, output: &Path) -> Result<()> {
     disk::make_parent(output)?;
     let write_whole = || {
         let scratch = os::scratch_file_beside(output)?;
@@ -40,23 +40,32 @@ pub fn write(entries: &[(String, PathBuf)], compressor: Compressor, output: &Pat
     write_whole().failed_to("write", output)
 }
 
-fn tar<W: Write>(entries: &[(String, PathBuf)], writer: W) -> io::Result<W> {
+fn tar<W: Write>(entries: &[(String, Content)], writer: W) -> io::Result<W> {
     let mut tar = tar::Builder::new(writer);
-    for (name, path) in entries {
+    let header = |is_executable, size| {
         let mut header = tar::Header::new_gnu();
-        header.set_mode(if disk::is_executable(path) { 0o755 } else { 0o644 });
+        header.set_mode(if is_executable { 0o755 } else { 0o644 });
+        header.set_size(size);
         header.set_uid(0);
         header.set_gid(0);
         // The first day of 2000: some tools take a time of zero for a missing one.
         header.set_mtime(946_684_800);
-        if let Ok(target) = fs::read_link(path) {
-            header.set_entry_type(tar::EntryType::Symlink);
-            header.set_size(0);
-            tar.append_link(&mut header, name, target)?;
-        } else {
-            let file = File::open(path)?;
-            header.set_size(file.metadata()?.len());
-            tar.append_data(&mut header, name, file)?;
+        header
+    };
+    for (name, content) in entries {
+        match content {
+            Content::Memory { bytes, is_executable } => {
+                tar.append_data(&mut header(*is_executable, bytes.len() as u64), name, &**bytes)?
+            }
+            Content::Disk(path) if path.is_symlink() => {
+                let mut header = header(disk::is_executable(path), 0);
+                header.set_entry_type(tar::EntryType::Symlink);
+                tar.append_link(&mut header, name, fs::read_link(path)?)?;
+            }
+            Content::Disk(path) => {
+                let (meta, file) = (fs::metadata(path)?, File::open(path)?);
+                tar.append_data(&mut header(os::is_executable(&meta), meta.len()), name, file)?;
+            }
         }
     }
     tar.into_inner()

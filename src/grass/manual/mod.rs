@@ -5,4 +5,4 @@ mod man;
 mod nesting;
 mod page;
 
-pub use page::{ManualSource, body_of, is_ours_or_absent, page, text_file, topics};
+pub use page::{ManualSource, body_of, is_ours_or_absent, page, placeholder, text_file, topics};

@@ -2,16 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
-use std::fs;
 use std::path::PathBuf;
 
+use grass_kit::tools::{Interface, Parameter};
 use miette::Diagnostic;
 
 use super::links::Links;
 use super::{man, nesting};
 use crate::error::{IoContext, Result, bail};
 use crate::grass::installation::Installation;
-use crate::grass::interface::{Interface, Parameter};
+use crate::package::text::one_line;
 use crate::package::xml::escape;
 use crate::package::{Package, files};
 use crate::sys::disk;
@@ -115,7 +115,7 @@ impl ManualSource<'_> {
             self.usage(),
             escape(&meta.to_string()),
         );
-        let man = man::page(self.tool, self.summary(), meta, &format!("{}{text}", self.usage()));
+        let man = man::page(self.tool, &self.summary(), meta, &format!("{}{text}", self.usage()));
         Ok(Manual {
             html: page(&format!("{} - GRASS GIS manual", self.tool), &body),
             man,
@@ -123,18 +123,16 @@ impl ManualSource<'_> {
         })
     }
 
-    pub fn summary(&self) -> &str {
-        Some(self.interface.summary())
-            .filter(|s| !s.is_empty())
-            .unwrap_or(&self.package.meta.description)
+    pub fn summary(&self) -> String {
+        let Interface { label, description, .. } = self.interface;
+        let texts = [label, description, &self.package.meta.description].map(|text| one_line(text));
+        texts.into_iter().find(|text| !text.is_empty()).unwrap_or_default()
     }
 
     fn authors_html(&self, file: &str) -> Result<String> {
         let path = self.package.files.get(file).unwrap_or(file.as_ref());
-        if fs::metadata(path).failed_to("read", file)?.len() > LARGEST_TEXT {
-            bail!(ManualError::TooLarge(file.to_owned()));
-        }
-        let bytes = fs::read(path).failed_to("read", file)?;
+        let bytes = self.package.files.read(path, LARGEST_TEXT).failed_to("read", file)?;
+        let bytes = bytes.ok_or_else(|| ManualError::TooLarge(file.to_owned()))?;
         let text = grass_kit::text::decode(&bytes)
             .map_err(|cause| ManualError::NotText(file.to_owned(), cause.to_string()))?;
         let mut html = String::new();
@@ -153,10 +151,13 @@ impl ManualSource<'_> {
 
     fn heading(&self) -> String {
         let Interface { label, description, .. } = self.interface;
-        let mut html =
-            format!("<h2>NAME</h2>\n<p><em><b>{}</b></em> - {}", self.tool, escape(self.summary()));
+        let mut html = format!(
+            "<h2>NAME</h2>\n<p><em><b>{}</b></em> - {}",
+            self.tool,
+            escape(&self.summary())
+        );
         if !label.is_empty() && !description.is_empty() {
-            let _ = write!(html, "<br>\n{}", escape(description));
+            let _ = write!(html, "<br>\n{}", escape(&one_line(description)));
         }
         html + "</p>\n"
     }
@@ -195,7 +196,7 @@ impl ManualSource<'_> {
             let dashes = if flag.name.len() == 1 { "-" } else { "--" };
             (
                 format!("<b>{dashes}{}</b>", escape(&flag.name)),
-                flag.text.iter().map(|t| escape(t)).collect(),
+                texts(&flag.label, &flag.description),
             )
         });
         html + &definitions("Flags", flag_rows.collect())
@@ -203,24 +204,39 @@ impl ManualSource<'_> {
     }
 }
 
+fn texts(label: &str, description: &str) -> Vec<String> {
+    [label, description]
+        .into_iter()
+        .filter(|text| !text.is_empty())
+        .map(|text| escape(&one_line(text)))
+        .collect()
+}
+
+/// What stands after `name=` in a synopsis.
+pub fn placeholder(parameter: &Parameter) -> String {
+    if parameter.items.is_empty() { parameter.kind.to_string() } else { parameter.items.join(",") }
+}
+
 fn assignment(parameter: &Parameter) -> String {
-    let value = escape(&parameter.placeholder);
+    let value = escape(&placeholder(parameter));
     let more = if parameter.multiple { format!("[,<em>{value}</em>,...]") } else { String::new() };
     format!("<b>{}</b>=<em>{value}</em>{more}", escape(&parameter.name))
 }
 
 fn parameter_row(parameter: &Parameter) -> (String, Vec<String>) {
-    let mut lines: Vec<String> = parameter.text.iter().map(|text| escape(text)).collect();
+    let mut lines = texts(&parameter.label, &parameter.description);
     if !parameter.values.is_empty() {
         let names: Vec<&str> = parameter.values.iter().map(|(name, _)| name.as_str()).collect();
         lines.push(format!("Options: <em>{}</em>", escape(&names.join(", "))));
     }
-    if !parameter.default.is_empty() {
-        lines.push(format!("Default: <em>{}</em>", escape(&parameter.default)));
-    }
+    lines.extend(
+        parameter.default.iter().map(|value| format!("Default: <em>{}</em>", escape(value))),
+    );
     let described = parameter.values.iter().filter(|(_, text)| !text.is_empty());
-    lines
-        .extend(described.map(|(name, text)| format!("<b>{}</b>: {}", escape(name), escape(text))));
+    lines.extend(
+        described
+            .map(|(name, text)| format!("<b>{}</b>: {}", escape(name), escape(&one_line(text)))),
+    );
     (assignment(parameter) + if parameter.required { " <b>[required]</b>" } else { "" }, lines)
 }
 

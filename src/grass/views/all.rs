@@ -67,15 +67,12 @@ impl Views<'_> {
     ) -> Result<()> {
         let lists =
             Lists { writer, prefix: self.prefix, grass: self.grass, reporter: self.reporter };
-        let writers: [&(dyn Fn() -> Result<()> + Sync); 3] = [
-            &|| {
-                self.grass_with_menus()
-                    .map_or(Ok(()), |grass| toolbox_files::write(writer, grass, installed))
-            },
-            &|| lists.write(installed, retired),
-            &|| index::write(writer, self.prefix, installed),
-        ];
-        parallel::map(&writers, 3, |write| write()).into_iter().collect()
+        let write_lists =
+            || lists.write(installed, retired).and(index::write(writer, self.prefix, installed));
+        let write_menu = |grass| toolbox_files::write(writer, grass, installed);
+        let (lists, menu) =
+            parallel::join(write_lists, || self.grass_with_menus().map_or(Ok(()), write_menu));
+        menu.and(lists)
     }
 
     /// The GUI's menu cache, if it is empty: the GUI then dies as it starts.

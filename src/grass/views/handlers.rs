@@ -3,6 +3,8 @@
 //! Each entry names a method of the GUI's main window. The GUI evaluates `self.` and that name as
 //! Python while it starts, and shows no window if the method is missing.
 
+use std::collections::HashSet;
+
 /// The handlers in the menus of all of GRASS 8.2, 8.4 and 8.5.
 const COMMON: &str = "OnMenuCmd RunMenuCmd OnAboutGRASS OnAddMaps OnAddRaster OnAddRasterRGB \
     OnAddVector OnAddWS OnAnimationTool OnChangeCWD OnChangeLocation OnChangeMapset OnCloseWindow \
@@ -18,13 +20,14 @@ const COMMON: &str = "OnMenuCmd RunMenuCmd OnAboutGRASS OnAddMaps OnAddRaster On
 /// An entry with any other handler opens its tool's ordinary dialog. If it has no tool, it looks
 /// its handler up, and does nothing in a GRASS that lacks it.
 pub fn portable(menu: &str) -> String {
+    let common: HashSet<&str> = COMMON.split(' ').collect();
     let mut out = String::with_capacity(menu.len());
     for item in menu.split_inclusive("</menuitem>") {
         let parts = item.split_once("<handler>").and_then(|(before, rest)| {
             let (handler, after) = rest.split_once("</handler>")?;
             Some((before, handler, after))
         });
-        match parts.filter(|(_, handler, _)| COMMON.split(' ').all(|known| known != *handler)) {
+        match parts.filter(|(_, handler, _)| !common.contains(handler)) {
             Some((before, handler, after)) => {
                 let name = handler.replace(|c: char| !c.is_ascii_alphanumeric() && c != '_', "");
                 let handler = match item.contains("<command>") {

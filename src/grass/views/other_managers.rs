@@ -1,18 +1,18 @@
 //! What other package managers did to a prefix: g.extension, and GRASS 6's GEM.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::ffi::{OsStr, OsString};
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use semver::Version;
 
 use super::addon_xml;
 use crate::grass::installation::{self, Installation};
-use crate::grass::interface;
 use crate::package::text::{content_lines, one_line};
 use crate::package::{
     Dependency, Element, Metadata, Origin, PackageName, PrefixPath, Record, Requirement, Tool,
-    name, version,
+    files, name, version,
 };
 use crate::sys::disk;
 
@@ -50,6 +50,9 @@ pub fn find(prefix: &Path, grass: Option<&Installation>, ours: &[Record]) -> For
 
 fn of_g_extension(prefix: &Path, extensions: &[Element], ours: &[Record]) -> Vec<Record> {
     let modules = addon_xml::entries(&prefix.join("modules.xml"));
+    let by_name: HashMap<&str, &Element> =
+        modules.iter().rev().map(|module| (module.attribute("name"), module)).collect();
+    let mut listing = Listing::of(prefix);
     let mut taken: HashSet<String> =
         ours.iter().flat_map(|record| record.files.keys().map(ToString::to_string)).collect();
     let mut names: HashSet<PackageName> = ours.iter().map(|r| r.meta.name.clone()).collect();
@@ -57,6 +60,9 @@ fn of_g_extension(prefix: &Path, extensions: &[Element], ours: &[Record]) -> Vec
     // An older g.extension kept only modules.xml, so a tool that no extension has is one.
     for task in extensions.iter().chain(&modules).filter(|task| !addon_xml::is_marked(task)) {
         let Ok(name) = PackageName::parse(task.attribute("name").trim()) else { continue };
+        if names.contains(&name) {
+            continue;
+        }
         let listed = task.inside("modules").iter().map(|module| module.text.as_str());
         let listed: BTreeSet<&str> =
             listed.chain([name.as_str()]).filter(|n| name::is_legal(n)).collect();
@@ -64,17 +70,21 @@ fn of_g_extension(prefix: &Path, extensions: &[Element], ours: &[Record]) -> Vec
         if listed.iter().any(|tool| of_grass.contains(*tool)) {
             continue;
         }
-        let mut files = files_of(prefix, task, &listed);
+        let mut files = listing.files_of(task, &listed);
         files.retain(|path, _| !taken.contains(path.as_str()));
         let tool = |name: &&str| {
             let paths = ["bin", "scripts"].map(|folder| format!("{folder}/{name}"));
-            let entry = modules.iter().find(|module| module.attribute("name") == *name);
+            let entry = by_name.get(name);
             let text = |tag| entry.map_or("", |entry| entry.text_of(tag));
             Some(Tool {
                 name: (*name).to_owned(),
                 path: paths.into_iter().find(|path| files.contains_key(path.as_str()))?,
                 description: one_line(text("description")),
-                keywords: interface::keywords(text("keywords")),
+                keywords: text("keywords")
+                    .split(',')
+                    .map(one_line)
+                    .filter(|word| !word.is_empty())
+                    .collect(),
                 alias: None,
                 probe: None,
             })
@@ -91,28 +101,64 @@ fn of_g_extension(prefix: &Path, extensions: &[Element], ours: &[Record]) -> Vec
     records
 }
 
-/// g.extension lists only files that were new to the prefix, so the usual places count too.
-/// Nothing is known of their content.
-fn files_of(prefix: &Path, task: &Element, tools: &BTreeSet<&str>) -> BTreeMap<PrefixPath, String> {
-    let real_prefix = fs::canonicalize(prefix).unwrap_or_default();
-    let relative = |file: &Path| {
-        let inner = file.strip_prefix(prefix).or_else(|_| file.strip_prefix(&real_prefix));
-        Some(inner.ok()?.to_str()?.to_owned())
-    };
-    let listed = task.inside("binary").iter().filter_map(|file| relative(Path::new(&file.text)));
-    let mut paths: Vec<String> = listed.collect();
-    for tool in tools {
-        let places = ["bin/{}", "scripts/{}", "docs/html/{}.html", "docs/man/man1/{}.1"];
-        paths.extend(places.map(|place| place.replace("{}", tool)));
-        let library = walkdir::WalkDir::new(prefix.join("etc").join(tool)).into_iter().flatten();
-        paths.extend(library.filter_map(|entry| relative(entry.path())));
+/// What is in the prefix. Reading each folder once is much faster than asking about each file.
+struct Listing<'a> {
+    prefix: &'a Path,
+    real_prefix: PathBuf,
+    /// For each folder, its entries and whether each is a folder.
+    folders: HashMap<String, HashMap<OsString, bool>>,
+}
+
+impl<'a> Listing<'a> {
+    fn of(prefix: &'a Path) -> Self {
+        Self {
+            prefix,
+            real_prefix: fs::canonicalize(prefix).unwrap_or_default(),
+            folders: HashMap::new(),
+        }
     }
-    let is_file = |path: &PrefixPath| {
-        fs::symlink_metadata(prefix.join(path)).is_ok_and(|meta| !meta.is_dir())
-            && !path.as_str().contains("/__pycache__/")
-    };
-    let paths = paths.into_iter().filter_map(|path| PrefixPath::try_from(path).ok());
-    paths.filter(is_file).map(|path| (path, String::new())).collect()
+
+    fn is_folder(&mut self, path: &str) -> Option<bool> {
+        let (folder, name) = files::split(path);
+        let entries = self.folders.entry(folder.to_owned()).or_insert_with(|| {
+            let entries = fs::read_dir(self.prefix.join(folder)).into_iter().flatten().flatten();
+            entries
+                .map(|entry| (entry.file_name(), entry.file_type().is_ok_and(|kind| kind.is_dir())))
+                .collect()
+        });
+        entries.get(OsStr::new(name)).copied()
+    }
+
+    /// g.extension lists only files that were new to the prefix, so the usual places count too.
+    /// Nothing is known of their content.
+    fn files_of(&mut self, task: &Element, tools: &BTreeSet<&str>) -> BTreeMap<PrefixPath, String> {
+        let mut files: Vec<PathBuf> =
+            task.inside("binary").iter().map(|file| file.text.clone().into()).collect();
+        let mut paths = Vec::new();
+        for tool in tools {
+            paths.extend([
+                format!("bin/{tool}"),
+                format!("scripts/{tool}"),
+                format!("etc/{tool}"),
+                format!("docs/html/{tool}.html"),
+                format!("docs/man/man1/{tool}.1"),
+            ]);
+            if self.is_folder(&format!("etc/{tool}")).is_some() {
+                files.extend(
+                    disk::tree(&self.prefix.join("etc").join(tool))
+                        .into_iter()
+                        .map(|(_, file)| file),
+                );
+            }
+        }
+        paths.extend(files.iter().filter_map(|file| {
+            let inner =
+                file.strip_prefix(self.prefix).or_else(|_| file.strip_prefix(&self.real_prefix));
+            Some(inner.ok()?.to_str()?.to_owned())
+        }));
+        paths.retain(|path| !path.contains("/__pycache__/") && self.is_folder(path) == Some(false));
+        paths.into_iter().filter_map(|path| Some((path.try_into().ok()?, String::new()))).collect()
+    }
 }
 
 /// A line has a name, a version, `src` or the binaries' name, and what it needs between commas.

@@ -119,7 +119,7 @@ impl Error {
 }
 
 impl Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let cause = match self.is_heading {
             true => self.contexts.is_empty().then(|| format!("{}:", self.cause)),
             false => Some(self.cause.to_string()),

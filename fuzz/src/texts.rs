@@ -49,7 +49,7 @@ pub fn dialogs(input: &str) {
 pub fn makefile(input: &str) {
     makefile::has_install_rule(input);
     let promised = makefile::declared_tool(input);
-    if let Some(plain) = makefile::Plain::recognise(input) {
+    if let Some(plain) = makefile::SimpleMakefile::parse(input) {
         assert!(plain.library.iter().all(|file| !file.contains('/')), "{plain:?}");
         assert_eq!(promised, Some(plain.program));
     }

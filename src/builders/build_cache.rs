@@ -34,7 +34,7 @@ pub struct CachedBuild {
 }
 
 impl CachedBuild {
-    pub fn of(context: &BuildContext<'_>, package: &Package, toolchain: Vec<String>) -> Self {
+    pub fn of(context: &BuildContext, package: &Package, toolchain: Vec<String>) -> Self {
         let meta = &package.meta;
         let mut parts = vec![
             REVISION.to_owned(),

@@ -47,7 +47,7 @@ impl<'a> BuildFolder<'a> {
         let source = root.join("source").join(package.meta.name.as_str());
         let output = root.join("output");
         let place = Self { root, source, output, prefix: context.prefix, _scratch: scratch };
-        place.prefix_like("output")?;
+        place.create_prefix("output")?;
         package.files.copy_to(&place.source)?;
         for (name, file) in package.files.iter() {
             let last = split(name).1;
@@ -60,7 +60,7 @@ impl<'a> BuildFolder<'a> {
     }
 
     /// Makes a folder with the subfolders that install rules take for granted.
-    pub fn prefix_like(&self, name: &str) -> Result<PathBuf> {
+    pub fn create_prefix(&self, name: &str) -> Result<PathBuf> {
         const FOLDERS: [&str; 8] = [
             "bin",
             "scripts",

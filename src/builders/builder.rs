@@ -2,8 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use miette::Diagnostic;
-
 use super::context::BuildContext;
 use crate::error::Result;
 use crate::package::Package;
@@ -12,19 +10,19 @@ pub trait Builder {
     /// Builds `package` into the empty folder `stage`.
     fn build(
         &self,
-        context: &BuildContext<'_>,
+        context: &BuildContext,
         package: &Package,
         stage: &Path,
     ) -> Result<FailedFolders>;
 
     /// A sentence for each thing that the build needs and this machine lacks.
-    fn missing(&self, _: &BuildContext<'_>, _: &Package) -> Vec<String> {
+    fn missing(&self, _: &BuildContext, _: &Package) -> Vec<String> {
         Vec::new()
     }
 
     /// Texts that change whenever the build's tools do. The result is cached under them. A builder
     /// that only copies files gives none, and its result is not cached.
-    fn toolchain(&self, _: &BuildContext<'_>, _: &Package) -> Option<Vec<String>> {
+    fn toolchain(&self, _: &BuildContext, _: &Package) -> Option<Vec<String>> {
         None
     }
 }
@@ -32,7 +30,7 @@ pub trait Builder {
 /// The folders of a toolset that failed to build, and that were allowed to.
 pub type FailedFolders = Vec<String>;
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum BuildError {
     #[error("this machine cannot build it")]
     MachineLacks,

@@ -25,7 +25,7 @@ pub struct CargoBuilder;
 impl Builder for CargoBuilder {
     fn build(
         &self,
-        context: &BuildContext<'_>,
+        context: &BuildContext,
         package: &Package,
         stage: &Path,
     ) -> Result<FailedFolders> {
@@ -59,7 +59,7 @@ impl Builder for CargoBuilder {
         Ok(Vec::new())
     }
 
-    fn missing(&self, _: &BuildContext<'_>, package: &Package) -> Vec<String> {
+    fn missing(&self, _: &BuildContext, package: &Package) -> Vec<String> {
         let name = &package.meta.name;
         let cargo = format!(
             "{name} is written in Rust, and `cargo` is not on PATH: install Rust from https://rustup.rs"
@@ -67,7 +67,7 @@ impl Builder for CargoBuilder {
         process::find("cargo").is_none().then_some(cargo).into_iter().collect()
     }
 
-    fn toolchain(&self, _: &BuildContext<'_>, _: &Package) -> Option<Vec<String>> {
+    fn toolchain(&self, _: &BuildContext, _: &Package) -> Option<Vec<String>> {
         let version = process::capture(Command::new("rustc").arg("-vV"), Duration::from_secs(60));
         Some(
             version.iter().map(|said| String::from_utf8_lossy(&said.stdout).into_owned()).collect(),
@@ -75,9 +75,9 @@ impl Builder for CargoBuilder {
     }
 }
 
-/// Runs `cargo test`, in the surroundings that `prepare` sets, and counts the tests that passed.
+/// Runs `cargo test`, in the environment that `prepare` sets, and counts the tests that passed.
 pub fn test(
-    context: &BuildContext<'_>,
+    context: &BuildContext,
     package: &Package,
     prepare: &dyn Fn(&mut Command),
 ) -> Result<u64> {
@@ -149,7 +149,7 @@ impl<'a> Workspace<'a> {
         command
     }
 
-    fn clean(&self, log: &mut Log<'_>) -> Result<()> {
+    fn clean(&self, log: &mut Log) -> Result<()> {
         let mut metadata = self.cargo("metadata");
         metadata.args(["--no-deps", "--format-version=1"]);
         let mut clean = self.cargo("clean");
@@ -171,7 +171,7 @@ impl<'a> Workspace<'a> {
 }
 
 /// Lays out the libraries that `package` needs, directly or not. Gives crate names and folders.
-fn copy_libraries(context: &BuildContext<'_>, package: &Package) -> Result<Vec<(String, PathBuf)>> {
+fn copy_libraries(context: &BuildContext, package: &Package) -> Result<Vec<(String, PathBuf)>> {
     let mut needed = vec![&package.meta];
     let mut libraries = Vec::new();
     while let Some(meta) = needed.pop() {

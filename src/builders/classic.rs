@@ -18,7 +18,7 @@ pub struct ClassicBuilder;
 impl Builder for ClassicBuilder {
     fn build(
         &self,
-        context: &BuildContext<'_>,
+        context: &BuildContext,
         package: &Package,
         stage: &Path,
     ) -> Result<FailedFolders> {
@@ -72,23 +72,23 @@ impl Builder for ClassicBuilder {
         Ok(Vec::new())
     }
 
-    fn missing(&self, context: &BuildContext<'_>, package: &Package) -> Vec<String> {
+    fn missing(&self, context: &BuildContext, package: &Package) -> Vec<String> {
         toolchain::missing(package, programs(context, package))
     }
 
-    fn toolchain(&self, context: &BuildContext<'_>, package: &Package) -> Option<Vec<String>> {
+    fn toolchain(&self, context: &BuildContext, package: &Package) -> Option<Vec<String>> {
         Some(toolchain::identity(context.grass, programs(context, package)))
     }
 }
 
-fn programs(context: &BuildContext<'_>, package: &Package) -> Vec<String> {
+fn programs(context: &BuildContext, package: &Package) -> Vec<String> {
     let has_c = package.files.names().any(|file| file.starts_with("src/") && file.ends_with(".c"));
     let is_chosen = context.flags.make_cmd.is_some() || std::env::var_os("CC").is_some();
     let make = context.flags.make().into_iter().take(1).filter(|make| !make.starts_with("./"));
     make.chain((has_c && !is_chosen).then(|| "cc".to_owned())).collect()
 }
 
-fn configure(context: &BuildContext<'_>, folder: &Path) -> Option<Command> {
+fn configure(context: &BuildContext, folder: &Path) -> Option<Command> {
     let flags = context.flags;
     let mut words = flags::words(flags.config_cmd.as_deref().unwrap_or("configure"));
     let is_script = folder.join(words.first()?).is_file();

@@ -121,7 +121,7 @@ fn cached(
 }
 
 /// The interface of a tool of GRASS's or of another package; an empty one if it gives none.
-pub fn installed(context: &BuildContext<'_>, stage: &Path, tool: &str) -> Interface {
+pub fn installed(context: &BuildContext, stage: &Path, tool: &str) -> Interface {
     let others = context.called.iter().chain(&context.dependency_prefixes).map(AsRef::as_ref);
     let bases =
         context.grass.map(|grass| grass.gisbase.as_path()).into_iter().chain([stage]).chain(others);

@@ -1,4 +1,4 @@
-//! Picks from a failed build's output the lines that explain it, and names what to install.
+//! Picks the lines of a failed build's output that explain it, and names what to install.
 
 use std::collections::BTreeSet;
 
@@ -18,16 +18,16 @@ pub fn explain(lines: &[String]) -> Vec<String> {
         "Stop.",
     ];
     let mut seen = BTreeSet::new();
-    let telling = lines.iter().filter(|line| SIGNS.iter().any(|sign| line.contains(sign)));
-    let telling: Vec<&String> = telling.filter(|line| seen.insert(*line)).collect();
-    let causes: BTreeSet<String> = telling.iter().filter_map(|line| cause(line)).collect();
-    let symbols = telling.iter().filter_map(|line| line.split("undefined reference to `").nth(1));
+    let relevant = lines.iter().filter(|line| SIGNS.iter().any(|sign| line.contains(sign)));
+    let relevant: Vec<&String> = relevant.filter(|line| seen.insert(*line)).collect();
+    let causes: BTreeSet<String> = relevant.iter().filter_map(|line| cause(line)).collect();
+    let symbols = relevant.iter().filter_map(|line| line.split("undefined reference to `").nth(1));
     let symbols: BTreeSet<&str> = symbols.map(|rest| rest.trim_end_matches('\'')).collect();
     let symbols: Vec<&str> = symbols.into_iter().take(6).collect();
     let undefined = (!symbols.is_empty()).then(|| {
         format!("no library here has {}: it may be written for other versions", symbols.join(", "))
     });
-    causes.into_iter().chain(undefined).chain(telling.into_iter().take(8).cloned()).collect()
+    causes.into_iter().chain(undefined).chain(relevant.into_iter().take(8).cloned()).collect()
 }
 
 fn cause(line: &str) -> Option<String> {

@@ -14,12 +14,7 @@ pub struct DistributionBuilder;
 
 impl Builder for DistributionBuilder {
     /// A script finds modules in its own folder, so a link there reaches every tool with no setting.
-    fn build(
-        &self,
-        _: &BuildContext<'_>,
-        package: &Package,
-        stage: &Path,
-    ) -> Result<FailedFolders> {
+    fn build(&self, _: &BuildContext, package: &Package, stage: &Path) -> Result<FailedFolders> {
         let mut tops = BTreeSet::new();
         for (name, file) in package.files.under(interpreter::MODULES) {
             disk::copy(

@@ -1,4 +1,4 @@
-//! What follows every builder: checks the promised tools, writes manuals, lists the files.
+//! What follows every builder: checks the declared tools, writes manuals, lists the files.
 
 use std::collections::{BTreeMap, HashMap};
 use std::fs;
@@ -35,7 +35,7 @@ pub fn kept_source(name: &PackageName) -> String {
 
 /// `documented` is the package with the manuals that gem wrote for it.
 pub fn finish(
-    context: &BuildContext<'_>,
+    context: &BuildContext,
     package: &Package,
     documented: &Package,
     stage: &Path,
@@ -45,14 +45,14 @@ pub fn finish(
     let is_in_grass = context.grass.is_some_and(|grass| grass.is_at(context.prefix));
     let mut pages = HashMap::new();
     let mut write_manual = |tool: &str, page: &str, interface: &Interface| {
-        let subject = ManualSource {
+        let source = ManualSource {
             tool,
             interface,
             package: documented,
             siblings: &siblings,
             grass: context.grass,
         };
-        let manual = subject.manual()?;
+        let manual = source.manual()?;
         pages.extend(
             manual_paths(page).into_iter().zip([manual.html, manual.man].map(Content::text)),
         );
@@ -60,7 +60,7 @@ pub fn finish(
         for (place, file) in manual.attachments {
             disk::copy(&file, &stage.join("docs/html").join(place), false)?;
         }
-        Ok::<_, Error>(subject.summary())
+        Ok::<_, Error>(source.summary())
     };
     let mut tools = Vec::new();
     for (name, path) in found {
@@ -75,7 +75,7 @@ pub fn finish(
             description: write_manual(&name, page, &interface)?,
             keywords: interface.keywords.iter().map(|word| one_line(word)).collect(),
             alias,
-            probe: answer.map(|answer| probe::verdict(context.grass, answer)),
+            probe: answer.map(|answer| probe::record(context.grass, answer)),
             name,
             path,
         };
@@ -116,11 +116,7 @@ fn staged_tools(package: &Package, stage: &Path) -> BTreeMap<String, String> {
 }
 
 /// Gives the text of a tool that is a script.
-fn normalize_if_script(
-    context: &BuildContext<'_>,
-    path: &str,
-    file: &Path,
-) -> Result<Option<String>> {
+fn normalize_if_script(context: &BuildContext, path: &str, file: &Path) -> Result<Option<String>> {
     let content = fs::read(file).failed_to("read", file)?;
     if !content.starts_with(b"#!") && (!path.starts_with("scripts/") || content.contains(&0)) {
         return Ok(None);

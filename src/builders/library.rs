@@ -16,12 +16,7 @@ pub fn folder(name: &PackageName) -> String {
 
 impl Builder for LibraryBuilder {
     /// It copies every file, because cargo refuses a manifest that names a missing test.
-    fn build(
-        &self,
-        _: &BuildContext<'_>,
-        package: &Package,
-        stage: &Path,
-    ) -> Result<FailedFolders> {
+    fn build(&self, _: &BuildContext, package: &Package, stage: &Path) -> Result<FailedFolders> {
         package.files.copy_to(&stage.join(folder(&package.meta.name))).map(|()| Vec::new())
     }
 }

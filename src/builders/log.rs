@@ -19,7 +19,7 @@ pub struct Log<'a> {
     file: File,
     reporter: &'a dyn Reporter,
     progress: Box<dyn Progress>,
-    /// What the last command said.
+    /// The output of the last command.
     lines: Tail,
 }
 
@@ -85,7 +85,7 @@ impl<'a> Log<'a> {
 
 /// Runs one of a package's tests, with its output in a log.
 pub fn run_test(
-    context: &BuildContext<'_>,
+    context: &BuildContext,
     package: &Package,
     name: &str,
     command: Command,

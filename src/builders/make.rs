@@ -28,7 +28,7 @@ pub struct MakeBuilder;
 impl Builder for MakeBuilder {
     fn build(
         &self,
-        context: &BuildContext<'_>,
+        context: &BuildContext,
         package: &Package,
         stage: &Path,
     ) -> Result<FailedFolders> {
@@ -44,7 +44,7 @@ impl Builder for MakeBuilder {
         let mut log = Log::start(context, "Building", &package.meta)?;
         let mut parallel = make(&[]);
         context.jobs.configure_make(&mut parallel);
-        // Makefiles rarely say that their library comes before their tools: then only order works.
+        // Many Makefiles do not state their order, so a failed parallel build is tried serially.
         let failed = match run(&mut log, parallel, &place) {
             Ok(failed) if failed.is_empty() => failed,
             _ => run(&mut log, make(&[]), &place)?,
@@ -74,7 +74,7 @@ impl Builder for MakeBuilder {
                     disk::write(&place.output.join("docs").join(page), "", false)?;
                 }
             }
-            let installed = place.prefix_like("installed")?;
+            let installed = place.create_prefix("installed")?;
             let mut install = make(&[&format!("INST_DIR={}", installed.display()), "install"]);
             install.args((!failed.is_empty()).then_some("--ignore-errors"));
             run(&mut log, install, &place)?;
@@ -84,7 +84,7 @@ impl Builder for MakeBuilder {
         Ok(failed)
     }
 
-    fn missing(&self, context: &BuildContext<'_>, package: &Package) -> Vec<String> {
+    fn missing(&self, context: &BuildContext, package: &Package) -> Vec<String> {
         let of_grass = match context.grass {
             None => Some(
                 "GRASS, and none was found (Debian package grass-dev; --grass names one)".into(),
@@ -103,13 +103,13 @@ impl Builder for MakeBuilder {
             .collect()
     }
 
-    fn toolchain(&self, context: &BuildContext<'_>, package: &Package) -> Option<Vec<String>> {
+    fn toolchain(&self, context: &BuildContext, package: &Package) -> Option<Vec<String>> {
         Some(toolchain::identity(context.grass, programs(context, package)))
     }
 }
 
 /// The programs that the build will run, as far as the package's files tell.
-fn programs(context: &BuildContext<'_>, package: &Package) -> Vec<String> {
+fn programs(context: &BuildContext, package: &Package) -> Vec<String> {
     let platform = context.grass.map(Installation::make_settings).unwrap_or_default();
     let overrides = context.flags.option_words().join("\n");
     let used = COMPILERS.iter().filter(|(ending, ..)| {
@@ -125,7 +125,7 @@ fn programs(context: &BuildContext<'_>, package: &Package) -> Vec<String> {
 
 /// Gives the subfolders that failed. One that made its tool first does not count: some have a
 /// last rule that has never worked.
-fn run(log: &mut Log<'_>, command: Command, place: &BuildFolder<'_>) -> Result<Vec<String>> {
+fn run(log: &mut Log, command: Command, place: &BuildFolder) -> Result<Vec<String>> {
     let list = place.root.join("error.log");
     disk::remove(&list)?;
     log.run("make", command, |_| false, diagnose::explain)?;
@@ -144,9 +144,9 @@ fn run(log: &mut Log<'_>, command: Command, place: &BuildFolder<'_>) -> Result<V
 }
 
 fn variables(
-    context: &BuildContext<'_>,
+    context: &BuildContext,
     grass: &Installation,
-    place: &BuildFolder<'_>,
+    place: &BuildFolder,
 ) -> Result<Vec<String>> {
     let gisbase = place.plain_path(&grass.gisbase, "grass")?;
     let (root, output, gisbase) = (place.root.display(), place.output.display(), gisbase.display());
@@ -167,7 +167,7 @@ fn variables(
     let bases = || context.dependency_prefixes.iter().map(|base| base.display());
     let mut compile = vec![format!("-ffile-prefix-map={root}=.")];
     compile.extend(bases().map(|base| format!("-I{base}/include")));
-    // A GRASS session does not search the prefix's lib/, so each binary must know the way.
+    // A GRASS session does not search the prefix's lib/, so each binary gets an rpath.
     let beside = if os::IS_MACOS { "@loader_path" } else { "$ORIGIN" };
     let mut search = vec![format!("-L{output}/lib"), format!("-L{gisbase}/lib")];
     search.extend(bases().map(|base| format!("-L{base}/lib")));

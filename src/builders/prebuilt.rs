@@ -12,12 +12,7 @@ use crate::sys::disk;
 pub struct PrebuiltBuilder<'a>(pub Option<&'a str>);
 
 impl Builder for PrebuiltBuilder<'_> {
-    fn build(
-        &self,
-        _: &BuildContext<'_>,
-        package: &Package,
-        stage: &Path,
-    ) -> Result<FailedFolders> {
+    fn build(&self, _: &BuildContext, package: &Package, stage: &Path) -> Result<FailedFolders> {
         for (place, file) in
             self.0.iter().flat_map(|folder| kind::prebuilt_layout(&package.files, folder))
         {

@@ -16,7 +16,7 @@ pub struct ScriptBuilder<'a>(pub &'a Layout);
 impl Builder for ScriptBuilder<'_> {
     fn build(
         &self,
-        context: &BuildContext<'_>,
+        context: &BuildContext,
         package: &Package,
 
         stage: &Path,
@@ -39,7 +39,7 @@ impl Builder for ScriptBuilder<'_> {
 
 /// The script as this machine and g.parser can run it: with Unix line ends, one after the last
 /// line too, and with an interpreter that exists. Python scripts get GRASS's own Python.
-pub fn normalized(file: &str, script: &[u8], python: &Python<'_>) -> Vec<u8> {
+pub fn normalized(file: &str, script: &[u8], python: &Python) -> Vec<u8> {
     let Ok(text) = grass_kit::text::decode(script) else { return script.to_vec() };
     let declares_encoding = text.lines().take(2).any(|line| {
         line.starts_with('#') && line.contains("coding") && !line.to_lowercase().contains("utf")

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
 
 use super::build_cache::CachedBuild;
 use super::builder::{BuildError, Builder};
@@ -22,7 +22,7 @@ use crate::fetch::FetchedPackage;
 use crate::grass::Installation;
 use crate::package::{Flags, Kind, Metadata, Package, PackageName, Record};
 use crate::store::{BuiltPackage, PostHook};
-use crate::sys::{crash, disk, parallel};
+use crate::sys::{crash, disk, locked, parallel};
 
 /// A package to build.
 pub struct Job {
@@ -168,7 +168,7 @@ impl<'a> Staging<'a> {
         let (name, folder) = (&package.meta.name, self.present[&package.meta.name].1.clone());
         let key = [&context.dependency_checksums[..], std::slice::from_ref(&package.meta.checksum)]
             .concat();
-        let finished = || finished.lock().unwrap_or_else(PoisonError::into_inner);
+        let finished = || locked(finished);
         let known =
             finished().get(name).filter(|(known, _)| *known == key).map(|(_, built)| built.clone());
         let built = known.map_or_else(
@@ -208,7 +208,7 @@ impl<'a> Staging<'a> {
 }
 
 /// Fills `folder` from the build cache or by running the builder, and adds the manuals.
-fn stage(context: &BuildContext<'_>, package: &Package, folder: &Path) -> Result<Built> {
+fn stage(context: &BuildContext, package: &Package, folder: &Path) -> Result<Built> {
     // make starts on this core, and takes more from the job server as they become free.
     let _core = package.kind.compiles().then(|| context.jobs.acquire());
     let builder = builder_for(&package.kind);

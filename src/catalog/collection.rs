@@ -188,7 +188,7 @@ impl<'a> Collection<'a> {
     }
 
     /// The package in the folder or the script at `path`; `name` names it if nothing else does.
-    pub fn package(&self, fetcher: &Fetcher<'_>, path: &str, name: &str) -> Result<FetchedPackage> {
+    pub fn package(&self, fetcher: &Fetcher, path: &str, name: &str) -> Result<FetchedPackage> {
         match &self.tree {
             Tree::Folder(root, selection) => fetcher.local(&root.join(path), *selection),
             Tree::Git(snapshot) => {

@@ -20,7 +20,7 @@ fn main_files(addon: &Addon) -> impl Iterator<Item = &str> {
     })
 }
 
-pub fn read(collection: &Collection<'_>) -> Result<Contents> {
+pub fn read(collection: &Collection) -> Result<Contents> {
     const TOOLBOXES: [&str; 2] = ["src/toolboxes.xml", "toolboxes.xml"];
     let stated = |addon: &Addon| ["description", "version"].map(|file| addon.file(file));
     let meta: Vec<String> = collection.addons.iter().flat_map(stated).collect();

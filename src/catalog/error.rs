@@ -1,11 +1,10 @@
 //! Why a package cannot be found.
 
-use miette::Diagnostic;
 use semver::Version;
 
 use crate::package::PackageName;
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum CatalogError {
     #[error("there is no package, tool, file or folder of that name")]
     Unknown(#[help] String),

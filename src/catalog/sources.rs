@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::env;
 use std::path::Path;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::addons::{Addons, Branch};
 use super::bundled::Bundled;
@@ -18,6 +18,7 @@ use crate::grass::Installation;
 use crate::package::{Origin, PackageName, Record, name, script};
 use crate::registry::index::INDEX;
 use crate::registry::{Registry, settings};
+use crate::sys::locked;
 
 const OFFICIAL_ADDRESS: &str = "https://github.com/OSGeo/grass-addons.git";
 /// What `--from` calls the official collection.
@@ -59,7 +60,7 @@ pub struct Sources<'a> {
 type Memo<T> = Mutex<HashMap<String, Arc<OnceLock<Result<T>>>>>;
 
 fn memoized<T: Clone>(memo: &Memo<T>, key: String, make: impl FnOnce() -> Result<T>) -> Result<T> {
-    let slot = memo.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
+    let slot = locked(memo).entry(key).or_default().clone();
     slot.get_or_init(make).clone()
 }
 
@@ -276,7 +277,7 @@ impl<'a> Sources<'a> {
 }
 
 /// An error ends the search, since a later source's package of that name may be another one.
-pub fn find_first(sources: &[Source<'_>], name: &str, effort: Effort) -> Result<Releases> {
+pub fn find_first(sources: &[Source], name: &str, effort: Effort) -> Result<Releases> {
     let mut answers = sources.iter().map(|source| source.catalog.find(name, effort));
     answers.find(|answer| !answer.as_ref().is_ok_and(Vec::is_empty)).unwrap_or(Ok(Vec::new()))
 }
@@ -287,7 +288,7 @@ impl Catalog for Sources<'_> {
         let found = memoized(&self.answers, key.clone(), || find_first(&self.all, name, effort));
         if effort == Effort::Cheap && found.as_ref().is_ok_and(Vec::is_empty) {
             // It may be found later, when more sources have been opened.
-            self.answers.lock().unwrap_or_else(PoisonError::into_inner).remove(&key);
+            locked(&self.answers).remove(&key);
         }
         found
     }

@@ -28,7 +28,7 @@ enum Action {
     Clean,
 }
 
-pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Result<()> {
     let days = match arguments.action {
         None | Some(Action::Show) => None,
         Some(Action::Prune { days }) => Some(days),

@@ -13,7 +13,7 @@ pub struct Arguments {
     folder: PathBuf,
 }
 
-pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Result<()> {
     let removed = clean(context, &arguments.folder)?;
     if console.json(&serde_json::json!({ "removed": removed }))? {
         return Ok(());

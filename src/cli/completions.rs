@@ -68,7 +68,7 @@ fn with_names(command: Command) -> Command {
     let complete = |argument: Arg| {
         let (wanted, paths): (&[NameKind], bool) = match (name.as_str(), argument.get_id().as_str())
         {
-            (_, "from") => (&[NameKind::Places], true),
+            (_, "from") => (&[NameKind::Sources], true),
             ("remove" | "update", "name" | "names") => (&[NameKind::Registries], false),
             (_, "names") => (&[NameKind::Installed], false),
             (_, "owner") => (&[NameKind::Tools], true),

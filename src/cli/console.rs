@@ -8,11 +8,10 @@ use std::time::Instant;
 
 use anstyle::{AnsiColor, Style};
 use indicatif::MultiProgress;
-use miette::Diagnostic;
 use serde::Serialize;
 
 use super::args::Options;
-use super::program::{as_called, program};
+use super::program::{program, with_program_name};
 use super::progress::{Bar, DelayedSpinner};
 use crate::error::{self, Error, Result, bail};
 use crate::package::text::printable;
@@ -26,7 +25,7 @@ pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
 pub const BAD: Style = AnsiColor::Red.on_default().bold();
 const ADVICE: Style = AnsiColor::Cyan.on_default().bold();
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 enum OutputError {
     #[error("{0}")]
     Json(serde_json::Error),
@@ -70,9 +69,9 @@ pub fn quoted(word: &str) -> String {
     shlex::try_quote(word).map_or_else(|_| word.to_owned(), Into::into)
 }
 
-/// A message as it may be printed.
-fn shown(message: &str) -> String {
-    printable(&as_called(&redact::text(message)))
+/// A message without secrets and control characters.
+fn sanitized(message: &str) -> String {
+    printable(&with_program_name(&redact::text(message)))
 }
 
 impl Console {
@@ -108,7 +107,7 @@ impl Console {
     /// A finding: a label in colour, and a text that may give advice.
     pub fn finding(&self, style: Style, label: &str, text: &str) {
         if !interrupt::is_interrupted() {
-            self.check(writeln!(anstream::stdout(), "{style}{label}{style:#}{}", shown(text)));
+            self.check(writeln!(anstream::stdout(), "{style}{label}{style:#}{}", sanitized(text)));
         }
     }
 
@@ -181,7 +180,7 @@ impl Console {
     }
 
     fn check(&self, written: io::Result<()>) {
-        // A closed pipe means that the reader has seen enough.
+        // A closed pipe, as with `| head`, is no error.
         if let Err(cause) = written
             && cause.kind() != io::ErrorKind::BrokenPipe
             && let Ok(mut failure) = self.write_failure.lock()
@@ -212,7 +211,7 @@ impl Console {
         if interrupt::is_interrupted() {
             return;
         }
-        let text = shown(text);
+        let text = sanitized(text);
         let print = || drop(writeln!(anstream::stderr(), "{style}{label}{style:#}{text}"));
         match self.bars.get() {
             Some(bars) => bars.suspend(print),

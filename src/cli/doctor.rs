@@ -1,14 +1,12 @@
 //! `gem doctor`.
 
-use miette::Diagnostic;
-
 use super::console::{BAD, Console, DOUBTFUL, GOOD, count};
 use crate::commands::Context;
 use crate::commands::doctor::finding::{Finding, FindingKind};
 use crate::commands::doctor::repair::doctor;
 use crate::error::{Result, bail};
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("the prefix has {}", count(*.0, "fault"))]
 struct Unhealthy(usize, #[help] Option<&'static str>);
 
@@ -19,7 +17,7 @@ pub struct Arguments {
     fix: bool,
 }
 
-pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Result<()> {
     let diagnosis = doctor(context, arguments.fix)?;
     console.kept(&diagnosis.kept);
     if !console.json(&diagnosis)? {

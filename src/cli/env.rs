@@ -18,7 +18,7 @@ pub struct Arguments {
     shell: Shell,
 }
 
-pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Result<()> {
     let prefix = context.prefix.to_string_lossy();
     let paths = run::search_paths(context);
     let mut object =

@@ -7,12 +7,11 @@ use std::process::ExitCode;
 
 use grass_kit::message::{self, Verbosity};
 use grass_kit::{Args, Opt, Rule, Tool};
-use miette::Diagnostic;
 
 use super::args::Options;
 use super::console::Console;
 use super::outcome;
-use super::program::as_called;
+use super::program::with_program_name;
 use crate::catalog::{Contents, SourceOptions};
 use crate::commands::install::{InstallOptions, install};
 use crate::commands::{Context, Mode, compatible, uninstall};
@@ -21,7 +20,7 @@ use crate::package::CatalogEntry;
 use crate::report::redact;
 use crate::sys::{interrupt, os, process};
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 enum UsageError {
     #[error("gem never writes into GRASS unless prefix= names its folder")]
     #[diagnostic(help(
@@ -43,7 +42,7 @@ pub fn main() -> ExitCode {
     tool.run(|args| {
         let outcome = run(args);
         interrupt::die_if_asked();
-        outcome.map_err(|error| as_called(&error.full_text()).into())
+        outcome.map_err(|error| with_program_name(&error.full_text()).into())
     })
 }
 
@@ -147,7 +146,7 @@ fn use_proxies(args: &Args) -> Result<()> {
     os::exec(command.args(env::args_os().skip(1)).envs(variables))
 }
 
-/// g.extension knows the big hosts without `https://`.
+/// g.extension accepts the well-known git hosts without `https://`.
 fn with_scheme(url: &str) -> String {
     let is_known =
         ["github.com/", "gitlab.com/", "bitbucket.org/"].iter().any(|host| url.starts_with(host));
@@ -158,12 +157,7 @@ fn with_scheme(url: &str) -> String {
     }
 }
 
-fn add(
-    args: &Args,
-    context: &Context<'_>,
-    options: &InstallOptions,
-    console: &Console,
-) -> Result<()> {
+fn add(args: &Args, context: &Context, options: &InstallOptions, console: &Console) -> Result<()> {
     if !args.flag('d') && !args.flag('i') {
         // As with g.extension, standard output stays empty.
         let console = console.speaking_on_standard_error();
@@ -176,7 +170,7 @@ fn add(
     Ok(())
 }
 
-fn remove(context: &Context<'_>, names: &[String], console: &Console) -> Result<()> {
+fn remove(context: &Context, names: &[String], console: &Console) -> Result<()> {
     let done = uninstall::uninstall(context, names, true)?;
     console.kept(&done.kept);
     for package in &done.removed {
@@ -197,7 +191,7 @@ fn remove(context: &Context<'_>, names: &[String], console: &Console) -> Result<
     Ok(())
 }
 
-fn list_installed(args: &Args, context: &Context<'_>, console: &Console) -> Result<()> {
+fn list_installed(args: &Args, context: &Context, console: &Console) -> Result<()> {
     let (one, many) = if args.flag('t') { ("toolbox", "toolboxes") } else { ("module", "modules") };
     let mut lines = Vec::new();
     if args.flag('t') {
@@ -227,8 +221,8 @@ fn as_pairs(entry: &CatalogEntry) -> String {
     )
 }
 
-fn list_available(args: &Args, catalogue: &Contents, console: &Console) {
-    let mut entries: Vec<&CatalogEntry> = catalogue.entries.iter().collect();
+fn list_available(args: &Args, contents: &Contents, console: &Console) {
+    let mut entries: Vec<&CatalogEntry> = contents.entries.iter().collect();
     entries.sort_by_key(|entry| &entry.name);
     let print = |entry: &CatalogEntry, mark: &str| match (args.flag('g'), args.flag('c')) {
         (true, _) => console.data(&as_pairs(entry)),
@@ -240,7 +234,7 @@ fn list_available(args: &Args, catalogue: &Contents, console: &Console) {
         return entries.into_iter().for_each(|entry| print(entry, ""));
     }
     message::info("List of available extensions (toolboxes):");
-    let mut toolboxes: Vec<_> = catalogue.toolboxes.iter().collect();
+    let mut toolboxes: Vec<_> = contents.toolboxes.iter().collect();
     toolboxes.sort_by_key(|toolbox| &toolbox.code);
     for toolbox in toolboxes {
         console.data(&match args.flag('g') {

@@ -29,7 +29,7 @@ fn described(Move { name, from, to }: &Move) -> String {
     }
 }
 
-pub fn list(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn list(arguments: &Arguments, context: &Context, console: &Console) -> Result<()> {
     if arguments.forget {
         history::forget(context)?;
     }
@@ -57,7 +57,7 @@ pub fn list(arguments: &Arguments, context: &Context<'_>, console: &Console) -> 
     Ok(())
 }
 
-pub fn rollback(context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn rollback(context: &Context, console: &Console) -> Result<()> {
     let (event, kept) = history::rollback(context)?;
     console.kept(&kept);
     console.json(&serde_json::json!({ "rolled_back": event, "kept": kept }))?;
@@ -71,12 +71,7 @@ pub fn rollback(context: &Context<'_>, console: &Console) -> Result<()> {
     Ok(())
 }
 
-pub fn pin(
-    arguments: &Names,
-    pinned: bool,
-    context: &Context<'_>,
-    console: &Console,
-) -> Result<()> {
+pub fn pin(arguments: &Names, pinned: bool, context: &Context, console: &Console) -> Result<()> {
     let packages = history::pin(context, &arguments.names, pinned)?;
     console.json(&packages)?;
     let verb = if pinned {

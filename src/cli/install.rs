@@ -30,7 +30,7 @@ pub struct Arguments {
     build: BuildArguments,
 }
 
-pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Result<()> {
     let options = InstallOptions {
         specs: arguments.specs.clone(),
         sources: arguments.sources.options(),

@@ -25,13 +25,13 @@ pub fn modernize(arguments: Vec<OsString>) -> Vec<OsString> {
     while let Some(word) = words.next() {
         let Some(option) = word.to_str().filter(|text| text.starts_with('-') && text.len() > 1)
         else {
-            // A command of today's. It goes first, so that its own options may stand before it.
+            // This is a subcommand. It goes first, so that its own options may stand before it.
             out.insert(out.len().min(1), word);
             out.extend(words);
             return out;
         };
         let option = with_two_dashes(option);
-        let (action, rest, wants_value) = take_apart(&option);
+        let (action, rest, wants_value) = split_option(&option);
         out.extend(rest.into_iter().map(OsString::from));
         if wants_value {
             out.extend(words.next());
@@ -54,7 +54,7 @@ fn with_two_dashes(word: &str) -> String {
 }
 
 /// The action in `option`, what remains of it, and whether the next word is its value.
-fn take_apart(option: &str) -> (Option<&'static str>, Vec<String>, bool) {
+fn split_option(option: &str) -> (Option<&'static str>, Vec<String>, bool) {
     let value = |text: &str| Some(text.to_owned()).filter(|text| !text.is_empty());
     if let Some(long) = option.strip_prefix("--") {
         let (name, argument) = long.split_once('=').unwrap_or((long, ""));

@@ -26,7 +26,7 @@ pub struct SyncArguments {
     no_hooks: bool,
 }
 
-pub fn lock(arguments: &LockArguments, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn lock(arguments: &LockArguments, context: &Context, console: &Console) -> Result<()> {
     let locked = lock::lock(context, &arguments.file)?;
     console.json(&locked)?;
     let (verb, file) =
@@ -36,7 +36,7 @@ pub fn lock(arguments: &LockArguments, context: &Context<'_>, console: &Console)
     Ok(())
 }
 
-pub fn sync(arguments: &SyncArguments, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn sync(arguments: &SyncArguments, context: &Context, console: &Console) -> Result<()> {
     let options = ChangeOptions { no_hooks: arguments.no_hooks, ..ChangeOptions::default() };
     let done = sync::sync(context, &arguments.file, options)?;
     outcome::report(

@@ -66,7 +66,7 @@ fn g_gem_page() -> Result<String> {
         PackageName::parse("grass-gem")?,
         version::parse(env!("CARGO_PKG_VERSION"))?,
     );
-    let subject = ManualSource {
+    let source = ManualSource {
         tool: "g.gem",
         interface: &Interface::parse(&output.failed_to("run", &program)?.stdout)
             .unwrap_or_default(),
@@ -74,5 +74,5 @@ fn g_gem_page() -> Result<String> {
         siblings: &["g.gem".to_owned()],
         grass: None,
     };
-    Ok(subject.manual()?.man)
+    Ok(source.manual()?.man)
 }

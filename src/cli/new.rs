@@ -23,7 +23,7 @@ pub struct Arguments {
     lang: LanguageArgument,
 }
 
-pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Result<()> {
     let language = match arguments.lang {
         LanguageArgument::Rust => Language::Rust,
         LanguageArgument::Python => Language::Python,

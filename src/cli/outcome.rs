@@ -1,7 +1,5 @@
 //! Prints what a change to the prefix did.
 
-use miette::Diagnostic;
-
 use super::console::{Console, count};
 use super::left_out;
 use crate::commands::outcome::{InstalledPackage, Outcome};
@@ -14,7 +12,7 @@ const MAX_IN_FULL: usize = 4;
 const MAX_LINES: usize = 4;
 const LINE_WIDTH: usize = 100;
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("{} failed", count(*.0, "package"))]
 struct SomeFailed(usize);
 

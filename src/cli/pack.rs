@@ -27,7 +27,7 @@ pub struct Arguments {
     options: Option<String>,
 }
 
-pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Result<()> {
     let flags = Flags { options: arguments.options.clone(), ..Flags::default() };
     let packed = pack(
         context,

@@ -23,6 +23,6 @@ pub fn program() -> &'static str {
 }
 
 /// `text` with the commands that it quotes under this program's name.
-pub fn as_called(text: &str) -> String {
+pub fn with_program_name(text: &str) -> String {
     text.replace("`gem ", &format!("`{} ", program()))
 }

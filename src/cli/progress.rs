@@ -9,8 +9,8 @@ use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use crate::package::text::printable;
 use crate::report::{Progress, redact};
 
-/// Work that is done by then never shows.
-const MOMENT: Duration = Duration::from_millis(300);
+/// Work that is done within this time shows no spinner.
+const DELAY: Duration = Duration::from_millis(300);
 
 pub struct Bar(ProgressBar);
 
@@ -55,7 +55,7 @@ impl DelayedSpinner {
     pub fn show(bars: MultiProgress, title: String) -> Self {
         let (running, ended) = mpsc::channel();
         let watch = move || {
-            if ended.recv_timeout(MOMENT) == Err(RecvTimeoutError::Timeout) {
+            if ended.recv_timeout(DELAY) == Err(RecvTimeoutError::Timeout) {
                 let _spinner = Bar::show(&bars, &title, None);
                 let _ = ended.recv();
             }

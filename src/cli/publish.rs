@@ -37,7 +37,7 @@ pub struct Arguments {
     expires: Option<String>,
 }
 
-pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Result<()> {
     let Arguments { specs, to, key, withdraw, retire_key, .. } = arguments;
     let (include_ignored, expires) = (arguments.include_ignored, arguments.expires.as_deref());
     let options = PublishOptions { specs, to, key, include_ignored, withdraw, retire_key, expires };

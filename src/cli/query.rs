@@ -2,7 +2,7 @@
 
 use super::args::SourceArguments;
 use super::console::{Console, count, table};
-use super::program::{as_called, program};
+use super::program::{program, with_program_name};
 use super::tree;
 use crate::catalog::SourceOptions;
 use crate::commands::query::{self, Summary};
@@ -44,7 +44,7 @@ pub struct One {
     sources: SourceArguments,
 }
 
-pub fn query(arguments: &Any, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn query(arguments: &Any, context: &Context, console: &Console) -> Result<()> {
     if let Some(what) = &arguments.owner {
         let package = query::owner(context, what)?;
         if !console.json(&package)? {
@@ -62,7 +62,7 @@ pub fn query(arguments: &Any, context: &Context<'_>, console: &Console) -> Resul
     })
 }
 
-pub fn details(arguments: &One, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn details(arguments: &One, context: &Context, console: &Console) -> Result<()> {
     show(&arguments.spec, &arguments.sources.options(), context, console, |package| {
         match package.texts.info.as_str() {
             "" => card(package, context.mode.verbose),
@@ -71,7 +71,7 @@ pub fn details(arguments: &One, context: &Context<'_>, console: &Console) -> Res
     })
 }
 
-pub fn license(arguments: &One, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn license(arguments: &One, context: &Context, console: &Console) -> Result<()> {
     show(&arguments.spec, &arguments.sources.options(), context, console, |package| {
         match package.texts.license.as_str() {
             "" => format!("{} {} states no licence", package.name, package.version),
@@ -83,7 +83,7 @@ pub fn license(arguments: &One, context: &Context<'_>, console: &Console) -> Res
 fn show(
     spec: &str,
     sources: &SourceOptions,
-    context: &Context<'_>,
+    context: &Context,
     console: &Console,
     text: impl Fn(&Summary) -> String,
 ) -> Result<()> {
@@ -94,7 +94,7 @@ fn show(
     Ok(())
 }
 
-fn outdated(names: &[String], context: &Context<'_>, console: &Console) -> Result<()> {
+fn outdated(names: &[String], context: &Context, console: &Console) -> Result<()> {
     let all = upgrade::outdated(context, names)?;
     let row = |package: &upgrade::Outdated| {
         let note = if package.pinned { " (pinned)" } else { "" };
@@ -112,7 +112,7 @@ fn outdated(names: &[String], context: &Context<'_>, console: &Console) -> Resul
     Ok(())
 }
 
-fn list(context: &Context<'_>, console: &Console) -> Result<()> {
+fn list(context: &Context, console: &Console) -> Result<()> {
     let packages = query::list(context)?;
     if console.json(&packages)? {
         return Ok(());
@@ -136,7 +136,7 @@ fn list(context: &Context<'_>, console: &Console) -> Result<()> {
     };
     console.data(&table(&packages.iter().map(row).collect::<Vec<_>>()));
     if packages.iter().any(|package| package.stale) {
-        console.note("Stale packages were built for another GRASS: `gem rebuild` mends them");
+        console.note("Stale packages were built for another GRASS: `gem rebuild` fixes them");
     }
     Ok(())
 }
@@ -144,7 +144,7 @@ fn list(context: &Context<'_>, console: &Console) -> Result<()> {
 fn card(package: &Summary, verbose: bool) -> String {
     let state = match (&package.installed_version, package.installed) {
         (_, true) if package.stale => {
-            as_called("installed, but stale: `gem rebuild` builds it for this GRASS")
+            with_program_name("installed, but stale: `gem rebuild` builds it for this GRASS")
         }
         (_, true) if package.pinned => "installed and pinned".to_owned(),
         (_, true) => "installed".to_owned(),

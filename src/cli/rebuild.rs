@@ -18,7 +18,7 @@ pub struct Arguments {
     build: BuildArguments,
 }
 
-pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Result<()> {
     let rebuilt =
         rebuild(context, &arguments.names, arguments.build.flags(), arguments.change.options())?;
     outcome::report(&rebuilt, console.verb("Rebuilt", "Would rebuild"), "Nothing is stale", console)

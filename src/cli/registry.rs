@@ -44,7 +44,7 @@ pub struct Keygen {
     no_password: bool,
 }
 
-pub fn run(action: &Action, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn run(action: &Action, context: &Context, console: &Console) -> Result<()> {
     let (verb, all) = match action {
         Action::Add { name, place, key, unsigned } => (
             console.verb("Added", "Would add"),
@@ -79,7 +79,7 @@ pub fn run(action: &Action, context: &Context<'_>, console: &Console) -> Result<
     Ok(())
 }
 
-pub fn keygen(arguments: &Keygen, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn keygen(arguments: &Keygen, context: &Context, console: &Console) -> Result<()> {
     let public = registries::keygen(context, &arguments.file, !arguments.no_password)?;
     console.json(&serde_json::json!({ "secret": arguments.file.to_string_lossy(), "public": public.to_string_lossy() }))?;
     let secret = quoted(&arguments.file.to_string_lossy());

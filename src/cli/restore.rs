@@ -5,7 +5,7 @@ use crate::commands::Context;
 use crate::commands::restore::restore;
 use crate::error::Result;
 
-pub fn run(context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn run(context: &Context, console: &Console) -> Result<()> {
     let installed = restore(context)?;
     let names: Vec<_> = installed.iter().map(|record| &record.meta.name).collect();
     if !console.json(&serde_json::json!({ "restored": names }))? {

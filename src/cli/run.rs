@@ -14,7 +14,7 @@ pub struct Arguments {
     words: Vec<OsString>,
 }
 
-pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Result<()> {
     let Some((tool, rest)) = arguments.words.split_first() else { return Ok(()) };
     let mut command = run::command(context, &tool.to_string_lossy(), rest)?;
     let program = command.get_program().to_owned();

@@ -17,7 +17,7 @@ pub struct Arguments {
     sources: SourceArguments,
 }
 
-pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Result<()> {
     let found = search(context, &arguments.words, &arguments.sources.options())?;
     if console.json(&found)? {
         return Ok(());

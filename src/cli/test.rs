@@ -1,7 +1,5 @@
 //! `gem test`.
 
-use miette::Diagnostic;
-
 use super::args::{BuildArguments, SourceArguments};
 use super::console::{BAD, Console, DOUBTFUL, GOOD, count};
 use crate::commands::Context;
@@ -9,7 +7,7 @@ use crate::commands::test::test;
 use crate::commands::test_report::Level;
 use crate::error::{Result, bail};
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("{0} has {faults}", faults = count(*.1, "fault"))]
 struct TestFailed(String, usize);
 
@@ -23,7 +21,7 @@ pub struct Arguments {
     build: BuildArguments,
 }
 
-pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Result<()> {
     let report =
         test(context, &arguments.spec, &arguments.sources.options(), arguments.build.flags())?;
     if !console.json(&report)? {

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::package::PackageName;
 
 /// As JSON it is the list that `gem query` gives, in which `depends` has the edges.
-pub fn show(root: Option<&str>, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn show(root: Option<&str>, context: &Context, console: &Console) -> Result<()> {
     let (all, root) = query::tree(context, root)?;
     let by_name: HashMap<&PackageName, &Summary> =
         all.iter().map(|package| (&package.name, package)).collect();

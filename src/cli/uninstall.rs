@@ -23,11 +23,11 @@ pub struct Autoremove {
     no_hooks: bool,
 }
 
-pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Result<()> {
     report(&uninstall::uninstall(context, &arguments.names, !arguments.no_hooks)?, context, console)
 }
 
-pub fn autoremove(arguments: &Autoremove, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn autoremove(arguments: &Autoremove, context: &Context, console: &Console) -> Result<()> {
     let outcome = uninstall::autoremove(context, !arguments.no_hooks)?;
     if outcome.removed.is_empty() {
         console.say("Every package is needed or was asked for");
@@ -35,7 +35,7 @@ pub fn autoremove(arguments: &Autoremove, context: &Context<'_>, console: &Conso
     report(&outcome, context, console)
 }
 
-fn report(outcome: &Uninstalled, context: &Context<'_>, console: &Console) -> Result<()> {
+fn report(outcome: &Uninstalled, context: &Context, console: &Console) -> Result<()> {
     console.kept(&outcome.kept);
     if console.json(outcome)? {
         return Ok(());

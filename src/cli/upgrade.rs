@@ -16,7 +16,7 @@ pub struct Arguments {
     change: ChangeArguments,
 }
 
-pub fn run(arguments: &Arguments, context: &Context<'_>, console: &Console) -> Result<()> {
+pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Result<()> {
     let done = upgrade(context, &arguments.names, arguments.change.options())?;
     outcome::report(
         &done,

@@ -36,12 +36,12 @@ pub struct Part {
     pub bytes: u64,
 }
 
-pub fn show(context: &Context<'_>) -> Result<Usage> {
+pub fn show(context: &Context) -> Result<Usage> {
     visit(context, |_| Ok(true))
 }
 
 /// Removes what was last used more than `days` ago, and gives that.
-pub fn prune(context: &Context<'_>, days: u32) -> Result<Usage> {
+pub fn prune(context: &Context, days: u32) -> Result<Usage> {
     let limit = Duration::from_secs(u64::from(days) * 24 * 3600);
     visit(context, |entry| {
         let files = walkdir::WalkDir::new(entry).into_iter().flatten();
@@ -51,7 +51,7 @@ pub fn prune(context: &Context<'_>, days: u32) -> Result<Usage> {
         if !is_old || context.mode.dry_run {
             return Ok(is_old);
         }
-        // What a running gem works in stays.
+        // A folder that a running gem has locked is kept.
         let guard = match entry.parent().and_then(Path::file_name).and_then(|name| name.to_str()) {
             Some("cargo") => Some(entry.with_file_name("lock")),
             Some("git") => Some(entry.with_extension("lock")),
@@ -65,7 +65,7 @@ pub fn prune(context: &Context<'_>, days: u32) -> Result<Usage> {
 }
 
 /// Adds up the entries for which `counts` says yes.
-fn visit(context: &Context<'_>, counts: impl Fn(&Path) -> Result<bool>) -> Result<Usage> {
+fn visit(context: &Context, counts: impl Fn(&Path) -> Result<bool>) -> Result<Usage> {
     let mut parts = Vec::new();
     for (name, holds) in PARTS {
         let mut part = Part { name, holds, entries: 0, bytes: 0 };

@@ -31,16 +31,17 @@ pub struct ChangeOptions {
 
 /// Makes the prefix meet `request`, in one change.
 pub fn apply(
-    context: &Context<'_>,
-    sources: &Sources<'_>,
+    context: &Context,
+    sources: &Sources,
     installed: &Installed,
     request: Request,
     options: ChangeOptions,
 ) -> Result<Outcome> {
     let mut preparer = Preparer::new(context, sources, installed, request);
     preparer.with_python_deps = options.with_python_deps;
-    let (environment, finished, said, failed) = Default::default();
-    let mut change = Attempts { context, installed, options, environment, finished, said, failed };
+    let (environment, finished, printed, failed) = Default::default();
+    let mut change =
+        Attempts { context, installed, options, environment, finished, printed, failed };
     // After a failure that may be skipped, the request is resolved again without that package.
     loop {
         let error = match preparer.prepare() {
@@ -75,14 +76,14 @@ struct Attempts<'a> {
     environment: OnceCell<Result<BuildEnvironment<'a>>>,
     finished: FinishedBuilds,
     /// The warnings and notes that have been printed.
-    said: RefCell<HashSet<String>>,
+    printed: RefCell<HashSet<String>>,
     failed: Vec<Failure>,
 }
 
 impl Attempts<'_> {
     fn carry_out(&self, Prepared { plan, jobs, warnings }: &Prepared) -> Result<Outcome> {
         let Context { mode, grass, reporter, .. } = self.context;
-        let is_new = |text: &&String| self.said.borrow_mut().insert((*text).clone());
+        let is_new = |text: &&String| self.printed.borrow_mut().insert((*text).clone());
         warnings.iter().filter(is_new).for_each(|warning| reporter.warn(warning));
         plan.notes.iter().filter(is_new).for_each(|note| reporter.note(note));
 

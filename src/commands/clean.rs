@@ -2,20 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use miette::Diagnostic;
-
 use super::context::Context;
 use crate::catalog::SourceOptions;
 use crate::error::{Result, bail};
 use crate::package::files::is_build_output;
 use crate::sys::disk;
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("cannot clean {0}: it is not a folder")]
 struct NotAFolder(PathBuf);
 
 /// Gives the folders that were removed.
-pub fn clean(context: &Context<'_>, folder: &Path) -> Result<Vec<PathBuf>> {
+pub fn clean(context: &Context, folder: &Path) -> Result<Vec<PathBuf>> {
     if !folder.is_dir() {
         bail!(NotAFolder(folder.to_owned()));
     }

@@ -3,7 +3,6 @@
 use std::env;
 use std::path::PathBuf;
 
-use miette::Diagnostic;
 use tempfile::TempDir;
 
 use super::context::Context;
@@ -19,13 +18,13 @@ use crate::report::suggest;
 use crate::resolve::Request;
 use crate::sys::disk;
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("there is no toolbox {0}")]
 struct NoSuchToolbox(String, #[help] String);
 
 /// g.extension's `url` is the addon itself, or else a collection that has it.
 pub fn install_options(
-    context: &Context<'_>,
+    context: &Context,
     names: Vec<String>,
     url: Option<&str>,
     sources: SourceOptions,
@@ -42,12 +41,12 @@ pub fn install_options(
 }
 
 /// All that one source offers.
-pub fn contents(context: &Context<'_>, options: &SourceOptions, refresh: bool) -> Result<Contents> {
+pub fn contents(context: &Context, options: &SourceOptions, refresh: bool) -> Result<Contents> {
     context.sources(options)?.contents(refresh)
 }
 
 /// The addons in the toolbox with this code or name.
-pub fn toolbox(context: &Context<'_>, options: &SourceOptions, name: &str) -> Result<Vec<String>> {
+pub fn toolbox(context: &Context, options: &SourceOptions, name: &str) -> Result<Vec<String>> {
     let all = contents(context, options, false)?.toolboxes;
     let found = all
         .iter()
@@ -59,7 +58,7 @@ pub fn toolbox(context: &Context<'_>, options: &SourceOptions, name: &str) -> Re
 }
 
 /// The codes of the toolboxes that g.extension installed, or whose addons are all there.
-pub fn installed_toolboxes(context: &Context<'_>) -> Result<Vec<String>> {
+pub fn installed_toolboxes(context: &Context) -> Result<Vec<String>> {
     let listed = addon_xml::entries(&context.prefix.join("toolboxes.xml"));
     let mut codes: Vec<String> =
         listed.iter().map(|toolbox| toolbox.attribute("code").to_owned()).collect();
@@ -78,8 +77,8 @@ pub fn installed_toolboxes(context: &Context<'_>) -> Result<Vec<String>> {
 }
 
 /// The entries of `modules.xml`, in its order.
-pub fn listed_tools(context: &Context<'_>) -> Result<Vec<CatalogEntry>> {
-    // This settles an interrupted change first.
+pub fn listed_tools(context: &Context) -> Result<Vec<CatalogEntry>> {
+    // This finishes an interrupted change first.
     context.installed()?;
     let tasks = addon_xml::entries(&context.prefix.join("modules.xml"));
     let entry = |task: &Element| {
@@ -98,11 +97,7 @@ pub fn listed_tools(context: &Context<'_>) -> Result<Vec<CatalogEntry>> {
 }
 
 /// Leaves each package's source, or what its build made, in a new temporary folder.
-pub fn prepare(
-    context: &Context<'_>,
-    options: &InstallOptions,
-    build: bool,
-) -> Result<Vec<PathBuf>> {
+pub fn prepare(context: &Context, options: &InstallOptions, build: bool) -> Result<Vec<PathBuf>> {
     let (sources, installed) = (context.sources(&options.sources)?, context.installed()?);
     let request = Request::of(install::find(&sources, &options.specs, false)?.0);
     let Prepared { plan, jobs, .. } =

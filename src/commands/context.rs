@@ -29,7 +29,7 @@ pub struct Mode {
 
 pub struct Context<'a> {
     pub prefix: PathBuf,
-    /// By `--prefix`, which later commands must then repeat.
+    /// The prefix came from `--prefix`, so suggested commands must repeat that option.
     pub prefix_was_given: bool,
     pub grass: Option<Installation>,
     pub mode: Mode,

@@ -1,7 +1,5 @@
 //! `history` and `rollback`; and `pin`, which changes only a record.
 
-use miette::Diagnostic;
-
 use super::context::Context;
 use super::outcome::Named;
 use crate::error::{ErrorContext, Result, bail};
@@ -9,7 +7,7 @@ use crate::package::{Origin, PackageName, Record};
 use crate::store::events::KEPT_CHANGES;
 use crate::store::{Change, Event, HistoryAction, Kept};
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 enum HistoryError {
     #[error("there is no change to roll back")]
     Empty,
@@ -22,17 +20,17 @@ enum HistoryError {
     NotOurs(PackageName, Origin),
 }
 
-pub fn history(context: &Context<'_>) -> Result<Vec<Event>> {
+pub fn history(context: &Context) -> Result<Vec<Event>> {
     context.store().history()
 }
 
-pub fn forget(context: &Context<'_>) -> Result<()> {
+pub fn forget(context: &Context) -> Result<()> {
     if context.mode.dry_run { Ok(()) } else { context.store().forget_history() }
 }
 
 /// Undoes the last change that is not undone, and gives it. Nothing is fetched or built, and no
 /// hook runs.
-pub fn rollback(context: &Context<'_>) -> Result<(Event, Vec<Kept>)> {
+pub fn rollback(context: &Context) -> Result<(Event, Vec<Kept>)> {
     let store = context.store();
     let event = store
         .history()?
@@ -59,7 +57,7 @@ pub fn rollback(context: &Context<'_>) -> Result<(Event, Vec<Kept>)> {
     ))
 }
 
-pub fn pin(context: &Context<'_>, names: &[String], pinned: bool) -> Result<Vec<Named>> {
+pub fn pin(context: &Context, names: &[String], pinned: bool) -> Result<Vec<Named>> {
     let installed = context.installed()?;
     let chosen = installed.require_all(names)?;
     if let Some(Record { meta, origin, .. }) = chosen.iter().find(|record| record.is_foreign()) {

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use miette::Diagnostic;
 use semver::Version;
 
 use super::change::{self, ChangeOptions};
@@ -15,7 +14,7 @@ use crate::fetch::spec;
 use crate::package::{Flags, Metadata, PackageName};
 use crate::resolve::{Follow, Keep, Request, Wanted};
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 enum InstallError {
     #[error(
         "two different packages are named {name}\none is {name} {first}, the other {name} {second}"
@@ -37,7 +36,7 @@ pub struct InstallOptions {
     pub change: ChangeOptions,
 }
 
-pub fn install(context: &Context<'_>, options: &InstallOptions) -> Result<Outcome> {
+pub fn install(context: &Context, options: &InstallOptions) -> Result<Outcome> {
     let (installed, sources) = (context.installed()?, context.sources(&options.sources)?);
     let (mut wanted, not_found) = find(&sources, &options.specs, options.change.keep_going)?;
 
@@ -63,7 +62,7 @@ pub fn install(context: &Context<'_>, options: &InstallOptions) -> Result<Outcom
 /// The packages that `specs` mean, each once. With `keep_going`, it also gives the specs that mean
 /// none; without, it fails with all of them.
 pub(super) fn find(
-    sources: &Sources<'_>,
+    sources: &Sources,
     specs: &[String],
     keep_going: bool,
 ) -> Result<(Vec<Wanted>, Vec<Failure>)> {

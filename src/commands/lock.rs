@@ -2,8 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use miette::Diagnostic;
-
 use super::context::Context;
 use crate::catalog::{SourceOptions, Sources, earlier_bundles};
 use crate::error::{Result, bail};
@@ -11,12 +9,12 @@ use crate::package::{Dependency, LockFile, LockedPackage, Origin, Record};
 use crate::store::Installed;
 use crate::sys::{disk, parallel};
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("{0} exists and is not a lock file")]
 #[diagnostic(help("--force overwrites it"))]
 struct NotALockFile(PathBuf);
 
-pub fn lock(context: &Context<'_>, file: &Path) -> Result<Vec<LockedPackage>> {
+pub fn lock(context: &Context, file: &Path) -> Result<Vec<LockedPackage>> {
     let is_other = |text: String| !text.trim().is_empty() && !text.contains("format = ");
     if !context.mode.force && file.exists() && disk::read_text(file).map_or(true, is_other) {
         bail!(NotALockFile(file.to_owned()));
@@ -52,7 +50,7 @@ pub fn lock(context: &Context<'_>, file: &Path) -> Result<Vec<LockedPackage>> {
     Ok(content.package)
 }
 
-fn entry(context: &Context<'_>, locked: &Installed, record: &Record) -> LockedPackage {
+fn entry(context: &Context, locked: &Installed, record: &Record) -> LockedPackage {
     let (uses, declared): (Vec<&Dependency>, Vec<_>) =
         record.meta.depends.iter().partition(|need| need.inferred);
     // With no GRASS at hand, a need of GRASS cannot be judged.
@@ -83,7 +81,7 @@ fn entry(context: &Context<'_>, locked: &Installed, record: &Record) -> LockedPa
 
 /// Gets a package as `sync` would, if its source can change. A commit and a registry's archive
 /// cannot, so for those it only checks that a source on this machine still exists.
-fn why_not_synced(sources: &Sources<'_>, Record { meta, origin, .. }: &Record) -> Option<String> {
+fn why_not_synced(sources: &Sources, Record { meta, origin, .. }: &Record) -> Option<String> {
     let local_file = match origin {
         Origin::Git { url, .. } => reqwest::Url::parse(url).ok()?.to_file_path().ok()?,
         Origin::Registry { url, file, .. } if !url.contains("://") => Path::new(url).join(file),

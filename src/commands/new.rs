@@ -3,7 +3,6 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use miette::Diagnostic;
 use serde::Serialize;
 
 use super::context::Context;
@@ -12,7 +11,7 @@ use crate::fetch::embedded;
 use crate::package::{PackageName, name};
 use crate::sys::{disk, process};
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 enum NewError {
     #[error("the name {0} is taken")]
     NameTaken(PackageName),
@@ -36,11 +35,11 @@ pub struct Created {
     pub files: Vec<String>,
 }
 
-pub fn new(context: &Context<'_>, folder: &Path, language: Language) -> Result<Created> {
+pub fn new(context: &Context, folder: &Path, language: Language) -> Result<Created> {
     create(context, folder, language).with_context(|| format!("cannot create {}", folder.display()))
 }
 
-fn create(context: &Context<'_>, folder: &Path, language: Language) -> Result<Created> {
+fn create(context: &Context, folder: &Path, language: Language) -> Result<Created> {
     let full = std::path::absolute(folder).failed_to("create", folder)?;
     let name = PackageName::parse(&full.file_name().unwrap_or_default().to_string_lossy())?;
     if name.is_grass() || name.is("GrassKit") {

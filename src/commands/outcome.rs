@@ -55,7 +55,7 @@ impl Named {
 impl Outcome {
     /// `applied` is empty in a dry run.
     pub fn of(
-        context: &Context<'_>,
+        context: &Context,
         installed: &Installed,
         plan: &Plan,
         jobs: &[Job],

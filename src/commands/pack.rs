@@ -4,7 +4,6 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use miette::Diagnostic;
 use semver::Version;
 use serde::Serialize;
 
@@ -21,7 +20,7 @@ use crate::resolve::{Request, Wanted};
 use crate::store::BuiltPackage;
 use crate::sys::{disk, hash};
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("{0} exists and is not an archive")]
 #[diagnostic(help("--force overwrites it"))]
 struct NotAnArchive(PathBuf);
@@ -38,7 +37,7 @@ pub struct Packed {
 }
 
 pub fn pack(
-    context: &Context<'_>,
+    context: &Context,
     spec: &str,
     output: Option<&Path>,
     prebuilt: Option<&Flags>,
@@ -67,7 +66,7 @@ pub fn pack(
 
 /// Builds the package into `folder`, and adds that to `files` under this platform's name.
 fn add_binaries(
-    context: &Context<'_>,
+    context: &Context,
     mut fetched: FetchedPackage,
     flags: &Flags,
     files: &mut Files,
@@ -118,7 +117,7 @@ fn add_binaries(
     Ok(())
 }
 
-/// An archive may replace an archive, but a slip of the hand must not cost another file.
+/// An archive may replace an archive, but a mistyped name must not destroy another file.
 fn check_overwrite(output: &Path, force: bool) -> Result<()> {
     let mut magic = [0; 2];
     let read = File::open(output).and_then(|mut file| io::Read::read_exact(&mut file, &mut magic));

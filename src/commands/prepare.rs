@@ -4,8 +4,6 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use miette::Diagnostic;
-
 use super::context::Context;
 use crate::builders::Job;
 use crate::catalog::{Release, Sources};
@@ -17,7 +15,7 @@ use crate::resolve::{self, MissingCall, Plan, Problem, Request, Step};
 use crate::store::Installed;
 use crate::sys::{parallel, process};
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("cannot get {0} packages")]
 struct SeveralFailed(usize);
 

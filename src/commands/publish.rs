@@ -8,7 +8,6 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use miette::Diagnostic;
 use serde::Serialize;
 
 use super::context::Context;
@@ -22,7 +21,7 @@ use crate::package::{Package, PackageName, version};
 use crate::registry::{Header, Signer, edit, index, keys, secret_keys, signed, site};
 use crate::sys::{Lock, disk, hash, interrupt, parallel};
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 enum PublishError {
     #[error("--to takes a folder, and gem does not upload")]
     #[diagnostic(help("publish to a folder, and copy that to the server"))]
@@ -70,11 +69,11 @@ struct Addition {
     place: String,
 }
 
-pub fn publish(context: &Context<'_>, options: &PublishOptions<'_>) -> Result<Published> {
+pub fn publish(context: &Context, options: &PublishOptions) -> Result<Published> {
     run(context, options).with_context(|| format!("cannot publish to {}", options.to.display()))
 }
 
-fn run(context: &Context<'_>, options: &PublishOptions<'_>) -> Result<Published> {
+fn run(context: &Context, options: &PublishOptions) -> Result<Published> {
     let folder = options.to;
     if folder.to_string_lossy().contains("://") {
         bail!(PublishError::ToUrl);
@@ -149,8 +148,8 @@ fn run(context: &Context<'_>, options: &PublishOptions<'_>) -> Result<Published>
 /// The package and its archive, which is written to `scratch` unless `spec` is a `.tar.gz` that
 /// can be published as it is.
 fn as_archive(
-    context: &Context<'_>,
-    options: &PublishOptions<'_>,
+    context: &Context,
+    options: &PublishOptions,
     spec: &str,
     scratch: &Path,
 ) -> Result<(FetchedPackage, PathBuf)> {
@@ -166,7 +165,7 @@ fn as_archive(
         && spec.ends_with(".tar.gz")
         && Path::new(spec).is_file()
     {
-        // The key may also lie in litter, such as a backup, which is no part of the package.
+        // A key may also be in a junk file, such as a backup, which is no part of the package.
         if !secret_keys::is_in_file(spec.as_ref()).failed_to("read", spec)? {
             return Ok((fetched, spec.into()));
         }
@@ -179,7 +178,7 @@ fn as_archive(
 
 fn next_header(
     old: Option<Header>,
-    options: &PublishOptions<'_>,
+    options: &PublishOptions,
     signers: &[Signer],
 ) -> Result<Header> {
     let new_id = || {

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use miette::Diagnostic;
 use semver::Version;
 use serde::Serialize;
 
@@ -13,7 +12,7 @@ use crate::fetch::{FetchedPackage, Spec};
 use crate::package::{Dependency, Metadata, Origin, PackageName, PrefixPath, Record, Texts, kind};
 use crate::report::{redact, suggest};
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("no package owns {0}")]
 struct NoOwner(String);
 
@@ -72,7 +71,7 @@ impl Summary {
         }
     }
 
-    fn of_installed(context: &Context<'_>, record: Record) -> Self {
+    fn of_installed(context: &Context, record: Record) -> Self {
         let stale = context.is_stale(&record);
         let commands = record.tools.into_iter().map(|tool| tool.name).collect();
         Self {
@@ -87,7 +86,7 @@ impl Summary {
     }
 }
 
-pub fn list(context: &Context<'_>) -> Result<Vec<Summary>> {
+pub fn list(context: &Context) -> Result<Vec<Summary>> {
     Ok(context
         .installed()?
         .into_records()
@@ -97,7 +96,7 @@ pub fn list(context: &Context<'_>) -> Result<Vec<Summary>> {
 }
 
 /// The installed package of this name, else the one that `spec` would install.
-pub fn one(context: &Context<'_>, spec: &str, options: &SourceOptions) -> Result<Summary> {
+pub fn one(context: &Context, spec: &str, options: &SourceOptions) -> Result<Summary> {
     let installed = context.installed()?;
     if let Some(record) = installed.find(spec).filter(|_| options.from.is_none()) {
         return Ok(Summary::of_installed(context, record.clone()));
@@ -123,7 +122,7 @@ pub fn one(context: &Context<'_>, spec: &str, options: &SourceOptions) -> Result
 }
 
 /// The package that owns a tool, or a file given by its path from here or from the prefix.
-pub fn owner(context: &Context<'_>, what: &str) -> Result<Summary> {
+pub fn owner(context: &Context, what: &str) -> Result<Summary> {
     let full = std::path::absolute(what).unwrap_or_default();
     let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let full = real(full.parent().unwrap_or(&full)).join(full.file_name().unwrap_or_default());
@@ -140,10 +139,7 @@ pub fn owner(context: &Context<'_>, what: &str) -> Result<Summary> {
 }
 
 /// All installed packages, and the name of the one that `root` means.
-pub fn tree(
-    context: &Context<'_>,
-    root: Option<&str>,
-) -> Result<(Vec<Summary>, Option<PackageName>)> {
+pub fn tree(context: &Context, root: Option<&str>) -> Result<(Vec<Summary>, Option<PackageName>)> {
     let installed = context.installed()?;
     let root =
         root.map(|name| installed.require(name)).transpose()?.map(|one| one.meta.name.clone());

@@ -11,7 +11,7 @@ use crate::resolve::{Follow, Request, Wanted};
 
 /// With no `names`, all that is stale. One of those that has no source does not hold up the others.
 pub fn rebuild(
-    context: &Context<'_>,
+    context: &Context,
     names: &[String],
     flags: Flags,
     options: ChangeOptions,

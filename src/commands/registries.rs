@@ -3,7 +3,6 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use miette::Diagnostic;
 use serde::Serialize;
 
 use super::context::Context;
@@ -15,7 +14,7 @@ use crate::registry::{Registry, keys, settings};
 use crate::report::{redact, suggest};
 use crate::sys::{Lock, disk, os, parallel};
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 enum SettingsError {
     #[error("{0:?} cannot name a registry")]
     #[diagnostic(help("use letters, digits and dashes; `bundled` and `official` are taken"))]
@@ -67,10 +66,7 @@ pub fn list() -> Result<Vec<RegistrySummary>> {
     settings::read()?.iter().map(summary).collect()
 }
 
-fn change<T>(
-    context: &Context<'_>,
-    edit: impl FnOnce(&mut Vec<Registry>) -> Result<T>,
-) -> Result<T> {
+fn change<T>(context: &Context, edit: impl FnOnce(&mut Vec<Registry>) -> Result<T>) -> Result<T> {
     let _lock = Lock::wait(
         &context.fetcher.cache.path("registries.lock"),
         "the list of registries",
@@ -85,7 +81,7 @@ fn change<T>(
 }
 
 pub fn add(
-    context: &Context<'_>,
+    context: &Context,
     name: &str,
     place: &str,
     keys: &[String],
@@ -147,7 +143,7 @@ fn position(all: &[Registry], name: &str) -> Result<usize> {
     Ok(found.ok_or_else(|| SettingsError::Unknown(name.to_owned(), advice()))?)
 }
 
-pub fn remove(context: &Context<'_>, name: &str) -> Result<RegistrySummary> {
+pub fn remove(context: &Context, name: &str) -> Result<RegistrySummary> {
     change(context, |all| {
         let registry = all.remove(position(all, name)?);
         let removed = summary(&registry)?;
@@ -156,7 +152,7 @@ pub fn remove(context: &Context<'_>, name: &str) -> Result<RegistrySummary> {
 }
 
 /// Fetches the indexes of the named registries, or of all. It fails if any does.
-pub fn update(context: &Context<'_>, names: &[String]) -> Result<Vec<RegistrySummary>> {
+pub fn update(context: &Context, names: &[String]) -> Result<Vec<RegistrySummary>> {
     let all = settings::read()?;
     let (official, names): (Vec<&String>, Vec<&String>) =
         names.iter().partition(|name| *name == OFFICIAL);
@@ -174,7 +170,7 @@ pub fn update(context: &Context<'_>, names: &[String]) -> Result<Vec<RegistrySum
 }
 
 /// Writes a new secret key to `file`, and gives the path of its public key.
-pub fn keygen(context: &Context<'_>, file: &Path, with_password: bool) -> Result<PathBuf> {
+pub fn keygen(context: &Context, file: &Path, with_password: bool) -> Result<PathBuf> {
     let public = file.with_extension("pub");
     if let Some(taken) =
         [file, &public].into_iter().find(|path| disk::exists(path) || public == file)

@@ -1,7 +1,5 @@
 //! Finds the files of an installed package again, for `rebuild`, `sync` and `doctor --fix`.
 
-use miette::Diagnostic;
-
 use super::context::Context;
 use crate::builders;
 use crate::catalog::Sources;
@@ -10,7 +8,7 @@ use crate::fetch::{FetchedPackage, Selection};
 use crate::package::{Kind, Origin, PackageName, Record};
 use crate::resolve::Wanted;
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 enum SourceError {
     #[error("gem keeps the source only of what it built against GRASS's libraries")]
     #[diagnostic(help("`gem install --force` builds any package anew"))]
@@ -22,8 +20,8 @@ enum SourceError {
 
 /// The package that a record or a lock file names, from the source that it came from.
 pub fn from_origin(
-    context: &Context<'_>,
-    sources: &Sources<'_>,
+    context: &Context,
+    sources: &Sources,
     origin: &Origin,
     name: &PackageName,
     checksum: &str,
@@ -37,7 +35,7 @@ pub fn from_origin(
 }
 
 /// A request to build an installed package from the source that the prefix keeps of it.
-pub fn from_kept_source(context: &Context<'_>, record: &Record) -> Result<Wanted> {
+pub fn from_kept_source(context: &Context, record: &Record) -> Result<Wanted> {
     let kept = builders::kept_source(&record.meta.name);
     if !record.files.contains_key(kept.as_str()) {
         bail!(SourceError::NotKept);
@@ -50,11 +48,7 @@ pub fn from_kept_source(context: &Context<'_>, record: &Record) -> Result<Wanted
 }
 
 /// A request for the very same package: from the cache, else from the prefix, else from its source.
-pub fn from_anywhere(
-    context: &Context<'_>,
-    sources: &Sources<'_>,
-    record: &Record,
-) -> Result<Wanted> {
+pub fn from_anywhere(context: &Context, sources: &Sources, record: &Record) -> Result<Wanted> {
     let (Record { meta, origin, .. }, is_stale) = (record, context.is_stale(record));
     let cached = context.fetcher.kept_copy(&meta.checksum).filter(|_| !is_stale);
     let was_compiled = is_stale || record.builder != Kind::Prebuilt(String::new()).builder();

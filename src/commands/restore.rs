@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::package::Record;
 
 /// Gives the packages that they list.
-pub fn restore(context: &Context<'_>) -> Result<Vec<Record>> {
+pub fn restore(context: &Context) -> Result<Vec<Record>> {
     if context.mode.dry_run {
         Ok(context.installed()?.into_records())
     } else {

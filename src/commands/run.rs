@@ -3,8 +3,6 @@
 use std::ffi::OsString;
 use std::process::Command;
 
-use miette::Diagnostic;
-
 use super::context::Context;
 use crate::error::Result;
 use crate::fetch::embedded;
@@ -13,12 +11,12 @@ use crate::package::Tool;
 use crate::report::suggest;
 use crate::store::Installed;
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("no installed package has a tool named {0}")]
 struct NoSuchTool(String, #[help] String);
 
 /// The command that runs the installed `tool`, even where GRASS has one of that name.
-pub fn command(context: &Context<'_>, tool: &str, arguments: &[OsString]) -> Result<Command> {
+pub fn command(context: &Context, tool: &str, arguments: &[OsString]) -> Result<Command> {
     let installed = context.installed()?;
     let found = find_tool(&installed, tool)?;
     let mut command = Command::new(context.prefix.join(&found.path));
@@ -56,7 +54,7 @@ fn find_tool<'a>(installed: &'a Installed, name: &str) -> Result<&'a Tool, NoSuc
 
 /// The variables that let a shell, and a GRASS started from it, find the prefix: each with the
 /// folders to put in front of its value.
-pub fn search_paths(context: &Context<'_>) -> [(&'static str, Vec<String>); 2] {
+pub fn search_paths(context: &Context) -> [(&'static str, Vec<String>); 2] {
     let text = |path: std::path::PathBuf| path.to_string_lossy().into_owned();
     [
         ("PATH", session::tool_folders(&context.prefix).map(text).into()),

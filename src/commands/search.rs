@@ -25,11 +25,7 @@ pub struct Found {
 }
 
 /// The packages that have all of `words`, best first.
-pub fn search(
-    context: &Context<'_>,
-    words: &[String],
-    options: &SourceOptions,
-) -> Result<Vec<Found>> {
+pub fn search(context: &Context, words: &[String], options: &SourceOptions) -> Result<Vec<Found>> {
     let words: Vec<String> =
         words.iter().flat_map(|text| text.split_whitespace()).map(str::to_lowercase).collect();
     let installed = context.installed()?;

@@ -3,8 +3,6 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use miette::Diagnostic;
-
 use super::context::Context;
 use crate::catalog::SourceOptions;
 use crate::error::{ErrorContext, IoContext, Result, bail};
@@ -15,7 +13,7 @@ use crate::registry::secret_keys;
 use crate::sys::parallel;
 
 /// Files that the package cannot do without hold secret keys.
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("there is a secret key in {}", .0.join(", "))]
 #[diagnostic(help(
     "gem never packs one: have the tool read it from a file that its user provides"
@@ -24,7 +22,7 @@ pub struct HoldsKeys(pub Vec<String>);
 
 /// `output` is the archive or the registry's folder that is about to be written.
 pub fn fetch(
-    context: &Context<'_>,
+    context: &Context,
     verb: &str,
     spec: &str,
     include_ignored: bool,

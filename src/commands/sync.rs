@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use miette::Diagnostic;
 use semver::Version;
 
 use super::change::{self, ChangeOptions};
@@ -17,7 +16,7 @@ use crate::resolve::{Follow, Keep, Request, Wanted};
 use crate::store::Installed;
 use crate::sys::parallel;
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 enum SyncError {
     #[error("cannot sync with {0}")]
     Failed(PathBuf),
@@ -25,7 +24,7 @@ enum SyncError {
     WrongVersion { locked: Version, found: String },
 }
 
-pub fn sync(context: &Context<'_>, file: &Path, options: ChangeOptions) -> Result<Outcome> {
+pub fn sync(context: &Context, file: &Path, options: ChangeOptions) -> Result<Outcome> {
     let mut locked = LockFile::read(file)?.package;
     let (installed, sources) = (context.installed()?, context.sources(&SourceOptions::default())?);
     update_bundled(context, &sources, &installed, &mut locked)?;
@@ -68,15 +67,15 @@ fn same_content<'a>(installed: &'a Installed, entry: &LockedPackage) -> Option<&
         .then_some(old)
 }
 
-fn is_met(context: &Context<'_>, installed: &Installed, entry: &LockedPackage) -> bool {
+fn is_met(context: &Context, installed: &Installed, entry: &LockedPackage) -> bool {
     same_content(installed, entry).is_some_and(|old| {
         old.flags.matches(&entry.build) && installed.is_usable(old, context.grass.as_ref())
     })
 }
 
 fn wanted(
-    context: &Context<'_>,
-    sources: &Sources<'_>,
+    context: &Context,
+    sources: &Sources,
     installed: &Installed,
     entry: &LockedPackage,
 ) -> Result<Wanted> {
@@ -117,8 +116,8 @@ fn wanted(
 /// gem has only its own bundled packages, so they replace those of an earlier release. They are
 /// built on each other, so all of them move unless the earlier ones are all installed.
 fn update_bundled(
-    context: &Context<'_>,
-    sources: &Sources<'_>,
+    context: &Context,
+    sources: &Sources,
     installed: &Installed,
     locked: &mut [LockedPackage],
 ) -> Result<()> {

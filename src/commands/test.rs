@@ -23,7 +23,7 @@ use crate::store::{BuiltPackage, Change, Installed, Store};
 use crate::sys::process;
 
 pub fn test(
-    context: &Context<'_>,
+    context: &Context,
     spec: &str,
     options: &SourceOptions,
     flags: Flags,
@@ -124,8 +124,8 @@ fn syntax_fault(hook: &str, script: &str) -> Option<String> {
 
 /// Builds the jobs and installs them into `prefix`. Gives what is installed there.
 fn install(
-    context: &Context<'_>,
-    staging: &Staging<'_>,
+    context: &Context,
+    staging: &Staging,
     jobs: &[Job],
     tested: &PackageName,
     prefix: &Path,

@@ -10,7 +10,7 @@ use crate::sys::{disk, process};
 
 /// `prepare` gives a command the scratch prefix and project.
 pub fn run(
-    context: &BuildContext<'_>,
+    context: &BuildContext,
     package: &Package,
     prepare: &dyn Fn(&mut Command),
     report: &mut Report,

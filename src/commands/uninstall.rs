@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 
-use miette::Diagnostic;
 use semver::Version;
 use serde::Serialize;
 
@@ -12,7 +11,7 @@ use crate::package::{Origin, PackageName, PrefixPath, Record};
 use crate::resolve::{Check, Plan, order};
 use crate::store::{Change, HistoryAction, Installed, Kept};
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("cannot uninstall {0}\nit was installed by {1}, which gem only reads")]
 #[diagnostic(help("installing a package of that name takes its place"))]
 struct ReadOnly(PackageName, Origin);
@@ -32,19 +31,19 @@ pub struct Removed {
     pub files: Vec<PrefixPath>,
 }
 
-pub fn uninstall(context: &Context<'_>, names: &[String], hooks: bool) -> Result<Uninstalled> {
+pub fn uninstall(context: &Context, names: &[String], hooks: bool) -> Result<Uninstalled> {
     let installed = context.installed()?;
     remove(context, &installed, installed.require_all(names)?, hooks)
 }
 
 /// Removes the dependencies that nothing needs any more.
-pub fn autoremove(context: &Context<'_>, hooks: bool) -> Result<Uninstalled> {
+pub fn autoremove(context: &Context, hooks: bool) -> Result<Uninstalled> {
     let installed = context.installed()?;
     remove(context, &installed, order::unneeded(&installed.iter().collect::<Vec<_>>()), hooks)
 }
 
 fn remove(
-    context: &Context<'_>,
+    context: &Context,
     installed: &Installed,
     leaving: Vec<&Record>,
     hooks: bool,
@@ -77,12 +76,7 @@ fn remove(
     Ok(Uninstalled { removed: leaving.iter().map(removed).collect(), kept, unneeded })
 }
 
-fn commit(
-    context: &Context<'_>,
-    installed: &Installed,
-    plan: &Plan,
-    hooks: bool,
-) -> Result<Vec<Kept>> {
+fn commit(context: &Context, installed: &Installed, plan: &Plan, hooks: bool) -> Result<Vec<Kept>> {
     let Mode { force, verbose, dry_run, .. } = context.mode;
     let check = |installed: &Installed| Check::new(plan, installed, None).run(force);
     check(installed)?.iter().for_each(|warning| context.reporter.warn(warning));

@@ -1,6 +1,5 @@
 //! `upgrade`: moves packages to the newest versions that fit, each within the source it came from.
 
-use miette::Diagnostic;
 use semver::Version;
 use serde::Serialize;
 
@@ -15,7 +14,7 @@ use crate::resolve::{Keep, Request, Wanted};
 use crate::store::Installed;
 use crate::sys::parallel;
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("cannot upgrade {0}: it is pinned at {1}")]
 #[diagnostic(help("`gem unpin {0}` lets it move"))]
 struct Pinned(PackageName, Version);
@@ -29,7 +28,7 @@ pub struct Outdated {
 }
 
 /// With no `names`, all that is installed and not pinned.
-pub fn upgrade(context: &Context<'_>, names: &[String], options: ChangeOptions) -> Result<Outcome> {
+pub fn upgrade(context: &Context, names: &[String], options: ChangeOptions) -> Result<Outcome> {
     let (installed, sources) = (context.installed()?, context.sources(&SourceOptions::default())?);
     let mut wanted = Vec::new();
     for (Record { meta, pinned, .. }, releases) in newer(context, &sources, &installed, names)? {
@@ -52,7 +51,7 @@ pub fn upgrade(context: &Context<'_>, names: &[String], options: ChangeOptions) 
     )
 }
 
-pub fn outdated(context: &Context<'_>, names: &[String]) -> Result<Vec<Outdated>> {
+pub fn outdated(context: &Context, names: &[String]) -> Result<Vec<Outdated>> {
     let (installed, sources) = (context.installed()?, context.sources(&SourceOptions::default())?);
     let outdated = |(record, newer): (&Record, Releases)| Outdated {
         name: record.meta.name.clone(),
@@ -66,8 +65,8 @@ pub fn outdated(context: &Context<'_>, names: &[String]) -> Result<Vec<Outdated>
 /// The packages that have newer releases, each with those. A package whose source is gone or
 /// cannot be reached gets a warning, unless it is the only one that the user named.
 fn newer<'a>(
-    context: &Context<'_>,
-    sources: &Sources<'_>,
+    context: &Context,
+    sources: &Sources,
     installed: &'a Installed,
     names: &[String],
 ) -> Result<Vec<(&'a Record, Releases)>> {

@@ -2,9 +2,7 @@
 
 use std::path::PathBuf;
 
-use miette::Diagnostic;
-
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum FetchError {
     #[error("the cache lacks {0}, and --offline forbids a download")]
     Offline(String),
@@ -33,7 +31,7 @@ pub enum FetchError {
 }
 
 /// The files arrived, and are not what they should be. No option overrides these errors.
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum VerifyError {
     #[error("{0:?} is not a SHA-256")]
     NotAHash(String),

@@ -42,7 +42,7 @@ impl<'a> Fetcher<'a> {
     }
 
     /// Gets a URL, or copies a file as if it were one.
-    pub(super) fn get(&self, download: &Download<'_>) -> Result<Answer> {
+    pub(super) fn get(&self, download: &Download) -> Result<Answer> {
         if download.url.contains("://") {
             return self.http.get(download, self.reporter);
         }

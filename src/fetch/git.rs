@@ -7,9 +7,7 @@ use std::collections::HashSet;
 use std::io::{BufRead, BufReader, IsTerminal, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::{Mutex, PoisonError};
-
-use miette::Diagnostic;
+use std::sync::Mutex;
 
 use super::archive::Target;
 use super::error::FetchError;
@@ -18,9 +16,9 @@ use super::spec;
 use crate::error::{Error, ErrorContext, IoContext, Result, bail};
 use crate::package::Origin;
 use crate::report::{Reporter, redact};
-use crate::sys::{Limits, Lock, disk, hash, limits, os, process};
+use crate::sys::{Limits, Lock, disk, hash, limits, locked, os, process};
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum GitError {
     #[error("it needs git (Debian package git), which is not on PATH")]
     NotInstalled,
@@ -128,7 +126,7 @@ impl<'a> Snapshot<'a> {
 
     /// Gets the content of all of `files` in one request.
     pub fn fetch(&self, files: &[&TreeFile]) -> Result<()> {
-        let mut absent = self.absent.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut absent = locked(&self.absent);
         let ids = files.iter().map(|file| file.id.as_str()).filter(|id| absent.contains(*id));
         let ids: Vec<&str> = ids.collect();
         if ids.is_empty() {
@@ -198,7 +196,7 @@ impl Repository<'_> {
         if !self.folder.join("objects").is_dir() {
             self.create()?;
         }
-        // Nobody else is at work here, so any of git's own locks was left by a crash.
+        // gem holds the lock, so any of git's own locks was left by a crash.
         let leftovers = disk::tree(&self.folder.join("refs")).into_iter().map(|(_, file)| file);
         for file in
             leftovers.chain(["shallow.lock", "config.lock"].map(|name| self.folder.join(name)))
@@ -212,7 +210,7 @@ impl Repository<'_> {
             let commit = self.run(&["rev-parse", "--verify", &format!("{name}^{{commit}}")], "");
             commit.ok().map(|commit| commit.trim().to_owned())
         };
-        // A commit never changes, and offline the last known state has to do.
+        // A commit never changes, and offline the last fetched state is used.
         let pinned = format!("refs/gem/commits/{reference}");
         if let Some(commit) =
             commit_of(&pinned).or_else(|| commit_of(&local).filter(|_| self.offline))
@@ -322,8 +320,8 @@ impl Repository<'_> {
         if output.status.success() {
             return Ok(String::from_utf8_lossy(&output.stdout).into_owned());
         }
-        let said = process::last_lines(&output.stderr, 6).into_iter();
-        let says = |words| said.clone().any(|line| line.contains(words));
+        let stderr = process::last_lines(&output.stderr, 6).into_iter();
+        let says = |words| stderr.clone().any(|line| line.contains(words));
         let kind = if says("couldn't find remote ref") {
             GitFailure::NoSuchRef
         } else if says("dumb http") {
@@ -332,6 +330,6 @@ impl Repository<'_> {
             GitFailure::Other
         };
         Err(Error::heading(GitError::Failed(kind))
-            .details(said.map(|line| redact::without(&line, &self.url))))
+            .details(stderr.map(|line| redact::without(&line, &self.url))))
     }
 }

@@ -50,7 +50,7 @@ impl<'a> Rules<'a> {
         Ok(rules)
     }
 
-    /// Whether a pattern names this very path. The nearest file with an opinion decides.
+    /// Whether a pattern names this very path. The nearest file that matches decides.
     pub fn ignores(&mut self, path: &Path, is_folder: bool) -> Result<bool> {
         let top = self.top;
         let folders = || path.ancestors().skip(1).take_while(move |folder| folder.starts_with(top));
@@ -60,8 +60,8 @@ impl<'a> Rules<'a> {
             }
         }
         let all = folders().filter_map(|folder| self.by_folder.get(folder)).chain(&self.excludes);
-        let mut opinions = all.map(|patterns| patterns.matched(path, is_folder));
-        Ok(opinions.find(|opinion| !opinion.is_none()).is_some_and(|opinion| opinion.is_ignore()))
+        let mut results = all.map(|patterns| patterns.matched(path, is_folder));
+        Ok(results.find(|result| !result.is_none()).is_some_and(|result| result.is_ignore()))
     }
 
     /// Whether git tracks this file, or one in this folder; no pattern applies to such a file.

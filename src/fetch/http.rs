@@ -8,7 +8,6 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
-use miette::Diagnostic;
 use reqwest::blocking::{Client, RequestBuilder, Response};
 use reqwest::{StatusCode, Url, header};
 
@@ -19,7 +18,7 @@ use crate::sys::{disk, limits};
 
 const ATTEMPTS: u32 = 5;
 
-#[derive(Debug, PartialEq, thiserror::Error, Diagnostic)]
+#[derive(Debug, PartialEq, thiserror::Error, miette::Diagnostic)]
 enum HttpError {
     #[error("the server answered {0}")]
     Status(StatusCode),
@@ -94,7 +93,7 @@ impl Http {
             .map_err(Clone::clone)
     }
 
-    pub fn get(&self, download: &Download<'_>, reporter: &dyn Reporter) -> Result<Answer> {
+    pub fn get(&self, download: &Download, reporter: &dyn Reporter) -> Result<Answer> {
         let (mut earlier, mut tag) = (None::<Error>, String::new());
         let mut attempt = 0;
         loop {
@@ -122,7 +121,7 @@ impl Http {
         }
     }
 
-    fn send(&self, download: &Download<'_>, start: u64, tag: &str) -> Result<Response> {
+    fn send(&self, download: &Download, start: u64, tag: &str) -> Result<Response> {
         let send = |with_certificates| -> Result<_> {
             let mut request =
                 authorized(self.client(with_certificates)?.get(download.url), download);
@@ -152,14 +151,14 @@ impl Http {
 
     fn attempt(
         &self,
-        download: &Download<'_>,
+        download: &Download,
         tag: &mut String,
         reporter: &dyn Reporter,
     ) -> Result<Answer, FailedAttempt> {
         let Download { url, to, max_bytes, .. } = *download;
         let start = fs::metadata(to).map_or(0, |meta| meta.len());
         let mut response = self.send(download, start, tag)?;
-        let said = |name| {
+        let header_text = |name| {
             response.headers().get(name).and_then(|value| value.to_str().ok()).map(str::to_owned)
         };
         let refusal = Error::from(HttpError::Status(response.status()));
@@ -167,7 +166,7 @@ impl Http {
             StatusCode::NOT_MODIFIED => return Ok(Answer::Unchanged),
             StatusCode::NOT_FOUND => return Ok(Answer::Absent),
             StatusCode::PARTIAL_CONTENT
-                if said(header::CONTENT_RANGE)
+                if header_text(header::CONTENT_RANGE)
                     .is_some_and(|r| r.starts_with(&format!("bytes {start}-"))) =>
             {
                 start
@@ -177,8 +176,9 @@ impl Http {
                 return Err(FailedAttempt(refusal, Some(Duration::ZERO)));
             }
             status if status == StatusCode::TOO_MANY_REQUESTS || status.is_server_error() => {
-                let seconds =
-                    said(header::RETRY_AFTER).and_then(|text| text.parse().ok()).unwrap_or(0);
+                let seconds = header_text(header::RETRY_AFTER)
+                    .and_then(|text| text.parse().ok())
+                    .unwrap_or(0);
                 return Err(FailedAttempt(
                     refusal,
                     Some(Duration::from_secs(u64::min(seconds, 60))),
@@ -192,7 +192,9 @@ impl Http {
             status if status.is_success() => 0,
             _ => return Err(refusal.into()),
         };
-        *tag = said(header::ETAG).or_else(|| said(header::LAST_MODIFIED)).unwrap_or_default();
+        *tag = header_text(header::ETAG)
+            .or_else(|| header_text(header::LAST_MODIFIED))
+            .unwrap_or_default();
         let title = format!("Downloading {}", spec::redacted(url));
         let progress =
             download.with_progress.then(|| reporter.begin(&title, response.content_length()));
@@ -220,7 +222,7 @@ impl Http {
     }
 }
 
-fn authorized(request: RequestBuilder, download: &Download<'_>) -> RequestBuilder {
+fn authorized(request: RequestBuilder, download: &Download) -> RequestBuilder {
     if let Some(token) =
         download.token.and_then(|name| std::env::var(name).ok()).filter(|t| !t.is_empty())
     {

@@ -9,7 +9,7 @@ use crate::report::redact;
 
 pub enum Spec<'a> {
     Git(&'a str),
-    /// An archive or a script, or a git repository whose address does not give it away.
+    /// An archive or a script, or a git repository whose address does not show that.
     Url(&'a str),
     Path(&'a Path),
     Name {

@@ -1,4 +1,4 @@
-//! Gets a registry's index and decides whether to believe it. No option overrides a refusal here.
+//! Gets a registry's index and verifies it. No option overrides a refusal here.
 
 use std::fs;
 

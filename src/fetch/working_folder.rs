@@ -153,7 +153,7 @@ impl Filter<'_> {
     }
 }
 
-/// The package's files, and what is left out beyond litter. `root` has no link in its path.
+/// The package's files, and what is left out other than junk. `root` has no link in its path.
 pub fn list(root: &Path, selection: Selection) -> Result<(Files, Vec<LeftOut>)> {
     if selection == Selection::Everything {
         return Ok((Files::list(root)?, Vec::new()));

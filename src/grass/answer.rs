@@ -23,10 +23,10 @@ pub fn check(output: &Output) -> Result<(), String> {
     // A traceback ends with its cause, and GRASS wraps a message over several lines.
     let lines = process::last_lines(&output.stderr, 4);
     let is_traceback = lines.iter().any(|line| line.starts_with("  File \""));
-    let said = one_line(&lines[if is_traceback { lines.len() - 1 } else { 0 }..].join(" "));
-    let said: String = said.chars().take(300).collect();
+    let message = one_line(&lines[if is_traceback { lines.len() - 1 } else { 0 }..].join(" "));
+    let message: String = message.chars().take(300).collect();
     let ending = process::ending(output.status);
-    Err(if said.is_empty() { format!("it {ending}") } else { format!("it {ending}: {said}") })
+    Err(if message.is_empty() { format!("it {ending}") } else { format!("it {ending}: {message}") })
 }
 
 pub fn check_xml(answer: &[u8]) -> Result<(), String> {

@@ -2,12 +2,13 @@
 //! `tests/unit/headers.rs` compares the two on all of GRASS's own scripts.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use grass_kit::tools::{Flag, Interface, Kind, Parameter};
 
 use crate::package::text::{one_line, printable};
 use crate::package::{Block, script};
+use crate::sys::locked;
 
 /// What only the GRASS at hand knows: its standard options, and the flags that it adds.
 #[derive(Default)]
@@ -25,7 +26,7 @@ impl HeaderReader {
     pub fn read(&self, text: &str, ask: impl Fn(&str) -> Option<Interface>) -> Option<Interface> {
         let header = script::header(text);
         is_usual(text, &header).then_some(())?;
-        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut known = locked(&self.0);
         let names = header.iter().map(|block| &block.standard).filter(|name| !name.is_empty());
         let new: Vec<&String> = names.filter(|name| !known.options.contains_key(*name)).collect();
         if !new.is_empty() || known.flags.is_empty() {

@@ -8,7 +8,6 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-use miette::Diagnostic;
 use semver::Version;
 
 use crate::error::{Error, Result};
@@ -17,7 +16,7 @@ use crate::sys::{os, process};
 
 const MENU_FOLDER: &str = "gui/wxpython/xml";
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("{0} is not a GRASS installation: it has no readable etc/VERSIONNUMBER")]
 #[diagnostic(help(
     "`grass --config path` prints the folder for --grass; `--grass none` works without"
@@ -69,13 +68,15 @@ impl Installation {
         match (choice, path_variable("GISBASE")) {
             (Some(choice), _) if choice.as_os_str().eq_ignore_ascii_case("none") => Ok(None),
             (Some(choice), _) => {
-                let grass = Self::at(choice).or_else(|| Self::behind(choice));
+                let grass = Self::at(choice).or_else(|| Self::of_launcher(choice));
                 grass.map(Some).ok_or_else(|| not_grass(choice.display().to_string()))
             }
             (None, Some(gisbase)) => Self::at(&gisbase)
                 .map(Some)
                 .ok_or_else(|| not_grass(format!("GISBASE, {},", gisbase.display()))),
-            (None, None) => Ok(process::find("grass").and_then(|launcher| Self::behind(&launcher))),
+            (None, None) => {
+                Ok(process::find("grass").and_then(|launcher| Self::of_launcher(&launcher)))
+            }
         }
     }
 
@@ -100,9 +101,9 @@ impl Installation {
         })
     }
 
-    /// Starting the launcher takes far longer than most gem commands, so first look for the
-    /// path that GRASS's installer wrote into it.
-    fn behind(launcher: &Path) -> Option<Self> {
+    /// The GRASS that a launcher starts. Running the launcher takes far longer than most gem
+    /// commands, so this first looks for the path that GRASS's installer wrote into it.
+    fn of_launcher(launcher: &Path) -> Option<Self> {
         let script = fs::read_to_string(launcher).unwrap_or_default();
         let assignments = script.lines().filter(|line| line.trim_start().starts_with("GISBASE = "));
         let mut paths =

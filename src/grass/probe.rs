@@ -31,7 +31,7 @@ pub struct Prober<'a> {
 }
 
 /// The record of an answer that a tool gave in this GRASS.
-pub fn verdict(grass: Option<&Installation>, answer: Result<(), String>) -> Probe {
+pub fn record(grass: Option<&Installation>, answer: Result<(), String>) -> Probe {
     Probe {
         grass: grass.map(Installation::build_id),
         failure: answer.err().map(|why| redact::text(&why)),
@@ -39,8 +39,8 @@ pub fn verdict(grass: Option<&Installation>, answer: Result<(), String>) -> Prob
 }
 
 /// The command that asks `program`, or `g.parser` about a script, for its interface. Manuals are
-/// in English whatever the user's language, and whatever a tool writes where it stands goes away
-/// with the project.
+/// in English whatever the user's language, and files that a tool writes to its current folder are
+/// removed with the project.
 pub fn interface_command(
     program: &Path,
     script: Option<&Path>,
@@ -65,13 +65,13 @@ pub fn is_plain(python: &Python, text: &str) -> bool {
 
 impl Prober<'_> {
     /// Whether a tool was never asked, or only in another GRASS.
-    pub fn is_due(&self, tool: &Tool) -> bool {
+    pub fn needs_probe(&self, tool: &Tool) -> bool {
         let is_other =
             |probe: &Probe| self.grass.is_some_and(|h| probe.grass != Some(h.build_id()));
         tool.probe.as_ref().is_none_or(is_other)
     }
 
-    /// Without GRASS, what is known of the tools that are already installed has to stand.
+    /// Without GRASS, installed tools keep their earlier answers.
     pub fn can_ask_again(&self) -> bool {
         self.grass.is_some()
     }
@@ -103,7 +103,7 @@ impl Prober<'_> {
         let asked =
             records.iter_mut().flat_map(|record| &mut record.tools).filter(|tool| chosen(tool));
         for (tool, answer) in asked.zip(answers) {
-            tool.probe = Some(verdict(self.grass, answer));
+            tool.probe = Some(record(self.grass, answer));
         }
         Ok(())
     }
@@ -172,4 +172,4 @@ pub fn warn_of<'t>(tools: impl Iterator<Item = &'t Tool>, reporter: &dyn Reporte
 }
 
 const ADVICE: &str = "Such a tool is installed, but stays out of GRASS's menus and lists of \
-                          addons until it is mended and you run `gem restore`.";
+                          addons until it is fixed and you run `gem restore`.";

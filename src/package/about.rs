@@ -1,11 +1,10 @@
-//! Finds what a tool says of itself in its source, for when it is not built.
+//! Reads a tool's description and keywords from its source, without building it.
 
 use serde::{Deserialize, Serialize};
 
 use super::script;
 use super::text::one_line;
 
-/// What a tool's source says of it.
 #[derive(Debug, Default)]
 pub struct About {
     pub description: String,
@@ -20,7 +19,7 @@ pub struct CatalogEntry {
     pub description: String,
     pub keywords: Vec<String>,
     pub commands: Vec<String>,
-    /// What its tools say of themselves.
+    /// The descriptions of its tools.
     pub details: String,
 }
 

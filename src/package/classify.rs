@@ -1,9 +1,9 @@
-//! Judges from a package's files which builder it needs, and which tools that will yield.
+//! Decides from a package's files which builder it needs, and which tools it will have.
 
 use super::error::PackageError;
 use super::files::Files;
 use super::kind::{self, Kind};
-use super::makefile::{self, Plain};
+use super::makefile::{self, SimpleMakefile};
 use super::manifest::Manifest;
 use super::script::Layout;
 use super::{described, name};
@@ -49,7 +49,8 @@ pub fn from_source(files: &Files, manifest: Option<&Manifest>) -> Option<(Kind, 
         return Some((if is_library { Kind::Library } else { Kind::Cargo }, tools));
     }
     if let Some(text) = makefile::top(files).filter(|text| makefile::is_for_grass(text)) {
-        let plain = Plain::recognise(&text).and_then(|plain| Layout::of_makefile(&plain, files));
+        let plain =
+            SimpleMakefile::parse(&text).and_then(|plain| Layout::of_makefile(&plain, files));
         return Some(plain.map_or_else(
             || (Kind::Make, makefile::declared_tool(&text).into_iter().collect()),
             scripts,

@@ -18,7 +18,7 @@ pub struct Package {
     pub root: PathBuf,
     pub files: Files,
     pub kind: Kind,
-    /// The tools that it promises. A build may yield more.
+    /// The tools that it declares. A build may produce more.
     pub tools: Vec<String>,
     /// The tools that its scripts name, of which some may be other addons'.
     pub calls: Vec<needs::Call>,
@@ -44,7 +44,7 @@ pub struct Metadata {
     pub uninstall_hook: Option<String>,
 }
 
-/// The longer texts, as a console shows them.
+/// The longer texts, as plain text without HTML.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Texts {
@@ -91,7 +91,7 @@ impl Metadata {
 }
 
 impl fmt::Display for Metadata {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{} {}", self.name, self.version)
     }
 }

@@ -2,11 +2,9 @@
 
 use std::path::PathBuf;
 
-use miette::Diagnostic;
-
 use crate::sys::limits::MAX_DEPTH;
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum PackageError {
     #[error("its files have faults")]
     Invalid,

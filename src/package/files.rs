@@ -1,4 +1,4 @@
-//! The files that make up a package: everything in its folder but litter and build output.
+//! The files that make up a package: everything in its folder but junk and build output.
 //!
 //! Links are followed, and must stay inside the folder. Everything later sees plain files.
 
@@ -66,8 +66,8 @@ impl Files {
         Self::list_chosen(root, &mut |_, _| Ok(true))
     }
 
-    /// `is_chosen` is given each path, and whether it is a folder. It comes before any check, so
-    /// what it turns down cannot be at fault.
+    /// Lists only what `is_chosen` accepts. It is given each path and whether that is a folder.
+    /// It runs before any check, so a path that it rejects causes no error.
     pub fn list_chosen(
         root: &Path,
         is_chosen: &mut dyn FnMut(&Path, bool) -> Result<bool>,
@@ -75,7 +75,7 @@ impl Files {
         let root = &fs::canonicalize(root).failed_to("read", root)?;
         let mut is_wanted = |path: &Path, is_folder: bool| {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
-            // The caller hears of build output and of environments, to tell the user.
+            // `is_chosen` also sees build output and environments, so that it can report them.
             let is_shown = name == ".venv" || !is_junk(&name);
             let is_dropped = is_junk(&name) || is_folder && is_build_output(path);
             Ok::<_, Error>(path == root || is_shown && is_chosen(path, is_folder)? && !is_dropped)
@@ -231,7 +231,7 @@ impl Files {
         }
     }
 
-    /// A file's text, if it has any. For files that are looked into, and need not be text.
+    /// A file's text. It gives nothing for a file that is missing, binary or very large.
     pub fn text(&self, name: &str) -> Option<String> {
         let bytes = self.read(self.get(name)?, 4 << 20).ok()??;
         grass_kit::text::decode(&bytes).ok().map(Into::into)

@@ -1,4 +1,4 @@
-//! Which builder a package needs, judged from its files.
+//! The kinds of packages, and their folders of prebuilt binaries.
 
 use std::collections::BTreeSet;
 use std::env::consts::{ARCH, OS};

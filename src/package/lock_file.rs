@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use miette::Diagnostic;
 use semver::Version;
 use serde::{Deserialize, Serialize};
 
@@ -46,7 +45,7 @@ pub struct LockedPackage {
     pub build: Flags,
 }
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("{0} lists {1} twice")]
 struct ListedTwice(PathBuf, PackageName);
 

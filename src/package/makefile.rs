@@ -7,7 +7,7 @@ pub const NAMES: [&str; 3] = ["GNUmakefile", "makefile", "Makefile"];
 
 /// A Makefile that does nothing but install one script and its library.
 #[derive(Debug, PartialEq)]
-pub struct Plain {
+pub struct SimpleMakefile {
     pub program: String,
     /// `py` or `sh`.
     pub extension: &'static str,
@@ -27,7 +27,7 @@ pub fn lines(text: &str) -> Vec<String> {
     lines.filter(|line| !line.is_empty()).map(str::to_owned).collect()
 }
 
-/// The name, operator and value of `NAME = value`, `NAME := value` and their kin.
+/// The name, operator and value of `NAME = value`, `NAME := value` or `NAME += value`.
 pub fn assignment(line: &str) -> Option<(&str, &str, &str)> {
     let (left, value) = line.split_once('=')?;
     let name = left.trim_end_matches([':', '+', '?']);
@@ -72,9 +72,9 @@ fn included(line: &str) -> Option<&str> {
     path.strip_prefix("/include/Make/")?.strip_suffix(".make")
 }
 
-impl Plain {
+impl SimpleMakefile {
     /// Gives nothing unless every line is understood.
-    pub fn recognise(text: &str) -> Option<Self> {
+    pub fn parse(text: &str) -> Option<Self> {
         let (mut program, mut extension, mut library) = (None, None, Vec::new());
         let mut has_default = false;
         for line in lines(text) {
@@ -121,10 +121,10 @@ mod tests {
 
     #[test]
     fn a_makefile_is_plain_only_if_every_line_is() {
-        assert_eq!(Plain::recognise(PLAIN).unwrap().library, ["one", "__init__"]);
+        assert_eq!(SimpleMakefile::parse(PLAIN).unwrap().library, ["one", "__init__"]);
         for more in ["\tcp a b", "ETCFILES = late", "default: more", "X = 1", "include other.mk"] {
-            assert_eq!(Plain::recognise(&format!("{PLAIN}{more}")), None, "{more}");
+            assert_eq!(SimpleMakefile::parse(&format!("{PLAIN}{more}")), None, "{more}");
         }
-        assert_eq!(Plain::recognise(&PLAIN.replace("one", "$(wildcard *)")), None);
+        assert_eq!(SimpleMakefile::parse(&PLAIN.replace("one", "$(wildcard *)")), None);
     }
 }

@@ -1,4 +1,4 @@
-//! The facts in a Rust package's `Cargo.toml`, read without running cargo.
+//! Reads a Rust package's `Cargo.toml` without running cargo.
 
 use toml_edit::{DocumentMut, Item};
 
@@ -68,8 +68,7 @@ impl Manifest {
         text("name").chain(found).filter(|name| !optional(name)).map(tool_name).collect()
     }
 
-    /// The manifest as cargo gets it, with each crate that `supplied`
-    /// knows taken from the folder that it gives.
+    /// The manifest to build with. A dependency for which `supplied` gives a folder points there.
     pub fn for_build(mut self, supplied: &dyn Fn(&str) -> Option<String>) -> String {
         fn redirect(
             table: &mut dyn toml_edit::TableLike,

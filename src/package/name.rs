@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use miette::Diagnostic;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
@@ -12,7 +11,7 @@ use crate::error::Result;
 #[serde(try_from = "String")]
 pub struct PackageName(String);
 
-#[derive(Debug, PartialEq, thiserror::Error, Diagnostic)]
+#[derive(Debug, PartialEq, thiserror::Error, miette::Diagnostic)]
 #[error(
     "{0:?} is not a package name: use up to 100 ASCII letters, digits, `.`, `_`, `-` and `+`, \
      starting with a letter or digit"
@@ -85,7 +84,7 @@ impl std::hash::Hash for PackageName {
 }
 
 impl fmt::Display for PackageName {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.pad(&self.0)
     }
 }

@@ -53,7 +53,7 @@ pub enum Origin {
 }
 
 impl Origin {
-    /// Without secrets. A user may have written one into a lock file or the list of registries,
+    /// Removes secrets. A user may have written one into a lock file or the list of registries,
     /// and gem's first release recorded a token after `#`.
     pub fn redacted(mut self) -> Self {
         match &mut self {
@@ -66,7 +66,7 @@ impl Origin {
         self
     }
 
-    /// The place alone, without the commit that it was at.
+    /// The same origin with no git commit, to compare sources across time.
     pub fn without_commit(&self) -> Self {
         let mut place = self.clone();
         if let Self::Git { commit, .. } = &mut place {
@@ -77,7 +77,7 @@ impl Origin {
 }
 
 impl fmt::Display for Origin {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Folder { path, .. } | Self::Archive { path } => f.write_str(path),
             Self::Url { url } => f.write_str(url),

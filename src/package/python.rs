@@ -70,7 +70,7 @@ struct Block<'a> {
 /// The top-level modules that the code cannot do without. One that is tried, with a handler that
 /// carries on, is not among them; nor is the fallback in that handler.
 pub fn required_imports(lines: &[Line]) -> Vec<&str> {
-    let (mut required, mut open) = (Vec::new(), Vec::<Block<'_>>::new());
+    let (mut required, mut open) = (Vec::new(), Vec::<Block>::new());
     for line in lines
         .iter()
         .chain([const { &Line { indent: 0, code: String::new(), strings: Vec::new() } }])

@@ -1,4 +1,4 @@
-//! Reads a package from its files, finding each missing fact elsewhere and naming every fault.
+//! Reads a package from its files. Missing metadata is inferred, and all faults are collected.
 
 use std::collections::BTreeSet;
 use std::fmt::Display;
@@ -129,7 +129,7 @@ impl Package {
         self.tools.iter().cloned().chain(built).collect::<BTreeSet<_>>().into_iter().collect()
     }
 
-    /// Builds from source, whatever binaries there are. Says whether there is any.
+    /// Chooses to build from source even if there are binaries. False if there is no source.
     pub fn choose_source(&mut self) -> bool {
         let manifest = self.files.text("Cargo.toml").and_then(|text| Manifest::parse(&text).ok());
         let found = from_source(&self.files, manifest.as_ref());
@@ -181,7 +181,7 @@ impl Reader<'_> {
         self.keep(parse(&text))
     }
 
-    /// The one fact in a file.
+    /// Reads a file that must hold a single value.
     fn single<T, E: Display>(
         &mut self,
         file: &str,
@@ -218,7 +218,7 @@ impl Reader<'_> {
         }
     }
 
-    /// The nested file can say more, so it wins; all are checked.
+    /// All menu files are checked. The nested format is the richest, so it is preferred.
     fn menu(&mut self, described: &[Described]) -> Vec<menu::MenuItem> {
         let mut read = |file: &str, parse: fn(&str) -> Result<Vec<menu::MenuItem>, String>| {
             self.parsed(file, |text| parse(text).map_err(|fault| format!("{file}, {fault}")))
@@ -236,8 +236,8 @@ impl Reader<'_> {
         read("entries-gisman2", menu::parse_nested).or(flat).or(old).unwrap_or_default()
     }
 
-    /// `commands` is free text in GEM (`r.cva (viewsheds)`): a line promises the words that
-    /// it starts with and that are shaped like a tool's name.
+    /// `commands` is free text in GEM (`r.cva (viewsheds)`): the tools are the leading
+    /// words of a line that look like the names of tools.
     fn listed_tools(&mut self) -> Vec<String> {
         let text = self.html("commands").unwrap_or_default();
         let is_tool =

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
-use miette::Diagnostic;
 use serde::{Deserialize, Serialize};
 
 use super::contents::Metadata;
@@ -14,7 +13,7 @@ use super::tool::Tool;
 use super::version::Requirement;
 use crate::error::Result;
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum PathError {
     #[error("{0:?} is not a path in one of the prefix's folders")]
     Outside(String),
@@ -61,7 +60,7 @@ impl Record {
         matches!(self.origin, Origin::GExtension | Origin::OldGem { .. })
     }
 
-    /// g.extension knows no versions, so what it installed is given the benefit of the doubt.
+    /// g.extension knows no versions, so its addons satisfy any requirement.
     pub fn satisfies(&self, wanted: &Requirement) -> bool {
         self.origin == Origin::GExtension || wanted.allows(&self.meta.version)
     }
@@ -116,7 +115,7 @@ impl std::borrow::Borrow<str> for PrefixPath {
 }
 
 impl fmt::Display for PrefixPath {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(&self.0)
     }
 }

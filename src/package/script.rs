@@ -1,7 +1,7 @@
 //! Scripts as tools: their parser header, and where they and their other files go.
 
 use super::files::{Files, split};
-use super::makefile::Plain;
+use super::makefile::SimpleMakefile;
 use super::name;
 use super::text::one_line;
 
@@ -78,8 +78,8 @@ pub struct Layout {
 
 impl Layout {
     /// Gives nothing if a file is missing, and leaves it to make to find another way or say so.
-    pub fn of_makefile(plain: &Plain, files: &Files) -> Option<Self> {
-        let Plain { program, extension, library } = plain;
+    pub fn of_makefile(plain: &SimpleMakefile, files: &Files) -> Option<Self> {
+        let SimpleMakefile { program, extension, library } = plain;
         let script = [format!("{program}.{extension}"), program.clone()];
         let script = script.into_iter().find(|file| files.has(file))?;
         let extra = |stem: &String| {

@@ -30,7 +30,7 @@ pub fn split_exactly(text: &str, line: usize) -> Result<Vec<Word>, String> {
     words(Scanner { chars: text.chars().peekable(), line, is_exact: true })
 }
 
-fn words(mut scanner: Scanner<'_>) -> Result<Vec<Word>, String> {
+fn words(mut scanner: Scanner) -> Result<Vec<Word>, String> {
     let mut words = Vec::new();
     while let Some(first) = scanner.next() {
         let line = scanner.line;

@@ -14,7 +14,7 @@ pub fn uncommented(line: &str) -> &str {
     line[..end.unwrap_or(line.len())].trim_end()
 }
 
-/// Prose without comments and without characters that would steer a terminal.
+/// Prose without comments and without control characters.
 pub fn prose(text: &str) -> String {
     let lines = text.lines().filter(|line| !line.trim_start().starts_with('#'));
     let text = lines.map(uncommented).collect::<Vec<_>>().join("\n");
@@ -24,12 +24,12 @@ pub fn prose(text: &str) -> String {
 /// Drops whole escape sequences, other control characters, and marks that reorder text. A
 /// sequence that never ends takes only the rest of its line.
 pub fn printable(text: &str) -> String {
-    let steers = |c: &char| {
+    let is_control = |c: &char| {
         c.is_control() && *c != '\t'
             || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
     };
     let line = |line| {
-        anstream::adapter::strip_str(line).flat_map(str::chars).filter(|c| !steers(c)).collect()
+        anstream::adapter::strip_str(line).flat_map(str::chars).filter(|c| !is_control(c)).collect()
     };
     text.split('\n').map(line).collect::<Vec<String>>().join("\n")
 }

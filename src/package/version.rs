@@ -2,13 +2,12 @@
 
 use std::fmt;
 
-use miette::Diagnostic;
 use semver::{Version, VersionReq};
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum VersionError {
     #[error("{0:?} is not a version: write it like 1.2.0")]
     Version(String),
@@ -117,9 +116,9 @@ fn as_semver_range(text: &str) -> String {
     comparators.join(", ") + &operator
 }
 
-/// Reads on from a package's name: `Terrain` + ` >= 2.0`.
+/// Prints what follows a package's name, such as ` >= 2.0`.
 impl fmt::Display for Requirement {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.rule {
             Rule::Any => Ok(()),
             Rule::AtLeast(_) => write!(f, " >= {}", self.text),

@@ -4,8 +4,6 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 use std::time::Duration;
 
-use miette::Diagnostic;
-
 use super::pip::{self, Pip};
 use crate::catalog::{Release, Releases};
 use crate::error::{Error, Result};
@@ -15,7 +13,7 @@ use crate::package::{Metadata, Module, PackageName, script};
 use crate::report::redact;
 use crate::sys::process;
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("{0} {1}")]
 struct PythonFailed(String, String);
 

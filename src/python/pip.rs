@@ -5,7 +5,6 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use miette::Diagnostic;
 use semver::Version;
 use serde_json::Value;
 
@@ -17,7 +16,7 @@ use crate::package::needs::distribution;
 use crate::package::{Files, Kind, Origin, Package, PackageName, version};
 use crate::sys::{disk, process};
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 enum PipError {
     #[error("GRASS's Python, {0}, has no pip (Debian package python3-pip)")]
     NotInstalled(String),
@@ -87,18 +86,18 @@ impl Pip<'_> {
 
     fn run(&self, title: &str, command: Command) -> Result<()> {
         let progress = self.fetcher.reporter.begin(title, None);
-        let mut said = process::Tail::default();
+        let mut output = process::Tail::default();
         let status = process::stream(command, |line| {
             self.fetcher.reporter.detail(line);
             progress.status(line);
-            said.push(line);
+            output.push(line);
         })?;
         if status.success() {
             Ok(())
-        } else if said.lines().iter().any(|line| line.contains("No module named pip")) {
+        } else if output.lines().iter().any(|line| line.contains("No module named pip")) {
             bail!(PipError::NotInstalled(self.python.interpreter.clone()))
         } else {
-            Err(Error::from(PipError::Failed(process::ending(status))).details(said.last(8)))
+            Err(Error::from(PipError::Failed(process::ending(status))).details(output.last(8)))
         }
     }
 }

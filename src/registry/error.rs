@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use miette::Diagnostic;
 use semver::Version;
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum RegistryError {
     #[error("its index is malformed: {0}")]
     Malformed(serde_json::Error),

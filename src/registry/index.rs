@@ -68,7 +68,7 @@ pub struct Archive {
     pub file: String,
     pub sha256: String,
     pub size: u64,
-    /// Those that it has binaries for.
+    /// The platforms that it has binaries for.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub platforms: Vec<String>,
     /// The build of GRASS that they link to, if they do.
@@ -84,7 +84,7 @@ impl<'a> Index<'a> {
             #[serde(borrow, default)]
             packages: Option<&'a RawValue>,
         }
-        let outline: Outline<'_> = serde_json::from_slice(bytes).map_err(malformed)?;
+        let outline: Outline = serde_json::from_slice(bytes).map_err(malformed)?;
         if outline.format > FORMAT {
             bail!(RegistryError::TooNew { format: outline.format, newest: FORMAT });
         }

@@ -1,8 +1,8 @@
-//! The cache's copy of an index, made once its signature held. It is a SQLite file, so that
+//! The cached copy of an index whose signature is verified. It is a SQLite file, so that
 //! looking up one name costs the same however large the registry is.
 
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use rusqlite::{Connection, OpenFlags, OptionalExtension, params};
 use serde::de::DeserializeOwned;
@@ -11,6 +11,7 @@ use super::error::RegistryError;
 use super::index::{Header, Index, Listing};
 use crate::error::{Error, IoContext, Result};
 use crate::package::{CatalogEntry, text};
+use crate::sys::locked;
 
 const SCHEMA: &str =
     "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA user_version = 1; BEGIN;
@@ -22,7 +23,7 @@ const SCHEMA: &str =
 pub struct IndexCache {
     connection: Mutex<Connection>,
     pub header: Header,
-    /// What the server said of the index, to ask whether it changed.
+    /// The index's ETag or date, to ask the server whether it has changed.
     pub tag: String,
 }
 
@@ -44,7 +45,7 @@ impl IndexCache {
         Some(Self { connection: Mutex::new(connection), header: parsed(&header).ok()?, tag })
     }
 
-    pub fn write(path: &Path, index: &Index<'_>, tag: &str) -> Result<()> {
+    pub fn write(path: &Path, index: &Index, tag: &str) -> Result<()> {
         let connection = Connection::open(path).map_err(failure)?;
         let run = |sql: &str, values: &[&dyn rusqlite::ToSql]| {
             connection
@@ -96,7 +97,7 @@ impl IndexCache {
     pub fn find(&self, name: &str) -> Result<Option<Listing>> {
         let sql = "SELECT listing FROM packages WHERE name = ?1 UNION ALL
                    SELECT listing FROM tools JOIN packages ON name = package WHERE tool = ?1";
-        let connection = self.connection.lock().unwrap_or_else(PoisonError::into_inner);
+        let connection = locked(&self.connection);
         let text = connection
             .prepare_cached(sql)
             .and_then(|mut found| found.query_row([name], |row| row.get(0)).optional());
@@ -104,7 +105,7 @@ impl IndexCache {
     }
 
     pub fn entries(&self) -> Result<Vec<CatalogEntry>> {
-        let connection = self.connection.lock().unwrap_or_else(PoisonError::into_inner);
+        let connection = locked(&self.connection);
         let mut statement = connection.prepare("SELECT summary FROM summaries").map_err(failure)?;
         let rows = statement.query_map([], |row| row.get::<_, String>(0)).map_err(failure)?;
         rows.map(|text| parsed(&text.map_err(failure)?)).collect()

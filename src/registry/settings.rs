@@ -61,7 +61,7 @@ pub fn write(registry: Vec<Registry>) -> Result<()> {
 }
 
 impl Registry {
-    /// Names its files among gem's own. Other keys make it another registry.
+    /// Identifies the registry in the names of cache and state files. It changes with the keys.
     pub fn key(&self) -> String {
         hash::parts([&self.place].into_iter().chain(&self.keys))[..24].to_owned()
     }

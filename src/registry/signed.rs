@@ -1,4 +1,4 @@
-//! A registry's index with its signatures, as its keeper reads and replaces them.
+//! A registry's index with its signatures, as `gem publish` reads and replaces them.
 
 use std::fs;
 use std::path::Path;
@@ -10,7 +10,7 @@ use super::keys::{self, Signer};
 use crate::error::{IoContext, Result, bail};
 use crate::sys::disk;
 
-/// Signing an index that somebody else altered would vouch for the alteration.
+/// Reads the index and checks its signature, so that nobody signs an index that was tampered with.
 pub fn read(folder: &Path, signers: &[Signer]) -> Result<(Option<Header>, Vec<Listing>)> {
     let path = folder.join(index::INDEX);
     if !disk::exists(&path) {

@@ -87,14 +87,14 @@ pub fn write_listing(folder: &Path, Listing { name, releases }: &Listing) -> Res
 pub fn write_manuals(folder: &Path, package: &Package) -> Result<()> {
     let meta = &package.meta;
     for tool in &package.tools {
-        let subject = ManualSource {
+        let source = ManualSource {
             tool,
             interface: &interface(package, tool),
             package,
             siblings: &package.tools,
             grass: None,
         };
-        let manual = subject.manual()?;
+        let manual = source.manual()?;
         let images = manual
             .attachments
             .iter()

@@ -57,7 +57,7 @@ impl<'a> Parts<'a> {
         Self { scheme, credentials, place, tail }
     }
 
-    /// Over ssh the user's name is no secret, and is needed again.
+    /// The user name of an ssh address is kept, because git needs it to connect.
     fn ssh_user(&self) -> Option<&str> {
         let user = self.credentials.split(':').next().filter(|user| !user.is_empty());
         user.filter(|_| self.scheme.to_ascii_lowercase().contains("ssh"))
@@ -124,7 +124,7 @@ fn credentials_end(text: &str) -> Option<usize> {
     before_host.or(later.last()).copied().or_else(|| first.rfind('@'))
 }
 
-/// The same with no scheme. `git@host:path` and `NAME@VERSION` hold no secret.
+/// As above, for an address with no scheme. `git@host:path` and `NAME@VERSION` hold no secret.
 fn bare_credentials_end(text: &str) -> Option<usize> {
     let at = text.rfind('@')?;
     let (before, after) = (&text[..at], &text[at + 1..]);

@@ -3,13 +3,13 @@
 pub trait Reporter: Sync {
     /// Something the user should know, even with `--quiet`.
     fn warn(&self, message: &str);
-    /// A step or a decision worth a line.
+    /// A step or a decision. `--quiet` hides it.
     fn note(&self, message: &str);
     /// A line for `--verbose`.
     fn detail(&self, message: &str);
     /// Starts slow work. It ends when the result is dropped.
     fn begin(&self, title: &str, total_bytes: Option<u64>) -> Box<dyn Progress>;
-    /// The same for work that is mostly quick. It shows only on a terminal, and only if it lasts.
+    /// Starts work that is usually quick. A terminal shows a spinner if it takes long.
     fn busy(&self, title: &str) -> Box<dyn Progress>;
 }
 
@@ -18,7 +18,7 @@ pub trait Progress {
     fn advance(&self, _bytes: u64) {}
 }
 
-/// Tells nothing.
+/// A reporter that discards everything.
 pub struct Silent;
 
 impl Progress for Silent {}

@@ -1,8 +1,6 @@
 //! Why a plan is refused.
 
-use miette::Diagnostic;
-
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum PlanError {
     #[error("the plan does not hold")]
     #[diagnostic(help(

@@ -181,7 +181,7 @@ impl<'a, 'c> Graph<'a, 'c> {
 
     /// The needs of a candidate of `package`. Declared ones come first, and mentions last, since a
     /// mention is looked up only in the sources that the others have opened.
-    pub fn needs(&self, package: &PackageName, candidate: &Candidate<'_>) -> Vec<Need> {
+    pub fn needs(&self, package: &PackageName, candidate: &Candidate) -> Vec<Need> {
         let Problem { request, installed, grass, .. } = self.problem;
         let of_dependency = |Dependency { name, version, inferred }: &Dependency| {
             let kind = if *inferred { NeedKind::Use } else { NeedKind::Declared };

@@ -51,7 +51,7 @@ pub struct Step {
 }
 
 impl Plan {
-    pub fn between(installed: &Installed, solution: Solution<'_>, request: &Request) -> Self {
+    pub fn between(installed: &Installed, solution: Solution, request: &Request) -> Self {
         let Solution { chosen, conflict, notes, warnings, missing_calls } = solution;
         let mut plan = Self { conflict, notes, warnings, missing_calls, ..Self::default() };
         (plan.remove, plan.is_restoring) =
@@ -116,10 +116,10 @@ type FirstNeed<'s> = Option<(&'s PackageName, &'s Need)>;
 
 /// The wanted packages, then what they bring along, and then the packages that move for others.
 fn in_order_of_discovery<'s>(
-    chosen: &'s HashMap<PackageName, Chosen<'_>>,
+    chosen: &'s HashMap<PackageName, Chosen>,
     request: &'s Request,
 ) -> Vec<(&'s PackageName, FirstNeed<'s>)> {
-    let mut found: Vec<(_, FirstNeed<'_>)> =
+    let mut found: Vec<(_, FirstNeed)> =
         request.wanted.iter().map(|wanted| (&wanted.name, None)).collect();
     let mut seen: HashSet<&PackageName> = found.iter().map(|(name, _)| *name).collect();
     let is_new = |name: &&PackageName| matches!(chosen[*name].candidate, Candidate::Install(_));
@@ -146,7 +146,7 @@ fn in_order_of_discovery<'s>(
     found
 }
 
-fn dependencies(package: &PackageName, chosen: &Chosen<'_>) -> Vec<Dependency> {
+fn dependencies(package: &PackageName, chosen: &Chosen) -> Vec<Dependency> {
     let mut depends: Vec<Dependency> = Vec::new();
     for (need, provider) in &chosen.needs {
         let name =

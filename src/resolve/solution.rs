@@ -131,8 +131,8 @@ fn read_choices<'a>(
 
 /// The installed packages that a new one needs, and that have lost files.
 fn damaged_dependencies(
-    problem: Problem<'_>,
-    chosen: &HashMap<PackageName, Chosen<'_>>,
+    problem: Problem,
+    chosen: &HashMap<PackageName, Chosen>,
 ) -> HashSet<PackageName> {
     let new = chosen.values().filter(|one| matches!(one.candidate, Candidate::Install(_)));
     let declared =

@@ -96,7 +96,7 @@ impl<'g, 'a> Solver<'g, 'a> {
     fn explain(&self, proof: &DerivationTree<Node, Set, String>) -> Conflict {
         let mut conflict = Conflict::default();
         // Each reason, with the package and the candidates that it applies to.
-        let mut reasons: Vec<(&PackageName, String, Vec<Candidate<'_>>)> = Vec::new();
+        let mut reasons: Vec<(&PackageName, String, Vec<Candidate>)> = Vec::new();
         let (mut waiting, mut visited) = (vec![proof], HashSet::new());
         while let Some(step) = waiting.pop() {
             let (name, set, cause) = match step {
@@ -132,7 +132,7 @@ impl<'g, 'a> Solver<'g, 'a> {
             }
         }
         let sentence =
-            |(name, why, all): (&PackageName, String, Vec<Candidate<'_>>)| match all.as_slice() {
+            |(name, why, all): (&PackageName, String, Vec<Candidate>)| match all.as_slice() {
                 [Candidate::KeepInstalled(record)] => {
                     format!("the installed {} needs {why}", record.meta)
                 }
@@ -146,7 +146,7 @@ impl<'g, 'a> Solver<'g, 'a> {
     fn describe_edge(
         &self,
         name: &PackageName,
-        candidate: &Candidate<'_>,
+        candidate: &Candidate,
         to: &Node,
         conflict: &mut Conflict,
     ) -> String {
@@ -155,7 +155,7 @@ impl<'g, 'a> Solver<'g, 'a> {
         let text = needs.iter().map(ToString::to_string).collect::<Vec<_>>().join(" and ");
         let providers = needs.first().map(|need| self.graph.providers(need)).unwrap_or_default();
         conflict.packages.extend(providers.iter().cloned());
-        let all: Vec<Candidate<'_>> =
+        let all: Vec<Candidate> =
             providers.iter().flat_map(|one| self.graph.candidates(one).to_vec()).collect();
         match all.as_slice() {
             _ if all.iter().any(|one| needs.iter().all(|need| one.meets(need))) => text,
@@ -172,7 +172,7 @@ impl<'g, 'a> Solver<'g, 'a> {
     }
 }
 
-fn versions(candidates: &[Candidate<'_>]) -> String {
+fn versions(candidates: &[Candidate]) -> String {
     let versions: BTreeSet<&Version> = candidates.iter().map(Candidate::version).collect();
     match versions.iter().map(ToString::to_string).collect::<Vec<_>>().as_slice() {
         [first, _, _, _, .., last] => format!("{first} to {last}"),
@@ -260,7 +260,7 @@ impl DependencyProvider for Solver<'_, '_> {
 }
 
 impl Display for Node {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Root => f.write_str("the request"),
             Self::Package(name) => name.fmt(f),

@@ -19,11 +19,11 @@ use crate::sys::{crash, interrupt};
 
 impl Store<'_> {
     /// Makes the whole change or none of it.
-    pub fn apply(&self, change: &Change<'_>) -> Result<Applied> {
+    pub fn apply(&self, change: &Change) -> Result<Applied> {
         let state = self.state("");
         let absent: Vec<&Path> = state.ancestors().take_while(|folder| !folder.exists()).collect();
         let outcome = interrupt::check().and_then(|()| self.lock()).and_then(|lock| {
-            // In this order, so that a signal waits until the lock is given up.
+            // These are dropped in reverse order, so a signal waits until the lock is released.
             let (_changing, _lock) = (interrupt::changing(), lock);
             let _busy = self.reporter.busy("Changing the prefix");
             crash::point("locked");
@@ -43,7 +43,7 @@ impl Store<'_> {
         outcome
     }
 
-    fn apply_locked(&self, change: &Change<'_>) -> Result<Applied> {
+    fn apply_locked(&self, change: &Change) -> Result<Applied> {
         let database = self.open()?.map_or_else(|| Database::create(&self.database_path()), Ok)?;
         let installed = Installed::new(self.prefix, self.current_records(&database)?);
         let outcome = self.move_files(&database, &installed, change);
@@ -54,7 +54,7 @@ impl Store<'_> {
             }
             (Err(error), Err(undoing)) => Err(error
                 .detail(format!("undoing the change failed too: {undoing}"))
-                .with_advice("once that is mended, any gem command restores the earlier state")),
+                .with_advice("once that is fixed, any gem command restores the earlier state")),
             (outcome, Ok(())) => outcome,
         }
     }
@@ -63,7 +63,7 @@ impl Store<'_> {
         &self,
         database: &Database,
         installed: &Installed,
-        change: &Change<'_>,
+        change: &Change,
     ) -> Result<Applied> {
         (change.recheck)(installed)?;
         let arriving = change.arriving();
@@ -90,12 +90,14 @@ impl Store<'_> {
         if let HistoryAction::Command(_) = entry {
             moves.intent.number = Some(database.next_number()?);
         }
-        let earlier = self.find_earlier(database, installed, &mut moves.intent)?;
+        let earlier = self.find_preexisting(database, installed, &mut moves.intent)?;
         self.move_and_run_hooks(database, &moves, &staying, &leaving, change)?;
-        let is_due = |record: &&Record| record.tools.iter().any(|tool| self.prober.is_due(tool));
-        let due = staying.iter().copied().filter(|_| self.prober.can_ask_again()).filter(is_due);
+        let needs_probe =
+            |record: &&Record| record.tools.iter().any(|tool| self.prober.needs_probe(tool));
+        let due =
+            staying.iter().copied().filter(|_| self.prober.can_ask_again()).filter(needs_probe);
         let mut records: Vec<Record> = arriving.iter().copied().chain(due).cloned().collect();
-        self.prober.ask(&mut records, |tool| self.prober.is_due(tool))?;
+        self.prober.ask(&mut records, |tool| self.prober.needs_probe(tool))?;
         let probed = records.split_off(arriving.len());
         interrupt::commit()?;
         database.commit(&Commit {

@@ -29,7 +29,7 @@ impl Store<'_> {
     /// The database, if there is one. Its absence is an error once something was installed.
     pub(super) fn open(&self) -> Result<Option<Database>> {
         let path = self.database_path();
-        // The copy comes after the database, so it is looked for first.
+        // A first install writes the copy after the database, so this order avoids a race.
         let had_packages = self.state(FILE).exists();
         match Database::open(&path)? {
             None if had_packages => bail!(DatabaseError::Missing(path)),

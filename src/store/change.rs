@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::package::{PackageName, PrefixPath, Record};
 use crate::sys::Content;
 
-/// A built package, ready to move in.
+/// A built package that is ready to be installed.
 pub struct BuiltPackage {
     pub record: Record,
     /// Holds the record's files, laid out as in the prefix, except for the `pages`.
@@ -47,7 +47,7 @@ pub struct Change<'a> {
     /// Records of which only `requested` or `pinned` changes.
     pub amending: &'a [Record],
     pub entry: HistoryAction<'a>,
-    /// Checks the plan again under the lock, since another gem may have been faster.
+    /// Checks the plan again under the lock, since another gem may have changed the prefix.
     pub recheck: &'a dyn Fn(&Installed) -> Result<()>,
     pub force: bool,
     pub hooks: bool,

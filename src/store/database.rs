@@ -47,7 +47,7 @@ pub struct Commit<'a> {
 }
 
 impl<'a> Commit<'a> {
-    /// One that changes no record.
+    /// A commit that changes no record.
     pub fn of(intent: &'a Intent) -> Self {
         Self {
             intent,
@@ -115,10 +115,7 @@ impl Database {
         Ok(version > 0)
     }
 
-    fn transaction<T>(
-        &self,
-        work: impl FnOnce(&Transaction<'_>) -> rusqlite::Result<T>,
-    ) -> Result<T> {
+    fn transaction<T>(&self, work: impl FnOnce(&Transaction) -> rusqlite::Result<T>) -> Result<T> {
         let run = || {
             let tx = self.connection.unchecked_transaction()?;
             let value = work(&tx)?;
@@ -151,7 +148,7 @@ impl Database {
         })
     }
 
-    /// Reads every page.
+    /// Checks the integrity of the whole database.
     pub fn verify(&self) -> Result<()> {
         self.transaction(|tx| {
             match tx.query_row("PRAGMA integrity_check(1)", [], |row| row.get::<_, String>(0))? {
@@ -165,7 +162,7 @@ impl Database {
     /// The unfinished change, and whether it was committed.
     pub fn pending(&self) -> Result<Option<(Intent, bool)>> {
         self.transaction(|tx| {
-            let read = |row: &Row<'_>| Ok((from_json(row, "intent")?, row.get("committed")?));
+            let read = |row: &Row| Ok((from_json(row, "intent")?, row.get("committed")?));
             tx.query_row("SELECT * FROM journal", [], read).optional()
         })
     }
@@ -177,7 +174,7 @@ impl Database {
     }
 
     /// The moment at which a change takes effect.
-    pub fn commit(&self, commit: &Commit<'_>) -> Result<()> {
+    pub fn commit(&self, commit: &Commit) -> Result<()> {
         self.transaction(|tx| {
             for Record { meta, .. } in commit.leaving {
                 tx.prepare_cached("DELETE FROM packages WHERE name = ?")?.execute([meta.name.as_str()])?;
@@ -238,7 +235,7 @@ impl Database {
     }
 
     pub fn events(&self) -> Result<Vec<Event>> {
-        let event = |row: &Row<'_>| {
+        let event = |row: &Row| {
             Ok(Event {
                 number: row.get("number")?,
                 time: row.get("time")?,
@@ -279,7 +276,7 @@ impl Database {
 }
 
 fn add_paths<'a>(
-    tx: &Transaction<'_>,
+    tx: &Transaction,
     table: &str,
     mut paths: impl Iterator<Item = &'a str>,
 ) -> rusqlite::Result<()> {

@@ -2,11 +2,9 @@
 
 use std::path::PathBuf;
 
-use miette::Diagnostic;
-
 use crate::package::PackageName;
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum StoreError {
     #[error("cannot write to the prefix {0}: {1}")]
     #[diagnostic(help("--prefix chooses a folder of your own"))]
@@ -26,7 +24,7 @@ pub enum StoreError {
     HookFailed { hook: &'static str, package: PackageName, ending: String },
 }
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum DatabaseError {
     #[error("the extensions database {0} is missing or empty")]
     #[diagnostic(help("{REPAIR}"))]

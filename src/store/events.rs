@@ -25,7 +25,7 @@ pub struct Move {
     pub to: Option<Version>,
 }
 
-/// What a change took away.
+/// The records and files that a change removed, which a rollback restores.
 #[derive(Serialize, Deserialize)]
 pub struct Undo {
     pub records: Vec<Record>,

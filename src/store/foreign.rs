@@ -1,7 +1,7 @@
 //! What the prefix holds that is not gem's: GRASS's own files, and those that were there first.
 //!
 //! Only GRASS's default addon folder is meant for addons alone. Any other prefix may be shared with
-//! other programs, so there a file that no package owns is nobody's fault.
+//! other programs, so there a file that no package owns is not reported.
 
 use std::collections::{BTreeSet, HashSet};
 use std::fs;
@@ -49,7 +49,7 @@ impl Store<'_> {
     }
 
     /// Finds what is there before a change, and keeps the change from removing such a folder.
-    pub(super) fn find_earlier(
+    pub(super) fn find_preexisting(
         &self,
         database: &Database,
         installed: &[Record],

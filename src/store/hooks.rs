@@ -71,17 +71,17 @@ impl Hooks<'_> {
     }
 
     fn run(&self, hook: &'static str, command: Command, record: &Record) -> Result<()> {
-        let mut said = process::Tail::default();
-        let status = process::stream(command, |line| said.push(line));
+        let mut output = process::Tail::default();
+        let status = process::stream(command, |line| output.push(line));
         let failed = |ending| {
             Error::from(StoreError::HookFailed { hook, package: record.meta.name.clone(), ending })
         };
         match status {
             Ok(status) if status.success() => {
-                said.lines().iter().for_each(|line| self.reporter.note(line));
+                output.lines().iter().for_each(|line| self.reporter.note(line));
                 Ok(())
             }
-            Ok(status) => Err(failed(process::ending(status)).details(said.last(20))),
+            Ok(status) => Err(failed(process::ending(status)).details(output.last(20))),
             Err(error) => Err(failed("failed".to_owned()).detail(error.full_text())),
         }
     }

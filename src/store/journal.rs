@@ -99,8 +99,8 @@ impl Mover<'_> {
         for (number, path) in self.intent.incoming.iter().enumerate() {
             let (path, waiting) = (self.prefix.join(path), self.waiting(number));
             if !disk::exists(&waiting) {
-                // A hook may have deleted the file; the slot is filled either way, as the sign
-                // that whatever lies at `path` from now on is not ours.
+                // A hook may have deleted the file. `waiting` is created either way, so that a
+                // repeated undo does not take the restored old file for the new one.
                 let taken_back = match disk::exists(&path) {
                     true => fs::rename(&path, &waiting),
                     false => fs::write(&waiting, ""),
@@ -109,7 +109,7 @@ impl Mover<'_> {
                 crash::point("taken back");
             }
         }
-        // An old file must not be back on the disk while its place still counts as the new one's.
+        // The renames above must be durable before any old file is restored.
         self.sync()?;
         for folder in self.intent.new_folders.iter().rev() {
             let _ = fs::remove_dir(self.prefix.join(folder));

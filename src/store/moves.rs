@@ -27,7 +27,7 @@ pub fn plan(
     prefix: &Path,
     staying: &[&Record],
     leaving: &[&Record],
-    change: &Change<'_>,
+    change: &Change,
 ) -> Result<Moves> {
     let (arriving, force) = (change.arriving(), change.force);
     let mut moves = Moves::default();
@@ -107,7 +107,7 @@ impl Moves {
         self.sources.push(source);
     }
 
-    /// Decides the fate of one file of a package that leaves.
+    /// Decides whether a file of a removed package is deleted, kept, or kept under a new name.
     fn retire(
         &mut self,
         prefix: &Path,
@@ -161,7 +161,7 @@ impl Moves {
     }
 }
 
-fn is_returning_copy(prefix: &Path, path: &PrefixPath, change: &Change<'_>) -> bool {
+fn is_returning_copy(prefix: &Path, path: &PrefixPath, change: &Change) -> bool {
     let (displaced, content) = (format!("{path}{DISPLACED}"), hash::entry(&prefix.join(path)).ok());
     let mut returning = change.returning_files.iter();
     returning.any(|(name, file)| name.as_str() == displaced && hash::entry(file).ok() == content)

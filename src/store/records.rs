@@ -14,8 +14,8 @@ use crate::sys::Lock;
 const UNFINISHED: &str = "a change to this prefix is unfinished, and you may not write there; this is the last complete state";
 
 impl Store<'_> {
-    /// The last committed state, with what other managers installed. Reading creates nothing and
-    /// waits for nobody.
+    /// The last committed state, with what other managers installed. This creates no file and
+    /// never waits for the lock.
     pub fn installed(&self) -> Result<Installed> {
         Ok(Installed::new(self.prefix, self.read_records()?))
     }
@@ -42,7 +42,7 @@ impl Store<'_> {
         match Lock::attempt(&self.state("lock")) {
             Ok(Some(_lock)) => self.current_records(&database),
             Err(_) if !is_unfinished => Ok(with_others(records, others)),
-            // While files are on the move, their absence means nothing.
+            // Another gem is moving files, so missing files do not mean that a package is gone.
             busy => {
                 if busy.is_err() {
                     self.reporter.warn(UNFINISHED);
@@ -53,11 +53,11 @@ impl Store<'_> {
     }
 
     /// The database's own records.
-    pub fn own(&self) -> Result<Vec<Record>> {
+    pub fn own_records(&self) -> Result<Vec<Record>> {
         self.open()?.map_or(Ok(Vec::new()), |database| database.records())
     }
 
-    /// Settles the journal, forgets what g.extension removed, and gives all that is installed.
+    /// Finishes a pending change, forgets what g.extension removed, and gives all that is installed.
     /// The caller has the lock.
     pub(super) fn current_records(&self, database: &Database) -> Result<Vec<Record>> {
         self.finish_pending(database)?;
@@ -71,7 +71,7 @@ impl Store<'_> {
             // A file that g.extension's list could not name is still there.
             let change = Change::default();
             let mut moves = moves::plan(self.prefix, &[], &gone, &change)?;
-            let earlier = self.find_earlier(database, &records, &mut moves.intent)?;
+            let earlier = self.find_preexisting(database, &records, &mut moves.intent)?;
             self.move_and_run_hooks(database, &moves, &[], &gone, &change)?;
             database.commit(&Commit { leaving: &gone, earlier, ..Commit::of(&moves.intent) })?;
             self.finish_pending(database)?;
@@ -90,7 +90,7 @@ impl Store<'_> {
         let mut installed = database.records()?;
         self.prober.ask(&mut installed, |tool| {
             self.prober.can_ask_again()
-                && (asks_all || !tool.is_listed() || self.prober.is_due(tool))
+                && (asks_all || !tool.is_listed() || self.prober.needs_probe(tool))
         })?;
         probe::warn_of(installed.iter().flat_map(|record| &record.tools), self.reporter);
         // An empty change in the journal has the next command finish this one after a crash.

@@ -28,7 +28,7 @@ impl Store<'_> {
                 disk::remove(&self.state("work/reserve"))?;
                 if let Err(error) = self.write_derived(&records, &intent.retired) {
                     self.reporter
-                        .warn(&format!("{error}\n  once that is mended, run `gem restore`"));
+                        .warn(&format!("{error}\n  once that is fixed, run `gem restore`"));
                 }
                 // The index of the manuals may have been the last file in its folder.
                 mover.remove_empty_folders();
@@ -75,7 +75,7 @@ impl Store<'_> {
     }
 
     /// What is wrong with the database, if repairing would help.
-    pub fn damage(&self) -> Result<Option<Error>> {
+    pub fn find_damage(&self) -> Result<Option<Error>> {
         match self.open().and_then(|database| database.map_or(Ok(()), |database| database.verify()))
         {
             Err(error)
@@ -93,7 +93,7 @@ impl Store<'_> {
     /// Makes the database again. The old one is kept beside it, and the history is lost.
     pub fn rebuild_database(&self) -> Result<()> {
         let _lock = self.lock()?;
-        if self.damage()?.is_none() {
+        if self.find_damage()?.is_none() {
             return Ok(());
         }
         let (records, path, new) =

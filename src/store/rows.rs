@@ -7,11 +7,11 @@ use serde::de::DeserializeOwned;
 
 use crate::package::{Metadata, Origin, PackageName, Record};
 
-/// Of a package, in the order of `insert` and `record`. Finding each by its name slows a listing.
+/// In the order that `insert` and `record` use. Looking columns up by name would slow a listing.
 pub const COLUMNS: &str = "name, version, checksum, description, builder, requested, source, depends, \
                        tools, menu, texts, uninstall_hook, python, flags, built_for, pinned";
 
-pub fn insert(tx: &Transaction<'_>, record: &Record) -> rusqlite::Result<()> {
+pub fn insert(tx: &Transaction, record: &Record) -> rusqlite::Result<()> {
     let meta = &record.meta;
     let sql = format!("INSERT INTO packages ({COLUMNS}) VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
     tx.prepare_cached(&sql)?.execute(params![
@@ -39,7 +39,7 @@ pub fn insert(tx: &Transaction<'_>, record: &Record) -> rusqlite::Result<()> {
     Ok(())
 }
 
-pub fn record(row: &Row<'_>) -> rusqlite::Result<Record> {
+pub fn record(row: &Row) -> rusqlite::Result<Record> {
     Ok(Record {
         meta: Metadata {
             name: PackageName::parse(row.get_ref(0)?.as_str()?).map_err(invalid)?,
@@ -67,7 +67,7 @@ pub fn json(value: &impl Serialize) -> rusqlite::Result<String> {
     serde_json::to_string(value).map_err(invalid)
 }
 
-pub fn from_json<T: DeserializeOwned>(row: &Row<'_>, column: impl RowIndex) -> rusqlite::Result<T> {
+pub fn from_json<T: DeserializeOwned>(row: &Row, column: impl RowIndex) -> rusqlite::Result<T> {
     serde_json::from_str(row.get_ref(column)?.as_str()?).map_err(invalid)
 }
 

@@ -20,7 +20,7 @@ impl Store<'_> {
         moves: &Moves,
         staying: &[&Record],
         leaving: &[&Record],
-        change: &Change<'_>,
+        change: &Change,
     ) -> Result<()> {
         let (work, arriving) = (self.state("work"), change.arriving());
         let mover = Mover { intent: &moves.intent, prefix: self.prefix, work: work.clone() };
@@ -54,7 +54,7 @@ impl Store<'_> {
     }
 }
 
-/// Takes about the room that the views of `records` need, so that a full disk shows while the
+/// Reserves about the space that the views of `records` need, so that a full disk shows while the
 /// change can still be undone.
 fn reserve<'a>(path: &Path, records: impl Iterator<Item = &'a Record>) -> Result<()> {
     let size = |record: &Record| {

@@ -5,18 +5,18 @@
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::SystemTime;
 
 use etcetera::BaseStrategy;
-use miette::Diagnostic;
 use tempfile::TempDir;
 
 use super::lock::Lock;
+use super::parallel::locked;
 use super::{disk, os};
 use crate::error::{IoContext, Result};
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("cannot find your home folder")]
 #[diagnostic(help("set HOME"))]
 struct NoHome;
@@ -61,13 +61,13 @@ impl Cache {
         })
     }
 
-    /// Has a scratch folder that lies elsewhere removed after a crash too.
+    /// Registers a scratch folder outside the cache, so that it too is removed after a crash.
     pub fn adopt(&self, folder: &Path) -> Result<()> {
         let link = self.own_folder()?.join(folder.file_name().unwrap_or_default());
         os::symlink(folder, &link).failed_to("write", &link)
     }
 
-    /// Has `write` make a file, and moves that into the cache once it is whole.
+    /// Calls `write` with a scratch path, and then moves the finished file into the cache.
     pub fn put(&self, path: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
         let scratch = self.scratch()?;
         let file = scratch.path().join("new");
@@ -77,7 +77,7 @@ impl Cache {
     }
 
     fn own_folder(&self) -> Result<PathBuf> {
-        let mut own = SCRATCH.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut own = locked(&SCRATCH);
         loop {
             if let Some((folder, _)) = &*own {
                 return fs::create_dir_all(folder)
@@ -99,7 +99,7 @@ pub fn mark_used(file: &Path) {
 
 /// Removes this process's scratch files, before it ends.
 pub fn remove_own_scratch() {
-    if let Some((folder, _lock)) = &*SCRATCH.lock().unwrap_or_else(PoisonError::into_inner) {
+    if let Some((folder, _lock)) = &*locked(&SCRATCH) {
         remove_scratch(folder);
     }
 }

@@ -5,12 +5,10 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use miette::Diagnostic;
-
 use super::{crash, os};
 use crate::error::{IoContext, Result, bail};
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum TextError {
     #[error("cannot read {0}: it is larger than 64 MiB")]
     TooLarge(PathBuf),
@@ -161,7 +159,7 @@ pub fn write_atomically(path: &Path, content: &[u8]) -> Result<()> {
     write().failed_to("write", path)
 }
 
-/// Puts a folder's list of names on the disk.
+/// Syncs a folder, so that new and renamed entries survive a power cut.
 pub fn sync_folder(folder: &Path) -> Result<()> {
     match File::open(folder).and_then(|folder| folder.sync_all()) {
         // Some network file systems cannot sync a folder.

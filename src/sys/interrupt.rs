@@ -2,17 +2,17 @@
 //! up, and die of the signal.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard};
 use std::time::Duration;
 
-use miette::Diagnostic;
 use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 use super::cache;
+use super::parallel::locked;
 use crate::error::{Result, bail};
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("interrupted")]
 struct Interrupted;
 
@@ -27,15 +27,11 @@ static ABANDONED: AtomicBool = AtomicBool::new(false);
 static CHANGING: Mutex<()> = Mutex::new(());
 static CHILDREN: Mutex<Vec<ChildHandle>> = Mutex::new(Vec::new());
 
-fn held<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 fn received() -> Option<i32> {
     i32::try_from(SIGNAL.load(Ordering::SeqCst)).ok().filter(|signal| *signal != 0)
 }
 
-/// If this fails, a signal just kills gem, which the next command recovers from.
+/// Starts the thread that handles signals. Without it a signal just kills gem, like a crash.
 pub fn watch() {
     let watcher = || {
         let wanted = [SIGINT, SIGTERM].into_iter().chain(hang_up_is_fatal().then_some(SIGHUP));
@@ -45,8 +41,8 @@ pub fn watch() {
         }
         let Some(signal) = signals.forever().next() else { return };
         SIGNAL.store(signal as usize, Ordering::SeqCst);
-        held(&CHILDREN).iter().for_each(ChildHandle::stop);
-        drop(held(&CHANGING));
+        locked(&CHILDREN).iter().for_each(ChildHandle::stop);
+        drop(locked(&CHANGING));
         if !is_interrupted() {
             std::thread::sleep(TIME_TO_REPORT);
         }
@@ -69,7 +65,7 @@ pub fn is_interrupted() -> bool {
     received().is_some() && (ABANDONED.load(Ordering::SeqCst) || !COMMITTED.load(Ordering::SeqCst))
 }
 
-/// Fails once a signal has come.
+/// Fails if a signal has been received.
 pub fn check() -> Result<()> {
     if received().is_none() {
         return Ok(());
@@ -86,7 +82,7 @@ pub fn die_if_asked() {
 }
 
 fn die(signal: i32) {
-    let _whole = held(&CHANGING);
+    let _whole = locked(&CHANGING);
     cache::remove_own_scratch();
     let message = match COMMITTED.load(Ordering::SeqCst) {
         true => "\nInterrupted\n",
@@ -96,12 +92,12 @@ fn die(signal: i32) {
     let _ = signal_hook::low_level::emulate_default_handler(signal);
 }
 
-/// While the result lives, a signal does not end the process.
+/// Keeps a signal from ending the process until the guard is dropped.
 pub fn changing() -> MutexGuard<'static, ()> {
-    held(&CHANGING)
+    locked(&CHANGING)
 }
 
-/// The last moment at which a signal undoes a change.
+/// Marks the change as committed. After this, a signal no longer undoes it.
 pub fn commit() -> Result<()> {
     check()?;
     COMMITTED.store(true, Ordering::SeqCst);
@@ -124,9 +120,9 @@ impl ChildHandle {
         };
     }
 
-    /// Has a signal stop the child for as long as the result lives.
+    /// Until the result is dropped, a signal to gem stops this child too.
     pub fn register(self) -> Registration {
-        held(&CHILDREN).push(self);
+        locked(&CHILDREN).push(self);
         if received().is_some() {
             self.stop();
         }
@@ -138,6 +134,6 @@ pub struct Registration(ChildHandle);
 
 impl Drop for Registration {
     fn drop(&mut self) {
-        held(&CHILDREN).retain(|child| *child != self.0);
+        locked(&CHILDREN).retain(|child| *child != self.0);
     }
 }

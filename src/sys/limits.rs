@@ -6,7 +6,6 @@ use std::fmt::Display;
 use std::time::Duration;
 
 use indicatif::HumanBytes;
-use miette::Diagnostic;
 
 use crate::error::{Error, Result};
 
@@ -15,7 +14,7 @@ pub const MAX_DEPTH: usize = 64;
 /// The size of a file that describes a package, and of an archive entry's headers.
 pub const MAX_METADATA_BYTES: u64 = 1 << 20;
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum LimitError {
     #[error("{0} is {1:?}, not a whole number")]
     NotANumber(&'static str, String),

@@ -6,14 +6,13 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use miette::Diagnostic;
 use rustix::process::{Pid, test_kill_process};
 
 use super::disk::make_parent;
 use crate::error::{IoContext, Result, bail, plain};
 use crate::report::Reporter;
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("cannot lock {0}: {reason}", reason = plain(.1))]
 #[diagnostic(help("gem needs a file system with working locks; on NFS, mount without `nolock`"))]
 struct LockError(PathBuf, io::Error);
@@ -42,7 +41,7 @@ impl Lock {
 
     /// Takes the lock only if it is free.
     pub fn attempt(path: &Path) -> Result<Option<Self>> {
-        // A child that a killed process was just starting has its locks for a moment longer.
+        // If a process is killed while it forks, its child holds the lock for a moment longer.
         for _ in 0..200 {
             match Self::take(path, &|| false)? {
                 None if holder_is_dead(path) => std::thread::sleep(Duration::from_millis(5)),
@@ -70,7 +69,7 @@ impl Lock {
             // The last holder may have deleted the file, and a lock on that excludes nobody.
             let held = file.metadata().failed_to("read", path)?.ino();
             if fs::metadata(path).is_ok_and(|meta| meta.ino() == held) {
-                // Only a courtesy to those who wait, so a full disk may refuse it.
+                // This only informs waiting processes, so a failure to write is ignored.
                 let _ = writeln!(file, "{} {}", std::process::id(), this_machine());
                 return Ok(Some(Self { file }));
             }

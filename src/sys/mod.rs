@@ -19,5 +19,6 @@ pub use content::Content;
 pub use disk::TextError;
 pub use limits::LimitError;
 pub use lock::Lock;
+pub use parallel::locked;
 pub use process::Tail;
 pub use supervise::Limits;

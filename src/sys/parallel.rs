@@ -3,7 +3,7 @@
 //! Each call has a thread pool of its own. Much of the work waits for a server, the disk or a
 //! child process, so the right number of threads differs from call to call.
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 use rayon::ThreadPoolBuilder;
@@ -33,4 +33,9 @@ pub fn cores() -> usize {
     static CORES: LazyLock<usize> =
         LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));
     *CORES
+}
+
+/// Locks a mutex. A panic in another thread is no reason to fail here too.
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

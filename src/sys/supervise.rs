@@ -9,7 +9,6 @@ use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus};
 use std::time::{Duration, Instant};
 
-use miette::Diagnostic;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Pid, WaitId, WaitIdOptions, waitid};
 use signal_hook::consts::{SIGTTIN, SIGTTOU};
@@ -23,7 +22,7 @@ const TICK: Duration = Duration::from_millis(50);
 /// How long a helper of the child, such as `tee`, may go on printing after the child has ended.
 const LAST_OUTPUT: Duration = Duration::from_millis(200);
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum ProcessError {
     #[error("{0} got no answer for {1} s")]
     #[diagnostic(help("GRASS_GEM_TIMEOUT sets the seconds to wait"))]
@@ -156,7 +155,7 @@ impl Pipes {
     /// Waits up to `pause`, and reads once from each pipe that is ready. Gives the number of
     /// bytes, unless none was ready.
     fn read(&mut self, pause: Duration, take: &mut dyn FnMut(usize, &[u8])) -> Option<usize> {
-        let mut polled: Vec<PollFd<'_>> =
+        let mut polled: Vec<PollFd> =
             self.0.iter().map(|(_, pipe)| PollFd::new(pipe, PollFlags::IN)).collect();
         poll(&mut polled, Timespec::try_from(pause).ok().as_ref()).ok().filter(|n| *n > 0)?;
         let ready: Vec<bool> = polled.iter().map(|pipe| !pipe.revents().is_empty()).collect();

@@ -2,14 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use miette::Diagnostic;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::disk;
 use crate::error::{Result, bail};
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum TomlError {
     #[error("{path}, line {line}: {message}")]
     Invalid { path: PathBuf, line: usize, message: String },

@@ -84,7 +84,7 @@ pub fn script(dialog: &Dialog) -> String {
 }
 
 fn entry(header: &mut ParserHeader, key: &str, label: &str, button: &str) -> String {
-    let (wish, button) = match key {
+    let (name, button) = match key {
         "<" => ("stdin", "file"),
         ">" => ("stdout", "File"),
         _ => (key, button),
@@ -97,7 +97,7 @@ fn entry(header: &mut ParserHeader, key: &str, label: &str, button: &str) -> Str
         .to_ascii_lowercase()
         .replace("xyz", "xy");
     let element = PICKERS.iter().find(|(name, _)| *name == picker).map(|(_, element)| *element);
-    // The old buttons did not tell inputs from outputs, so the words must.
+    // The old buttons were the same for inputs and outputs, so the key and the label decide.
     let words =
         format!("{key} {}", label.split(' ').take(3).collect::<Vec<_>>().join(" ")).to_lowercase();
     let is_output = button == "File"
@@ -120,7 +120,7 @@ fn entry(header: &mut ParserHeader, key: &str, label: &str, button: &str) -> Str
         ),
         ("description", label),
     ];
-    header.option(wish, &fields)
+    header.option(name, &fields)
 }
 
 fn choice(header: &mut ParserHeader, key: &str, boxes: &[&Field]) -> String {

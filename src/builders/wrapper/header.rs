@@ -38,9 +38,9 @@ impl ParserHeader {
         self.text += "#%end\n";
     }
 
-    /// Adds an option under `wish` or a key like it, and gives the variable that holds its value.
-    pub fn option(&mut self, wish: &str, fields: &[(&str, &str)]) -> String {
-        let plain: String = wish
+    /// Adds an option under `wanted` or a key like it, and gives the variable that holds its value.
+    pub fn option(&mut self, wanted: &str, fields: &[(&str, &str)]) -> String {
+        let plain: String = wanted
             .chars()
             .map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' })
             .take(60)
@@ -52,9 +52,9 @@ impl ParserHeader {
         format!("$GIS_OPT_{}", key.to_ascii_uppercase())
     }
 
-    /// Adds a flag under the first letter of `wish` or a free one, and gives the test that it is set.
-    pub fn flag(&mut self, wish: &str, description: &str) -> String {
-        let letters = wish
+    /// Adds a flag under the first letter of `wanted` or a free one, and gives the test that it is set.
+    pub fn flag(&mut self, wanted: &str, description: &str) -> String {
+        let letters = wanted
             .chars()
             .filter(char::is_ascii_alphanumeric)
             .take(1)
@@ -75,7 +75,7 @@ impl ParserHeader {
                     ("answer", "no"),
                     ("description", description),
                 ];
-                format!("[ \"{}\" = yes ]", self.option(wish, &fields))
+                format!("[ \"{}\" = yes ]", self.option(wanted, &fields))
             }
         }
     }

@@ -17,7 +17,7 @@ use crate::package::{Described, Model, Package, Setting, Variable};
 use crate::sys::{disk, process};
 
 /// `place` is the model's path in the prefix.
-pub fn script(context: &BuildContext<'_>, stage: &Path, model: &Model, place: &str) -> String {
+pub fn script(context: &BuildContext, stage: &Path, model: &Model, place: &str) -> String {
     let mut header = ParserHeader::new(&model.description, "model");
     let mut lines = String::new();
     let mut pass = |name: &str, value: String| {
@@ -129,7 +129,7 @@ fn of_option(
 
 /// Adds to `package` a manual with the model's picture, after the author's own text if any.
 pub fn document(
-    context: &BuildContext<'_>,
+    context: &BuildContext,
     package: &mut Package,
     Described { tool, file, .. }: &Described,
     model: &Model,

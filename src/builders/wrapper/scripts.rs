@@ -11,7 +11,7 @@ use crate::sys::disk;
 
 /// Gives the package with the manuals that were written for it, which lie in `scratch`.
 pub fn stage(
-    context: &BuildContext<'_>,
+    context: &BuildContext,
     package: &Package,
     stage: &Path,
     scratch: &Path,

@@ -20,8 +20,8 @@ const OF_G_EXTENSION: [&str; 5] = [
 ];
 
 /// With `asks_tools`, each tool is asked for its interface; otherwise its last answer counts.
-pub fn examine(context: &Context<'_>, asks_tools: bool) -> Result<Vec<Finding>> {
-    let (installed, ours) = (context.installed()?, context.store().own()?);
+pub fn examine(context: &Context, asks_tools: bool) -> Result<Vec<Finding>> {
+    let (installed, ours) = (context.installed()?, context.store().own_records()?);
     let _busy = context.reporter.busy("Checking the prefix");
     let mut findings: Vec<Finding> =
         parallel::map(&ours, parallel::cores(), |record| files(context, record)).concat();
@@ -83,9 +83,9 @@ pub fn examine(context: &Context<'_>, asks_tools: bool) -> Result<Vec<Finding>> 
     Ok(findings)
 }
 
-/// The records with what their tools answer now. A package whose files are at fault is not asked.
+/// The records with what their tools answer now. A package with damaged files is skipped.
 fn with_new_answers(
-    context: &Context<'_>,
+    context: &Context,
     ours: &[Record],
     findings: &[Finding],
 ) -> Result<Vec<Record>> {
@@ -113,7 +113,7 @@ fn undescribed(record: &Record) -> Vec<Finding> {
     record.tools.iter().filter_map(finding).collect()
 }
 
-fn files(context: &Context<'_>, record: &Record) -> Vec<Finding> {
+fn files(context: &Context, record: &Record) -> Vec<Finding> {
     let name = &record.meta.name;
     let finding = |(path, recorded): (&PrefixPath, &String)| {
         let file = context.prefix.join(path);
@@ -166,7 +166,7 @@ fn stray_findings(strays: &[PrefixPath], installed: &[Record]) -> Vec<Finding> {
     strays.iter().filter(|path| !is_expected(path.as_str())).map(stray).collect()
 }
 
-fn hidden(context: &Context<'_>, record: &Record, strays: &[PrefixPath]) -> Vec<Finding> {
+fn hidden(context: &Context, record: &Record, strays: &[PrefixPath]) -> Vec<Finding> {
     let finding = |tool: &Tool| {
         let earlier = format!("bin/{}", split(&tool.path).1);
         let by = if tool.alias.is_none()

@@ -26,7 +26,7 @@ pub struct Finding {
     /// The file, or the needed package.
     pub subject: Option<String>,
     pub message: String,
-    /// Otherwise it is only worth knowing.
+    /// If false, the finding is only a note.
     pub is_fault: bool,
 }
 

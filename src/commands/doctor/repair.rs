@@ -24,10 +24,10 @@ pub struct Diagnosis {
     pub kept: Vec<Kept>,
 }
 
-pub fn doctor(context: &Context<'_>, fix: bool) -> Result<Diagnosis> {
+pub fn doctor(context: &Context, fix: bool) -> Result<Diagnosis> {
     let fix = fix && !context.mode.dry_run;
     let mut diagnosis = Diagnosis::default();
-    if let Some(damage) = context.store().damage()? {
+    if let Some(damage) = context.store().find_damage()? {
         let finding = Finding::new(FindingKind::Database, None, damage.to_string());
         if !fix {
             return Ok(Diagnosis { findings: vec![finding], ..diagnosis });
@@ -47,8 +47,8 @@ pub fn doctor(context: &Context<'_>, fix: bool) -> Result<Diagnosis> {
     Ok(diagnosis)
 }
 
-/// What cannot be repaired is a warning, and holds up nothing else.
-fn repair(context: &Context<'_>, findings: &[Finding]) -> Result<Vec<Kept>> {
+/// What cannot be repaired gets a warning, and the rest is still repaired.
+fn repair(context: &Context, findings: &[Finding]) -> Result<Vec<Kept>> {
     let warn = |what: &dyn std::fmt::Display, why: &str| {
         context.reporter.warn(&format!("cannot repair {what}: {why}"))
     };

@@ -2,12 +2,10 @@
 
 use std::io;
 
-use miette::Diagnostic;
-
 use crate::error;
 use crate::sys::limits::MAX_DEPTH;
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum ArchiveError {
     #[error("the file is empty")]
     #[diagnostic(help("{FORMATS}"))]

@@ -36,7 +36,7 @@ impl<'a> Target<'a> {
         })
     }
 
-    /// Refuses what an archive says is to come, before any of it is written.
+    /// Checks the sizes that an archive announces against the limits, before anything is written.
     pub fn expect(&self, entries: u64, bytes: u64) -> Result<()> {
         if self.entries.saturating_add(entries) > self.max_entries {
             Err(LimitError::TooManyEntries(self.max_entries).into())

@@ -1,4 +1,4 @@
-//! The links in an author's text, pointed at where their targets are once it is installed.
+//! Rewrites the links in an author's manual, so that they work once it is installed.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;

@@ -5,7 +5,6 @@ use std::fmt::Write;
 use std::path::PathBuf;
 
 use grass_kit::tools::{Interface, Parameter};
-use miette::Diagnostic;
 
 use super::links::Links;
 use super::{man, nesting};
@@ -22,7 +21,7 @@ const FORMATS: [&str; 3] = ["html", "htm", "md"];
 /// A text is held in memory several times over.
 const LARGEST_TEXT: u64 = 16 << 20;
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 enum ManualError {
     #[error("{0}: the manual is larger than 16 MiB")]
     TooLarge(String),

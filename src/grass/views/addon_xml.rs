@@ -1,4 +1,4 @@
-//! GRASS's lists of addons, `modules.xml` and `extensions.xml`. Entries of others stay.
+//! GRASS's lists of addons, `modules.xml` and `extensions.xml`. Entries of g.extension are kept.
 
 use std::collections::{BTreeSet, HashMap};
 use std::fs;
@@ -176,7 +176,7 @@ fn read(path: &Path) -> Result<Vec<Element>, String> {
 
 /// g.extension writes an element to a line and escapes nothing, so `Cut & fill` breaks its file.
 fn salvage(path: &Path) -> Vec<Element> {
-    let mend = |line: &str| {
+    let repair = |line: &str| {
         let escaped = ["description", "keywords", "file"].into_iter().find_map(|tag| {
             let text = line
                 .trim()
@@ -187,7 +187,7 @@ fn salvage(path: &Path) -> Vec<Element> {
         escaped.unwrap_or_else(|| format!("{line}\n"))
     };
     let text: String =
-        String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).lines().map(mend).collect();
+        String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).lines().map(repair).collect();
     let task = |piece: &str| Element::parse(&piece[piece.rfind("<task ")?..]).ok();
     text.split_inclusive("</task>").filter_map(task).collect()
 }

@@ -53,12 +53,12 @@ impl Views<'_> {
         self.write_with(&ViewWriter::Write, installed, retired).and(self.link_g_gem())
     }
 
-    /// What the views show of other package managers' work.
+    /// What other package managers have installed or removed, according to their lists.
     pub fn foreign_changes(&self, installed: &[Record]) -> ForeignChanges {
         other_managers::find(self.prefix, self.grass, installed)
     }
 
-    /// One view's failure does not hold up the others.
+    /// If one view fails, the others are still written.
     fn write_with(
         &self,
         writer: &ViewWriter,

@@ -18,7 +18,7 @@ use crate::package::{Element, Record, xml};
 use crate::sys::{crash, parallel};
 
 pub const CACHE: &str = "menudata.xml";
-/// What the cache leads to.
+/// The file that the cache is a link to.
 const MENU: &str = "gem-menudata.xml";
 const TREE: &str = "module_tree.xml";
 const TREE_CACHE: &str = "module_tree_menudata.xml";

@@ -4,8 +4,6 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use miette::Diagnostic;
-
 use super::writer::ViewWriter;
 use crate::error::{IoContext, Result};
 use crate::package::{Element, xml};
@@ -105,6 +103,6 @@ fn as_utf8(path: &Path) -> Result<String> {
     })
 }
 
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("the Xtns menu is not written, because {0} is not valid XML: {1}")]
 struct InvalidXml(PathBuf, String);

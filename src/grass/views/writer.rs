@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
 
 use crate::error::Result;
-use crate::sys::disk;
+use crate::sys::{disk, locked};
 
 pub enum ViewWriter {
     Write,
@@ -59,7 +59,7 @@ impl ViewWriter {
 
     pub fn note(&self, path: &Path, is_outdated: bool) {
         if let (Self::Check(outdated), true) = (self, is_outdated) {
-            outdated.lock().unwrap_or_else(PoisonError::into_inner).push(path.to_owned());
+            locked(outdated).push(path.to_owned());
         }
     }
 

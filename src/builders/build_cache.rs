@@ -6,25 +6,14 @@ use std::path::{Path, PathBuf};
 use super::context::BuildContext;
 use crate::error::Result;
 use crate::fetch::archive::{self, Compressor};
-use crate::package::{Flags, Package, kind};
+use crate::package::{Flags, kind};
 use crate::sys::{Cache, Content, cache, disk, hash};
 
 /// Raised when a builder's output changes for the same input.
 const REVISION: &str = "1";
-const VARIABLES: [&str; 12] = [
-    "CC",
-    "CXX",
-    "CFLAGS",
-    "CXXFLAGS",
-    "CPPFLAGS",
-    "LDFLAGS",
-    "CPATH",
-    "LIBRARY_PATH",
-    "RUSTFLAGS",
-    "CARGO_ENCODED_RUSTFLAGS",
-    "CARGO_BUILD_TARGET",
-    "RUSTC_WRAPPER",
-];
+const VARIABLES: &str = "\
+    CC CXX CFLAGS CXXFLAGS CPPFLAGS LDFLAGS CPATH LIBRARY_PATH RUSTFLAGS CARGO_ENCODED_RUSTFLAGS \
+    CARGO_BUILD_TARGET RUSTC_WRAPPER";
 
 pub struct CachedBuild {
     anywhere: PathBuf,
@@ -34,7 +23,8 @@ pub struct CachedBuild {
 }
 
 impl CachedBuild {
-    pub fn of(context: &BuildContext, package: &Package, toolchain: Vec<String>) -> Self {
+    pub fn of(context: &BuildContext, toolchain: Vec<String>) -> Self {
+        let package = context.package;
         let meta = &package.meta;
         let mut parts = vec![
             REVISION.to_owned(),
@@ -45,7 +35,7 @@ impl CachedBuild {
             kind::platform(),
         ];
         parts.extend(context.dependency_checksums.iter().cloned());
-        parts.extend(VARIABLES.map(|name| format!("{:?}", std::env::var_os(name))));
+        parts.extend(VARIABLES.split(' ').map(|name| format!("{:?}", std::env::var_os(name))));
         parts.extend(toolchain);
         let key = hash::parts(parts);
         let path =

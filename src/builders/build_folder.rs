@@ -13,7 +13,7 @@ use super::script;
 use crate::error::{IoContext, Result};
 use crate::grass::ScratchProject;
 use crate::package::files::split;
-use crate::package::{Package, makefile};
+use crate::package::makefile;
 use crate::sys::{disk, os};
 
 pub struct BuildFolder<'a> {
@@ -31,7 +31,8 @@ fn is_plain(path: &Path) -> bool {
 }
 
 impl<'a> BuildFolder<'a> {
-    pub fn with_copy(context: &BuildContext<'a>, package: &Package) -> Result<Self> {
+    pub fn with_copy(context: &BuildContext<'a>) -> Result<Self> {
+        let package = context.package;
         // make works with real paths.
         let real =
             |folder: &TempDir| fs::canonicalize(folder.path()).ok().filter(|path| is_plain(path));
@@ -61,17 +62,8 @@ impl<'a> BuildFolder<'a> {
 
     /// Makes a folder with the subfolders that install rules take for granted.
     pub fn create_prefix(&self, name: &str) -> Result<PathBuf> {
-        const FOLDERS: [&str; 8] = [
-            "bin",
-            "scripts",
-            "etc",
-            "lib",
-            "include/grass",
-            "docs/html",
-            "docs/man/man1",
-            "man/man1",
-        ];
-        for folder in FOLDERS.map(|folder| self.root.join(name).join(folder)) {
+        let folders = "bin scripts etc lib include/grass docs/html docs/man/man1 man/man1";
+        for folder in folders.split(' ').map(|folder| self.root.join(name).join(folder)) {
             fs::create_dir_all(&folder).failed_to("create", &folder)?;
         }
         Ok(self.root.join(name))

@@ -1,28 +1,22 @@
 //! The trait that every builder implements.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::context::BuildContext;
 use crate::error::Result;
-use crate::package::Package;
 
 pub trait Builder {
-    /// Builds `package` into the empty folder `stage`.
-    fn build(
-        &self,
-        context: &BuildContext,
-        package: &Package,
-        stage: &Path,
-    ) -> Result<FailedFolders>;
+    /// Builds the context's package into its staging folder, which is empty at first.
+    fn build(&self, context: &BuildContext) -> Result<FailedFolders>;
 
     /// A sentence for each thing that the build needs and this machine lacks.
-    fn missing(&self, _: &BuildContext, _: &Package) -> Vec<String> {
+    fn missing(&self, _: &BuildContext) -> Vec<String> {
         Vec::new()
     }
 
     /// Texts that change whenever the build's tools do. The result is cached under them. A builder
     /// that only copies files gives none, and its result is not cached.
-    fn toolchain(&self, _: &BuildContext, _: &Package) -> Option<Vec<String>> {
+    fn toolchain(&self, _: &BuildContext) -> Option<Vec<String>> {
         None
     }
 }

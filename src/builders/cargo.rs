@@ -17,20 +17,16 @@ use super::log::Log;
 use crate::error::{Error, IoContext, Result};
 use crate::fetch::embedded;
 use crate::package::manifest::tool_name;
-use crate::package::{Files, Manifest, Package, files};
+use crate::package::{Files, Manifest, files};
 use crate::sys::{Lock, disk, process};
 
 pub struct CargoBuilder;
 
 impl Builder for CargoBuilder {
-    fn build(
-        &self,
-        context: &BuildContext,
-        package: &Package,
-        stage: &Path,
-    ) -> Result<FailedFolders> {
-        let workspace = Workspace::open(context, package)?;
-        let mut log = Log::start(context, "Building", &package.meta)?;
+    fn build(&self, context: &BuildContext) -> Result<FailedFolders> {
+        let BuildContext { package, stage, .. } = *context;
+        let workspace = Workspace::open(context)?;
+        let mut log = Log::start(context, "Building")?;
         workspace.clean(&mut log)?;
         let mut command = workspace.cargo("build");
         command.args([
@@ -59,7 +55,8 @@ impl Builder for CargoBuilder {
         Ok(Vec::new())
     }
 
-    fn missing(&self, _: &BuildContext, package: &Package) -> Vec<String> {
+    fn missing(&self, context: &BuildContext) -> Vec<String> {
+        let package = context.package;
         let name = &package.meta.name;
         let cargo = format!(
             "{name} is written in Rust, and `cargo` is not on PATH: install Rust from https://rustup.rs"
@@ -67,7 +64,7 @@ impl Builder for CargoBuilder {
         process::find("cargo").is_none().then_some(cargo).into_iter().collect()
     }
 
-    fn toolchain(&self, _: &BuildContext, _: &Package) -> Option<Vec<String>> {
+    fn toolchain(&self, _: &BuildContext) -> Option<Vec<String>> {
         let version = process::capture(Command::new("rustc").arg("-vV"), Duration::from_secs(60));
         Some(
             version.iter().map(|said| String::from_utf8_lossy(&said.stdout).into_owned()).collect(),
@@ -76,14 +73,10 @@ impl Builder for CargoBuilder {
 }
 
 /// Runs `cargo test`, in the environment that `prepare` sets, and counts the tests that passed.
-pub fn test(
-    context: &BuildContext,
-    package: &Package,
-    prepare: &dyn Fn(&mut Command),
-) -> Result<u64> {
-    Error::heading(BuildError::CannotTest).fail_if_any(CargoBuilder.missing(context, package))?;
-    let workspace = Workspace::open(context, package)?;
-    let mut log = Log::start(context, "Testing", &package.meta)?;
+pub fn test(context: &BuildContext, prepare: &dyn Fn(&mut Command)) -> Result<u64> {
+    Error::heading(BuildError::CannotTest).fail_if_any(CargoBuilder.missing(context))?;
+    let workspace = Workspace::open(context)?;
+    let mut log = Log::start(context, "Testing")?;
     workspace.clean(&mut log)?;
     let mut command = workspace.cargo("test");
     prepare(command.args(["--release", "--workspace", "--no-fail-fast"]));
@@ -107,16 +100,17 @@ fn errors(lines: &[String]) -> Vec<String> {
 /// A copy of one package in the shared build area, which is locked while this lives.
 struct Workspace<'a> {
     context: &'a BuildContext<'a>,
-    package: &'a Package,
+
     folder: PathBuf,
     _lock: Lock,
 }
 
 impl<'a> Workspace<'a> {
-    fn open(context: &'a BuildContext<'a>, package: &'a Package) -> Result<Self> {
+    fn open(context: &'a BuildContext<'a>) -> Result<Self> {
+        let package = context.package;
         let lock =
             Lock::wait(&context.cache.path("cargo/lock"), "its Rust build", context.reporter)?;
-        let libraries = copy_libraries(context, package)?;
+        let libraries = copy_libraries(context)?;
         let folder = context.cache.path("cargo/package");
         disk::remove(&folder)?;
         package.files.copy_to(&folder)?;
@@ -130,7 +124,7 @@ impl<'a> Workspace<'a> {
         if !Manifest::parse(&text).map_err(BuildError::InvalidManifest)?.is_workspace() {
             disk::write(&manifest, text + "\n[workspace]\n", false)?;
         }
-        Ok(Self { context, package, folder, _lock: lock })
+        Ok(Self { context, folder, _lock: lock })
     }
 
     fn cargo(&self, verb: &str) -> Command {
@@ -145,7 +139,7 @@ impl<'a> Workspace<'a> {
         if let Some(options) = &self.context.flags.options {
             command.env("CFLAGS", options).env("CXXFLAGS", options);
         }
-        self.context.export(&mut command, self.package, self.context.prefix);
+        self.context.export(&mut command, self.context.prefix);
         command
     }
 
@@ -171,7 +165,8 @@ impl<'a> Workspace<'a> {
 }
 
 /// Lays out the libraries that `package` needs, directly or not. Gives crate names and folders.
-fn copy_libraries(context: &BuildContext, package: &Package) -> Result<Vec<(String, PathBuf)>> {
+fn copy_libraries(context: &BuildContext) -> Result<Vec<(String, PathBuf)>> {
+    let package = context.package;
     let mut needed = vec![&package.meta];
     let mut libraries = Vec::new();
     while let Some(meta) = needed.pop() {

@@ -10,19 +10,15 @@ use super::context::BuildContext;
 use super::log::Log;
 use super::{diagnose, toolchain};
 use crate::error::Result;
-use crate::package::{Package, flags};
+use crate::package::flags;
 use crate::sys::disk;
 
 pub struct ClassicBuilder;
 
 impl Builder for ClassicBuilder {
-    fn build(
-        &self,
-        context: &BuildContext,
-        package: &Package,
-        stage: &Path,
-    ) -> Result<FailedFolders> {
-        let place = BuildFolder::with_copy(context, package)?;
+    fn build(&self, context: &BuildContext) -> Result<FailedFolders> {
+        let BuildContext { package, stage, .. } = *context;
+        let place = BuildFolder::with_copy(context)?;
         let folder = place.source.join("src");
         let (meta, texts) = (&package.meta, &package.meta.texts);
         let depends: Vec<String> = meta.depends.iter().map(ToString::to_string).collect();
@@ -39,9 +35,9 @@ impl Builder for ClassicBuilder {
         }
         let gisbase =
             context.grass.map(|grass| place.plain_path(&grass.gisbase, "grass")).transpose()?;
-        let mut log = Log::start(context, "Building", meta)?;
+        let mut log = Log::start(context, "Building")?;
         let mut run = |what: &str, mut command: Command| {
-            context.export(&mut command, package, &place.output);
+            context.export(&mut command, &place.output);
             command.envs(texts.map(|(variable, _)| (variable, place.root.join(variable))));
             if let Some(gisbase) = &gisbase {
                 command
@@ -72,16 +68,17 @@ impl Builder for ClassicBuilder {
         Ok(Vec::new())
     }
 
-    fn missing(&self, context: &BuildContext, package: &Package) -> Vec<String> {
-        toolchain::missing(package, programs(context, package))
+    fn missing(&self, context: &BuildContext) -> Vec<String> {
+        toolchain::missing(context.package, programs(context))
     }
 
-    fn toolchain(&self, context: &BuildContext, package: &Package) -> Option<Vec<String>> {
-        Some(toolchain::identity(context.grass, programs(context, package)))
+    fn toolchain(&self, context: &BuildContext) -> Option<Vec<String>> {
+        Some(toolchain::identity(context.grass, programs(context)))
     }
 }
 
-fn programs(context: &BuildContext, package: &Package) -> Vec<String> {
+fn programs(context: &BuildContext) -> Vec<String> {
+    let package = context.package;
     let has_c = package.files.names().any(|file| file.starts_with("src/") && file.ends_with(".c"));
     let is_chosen = context.flags.make_cmd.is_some() || std::env::var_os("CC").is_some();
     let make = context.flags.make().into_iter().take(1).filter(|make| !make.starts_with("./"));

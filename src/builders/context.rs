@@ -50,6 +50,9 @@ pub struct Library<'a> {
 
 pub struct BuildContext<'a> {
     pub environment: &'a BuildEnvironment<'a>,
+    pub package: &'a Package,
+    /// The folder that the build fills. It is laid out like the prefix.
+    pub stage: &'a Path,
     pub flags: &'a Flags,
     pub libraries: &'a [Library<'a>],
     /// Folders like a prefix that hold the packages which this one declares a need of.
@@ -78,10 +81,10 @@ impl BuildContext<'_> {
     }
 
     /// Gives a build the variables that GEM gave it.
-    pub fn export(&self, command: &mut Command, package: &Package, destination: &Path) {
+    pub fn export(&self, command: &mut Command, destination: &Path) {
         command
-            .env("GEM_EXT_NAME", package.meta.name.as_str())
-            .env("GEM_EXT_VERSION", package.meta.version.to_string())
+            .env("GEM_EXT_NAME", self.package.meta.name.as_str())
+            .env("GEM_EXT_VERSION", self.package.meta.version.to_string())
             .env("GEM_C_OPTS", self.flags.options.as_deref().unwrap_or(""))
             .env("GINSTALL_DST", destination);
         if let Some(grass) = self.grass {

@@ -7,7 +7,7 @@ use std::process::Output;
 use super::context::BuildContext;
 use crate::error::Result;
 use crate::grass::{Installation, Interface, answer, header, probe, session};
-use crate::package::{Kind, Metadata, Package, PackageName, script};
+use crate::package::{Kind, script};
 use crate::sys::{LimitError, disk, hash, os, process};
 
 #[derive(Default)]
@@ -28,10 +28,9 @@ impl Description {
 /// `text` is the tool's own, if it is a script.
 pub fn describe(
     context: &BuildContext,
-    package: &Package,
-    stage: &Path,
     tool: &Path,
     text: Option<&str>,
+    kind: &Kind,
 ) -> Description {
     let header = text.map(script::header).unwrap_or_default();
     match (text, context.grass) {
@@ -39,10 +38,10 @@ pub fn describe(
         (Some(_), None) if !header.is_empty() => {
             Description { interface: header::without_grass(&header), answer: None }
         }
-        (Some(_), _) if !matches!(package.kind, Kind::Prebuilt(_)) => {
+        (Some(_), _) if !matches!(kind, Kind::Prebuilt(_)) => {
             Description::failed(probe::NO_HEADER.to_owned())
         }
-        _ => of_program(context, package, stage, tool, text.is_none() && package.kind.compiles()),
+        _ => of_program(context, tool, text.is_none() && kind.compiles()),
     }
 }
 
@@ -68,13 +67,8 @@ fn of_script(context: &BuildContext, grass: &Installation, tool: &Path, text: &s
     }
 }
 
-fn of_program(
-    context: &BuildContext,
-    package: &Package,
-    stage: &Path,
-    tool: &Path,
-    is_compiled: bool,
-) -> Description {
+fn of_program(context: &BuildContext, tool: &Path, is_compiled: bool) -> Description {
+    let BuildContext { package, stage, .. } = *context;
     let content = is_compiled.then(|| hash::content(tool).ok()).flatten();
     let sources = package.meta.checksum.clone() + &context.dependency_checksums.concat();
     let name = tool.file_name().unwrap_or_default().to_string_lossy();
@@ -121,7 +115,8 @@ fn cached(
 }
 
 /// The interface of a tool of GRASS's or of another package; an empty one if it gives none.
-pub fn installed(context: &BuildContext, stage: &Path, tool: &str) -> Interface {
+pub fn installed(context: &BuildContext, tool: &str) -> Interface {
+    let stage = context.stage;
     let others = context.called.iter().chain(&context.dependency_prefixes).map(AsRef::as_ref);
     let bases =
         context.grass.map(|grass| grass.gisbase.as_path()).into_iter().chain([stage]).chain(others);
@@ -132,11 +127,7 @@ pub fn installed(context: &BuildContext, stage: &Path, tool: &str) -> Interface 
     let described = found.map(|file| {
         let text = fs::read(&file).ok().filter(|bytes| bytes.starts_with(b"#!"));
         let text = text.map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        let nothing = Package::without_files(
-            Metadata::named(PackageName::grass(), semver::Version::new(0, 0, 0)),
-            Vec::new(),
-        );
-        describe(context, &nothing, stage, &file, text.as_deref()).interface
+        describe(context, &file, text.as_deref(), &Kind::Empty).interface
     });
     described.unwrap_or_default()
 }

@@ -2,24 +2,16 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
+
 use crate::report::with_package;
 
 pub fn explain(lines: &[String]) -> Vec<String> {
-    const SIGNS: [&str; 10] = [
-        "ld: ",
-        "error:",
-        "Error:",
-        "undefined reference",
-        "multiple definition",
-        "cannot find",
-        "cannot stat",
-        "No such file",
-        "not found",
-        "Stop.",
-    ];
-    let mut seen = BTreeSet::new();
-    let relevant = lines.iter().filter(|line| SIGNS.iter().any(|sign| line.contains(sign)));
-    let relevant: Vec<&String> = relevant.filter(|line| seen.insert(*line)).collect();
+    let signs = "ld: |error:|Error:|undefined reference|multiple definition|cannot find|\
+                 cannot stat|No such file|not found|Stop.";
+
+    let relevant = lines.iter().filter(|line| signs.split('|').any(|sign| line.contains(sign)));
+    let relevant: Vec<&String> = relevant.unique().collect();
     let causes: BTreeSet<String> = relevant.iter().filter_map(|line| cause(line)).collect();
     let symbols = relevant.iter().filter_map(|line| line.split("undefined reference to `").nth(1));
     let symbols: BTreeSet<&str> = symbols.map(|rest| rest.trim_end_matches('\'')).collect();
@@ -46,5 +38,16 @@ fn cause(line: &str) -> Option<String> {
         Some(format!("missing header: {}", with_package(thing)))
     } else {
         (!thing.contains([' ', '/'])).then(|| format!("missing program: {}", with_package(thing)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+
+    #[test]
+    fn a_missing_header_comes_first_with_its_package() {
+        let lines = ["gcc -c a.c", "a.c:1: fatal error: gsl/gsl_rng.h: No such file or directory"];
+        let shown = super::explain(&lines.map(str::to_owned));
+        assert_eq!(shown, ["missing header: gsl/gsl_rng.h (Debian package libgsl-dev)", lines[1]]);
     }
 }

@@ -1,20 +1,19 @@
 //! The builder for Python distributions that pip has unpacked.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use super::builder::{Builder, FailedFolders};
 use super::context::BuildContext;
 use crate::error::{IoContext, Result};
 use crate::grass::interpreter;
-use crate::package::Package;
 use crate::sys::{disk, os};
 
 pub struct DistributionBuilder;
 
 impl Builder for DistributionBuilder {
     /// A script finds modules in its own folder, so a link there reaches every tool with no setting.
-    fn build(&self, _: &BuildContext, package: &Package, stage: &Path) -> Result<FailedFolders> {
+    fn build(&self, context: &BuildContext) -> Result<FailedFolders> {
+        let BuildContext { package, stage, .. } = *context;
         let mut tops = BTreeSet::new();
         for (name, file) in package.files.under(interpreter::MODULES) {
             disk::copy(

@@ -34,12 +34,8 @@ pub fn kept_source(name: &PackageName) -> String {
 }
 
 /// `documented` is the package with the manuals that gem wrote for it.
-pub fn finish(
-    context: &BuildContext,
-    package: &Package,
-    documented: &Package,
-    stage: &Path,
-) -> Result<Built> {
+pub fn finish(context: &BuildContext, documented: &Package) -> Result<Built> {
+    let BuildContext { package, stage, .. } = *context;
     let found = staged_tools(package, stage);
     let siblings: Vec<String> = found.keys().cloned().collect();
     let is_in_grass = context.grass.is_some_and(|grass| grass.is_at(context.prefix));
@@ -67,7 +63,7 @@ pub fn finish(
         let file = stage.join(&path);
         let text = normalize_if_script(context, &path, &file)?;
         let Description { interface, answer } =
-            describe(context, package, stage, &file, text.as_deref());
+            describe(context, &file, text.as_deref(), &package.kind);
         let is_hidden = context.grass.is_some_and(|grass| grass.has_tool(&name));
         let alias = is_hidden.then(|| format!("{name}.gem"));
         let page = alias.as_ref().filter(|_| is_in_grass).unwrap_or(&name);

@@ -1,11 +1,9 @@
 //! The builder for Rust libraries: it installs their source, for other packages to build on.
 
-use std::path::Path;
-
 use super::builder::{Builder, FailedFolders};
 use super::context::BuildContext;
 use crate::error::Result;
-use crate::package::{Package, PackageName};
+use crate::package::PackageName;
 
 pub struct LibraryBuilder;
 
@@ -16,7 +14,8 @@ pub fn folder(name: &PackageName) -> String {
 
 impl Builder for LibraryBuilder {
     /// It copies every file, because cargo refuses a manifest that names a missing test.
-    fn build(&self, _: &BuildContext, package: &Package, stage: &Path) -> Result<FailedFolders> {
+    fn build(&self, context: &BuildContext) -> Result<FailedFolders> {
+        let BuildContext { package, stage, .. } = *context;
         package.files.copy_to(&stage.join(folder(&package.meta.name))).map(|()| Vec::new())
     }
 }

@@ -8,7 +8,6 @@ use std::process::Command;
 use super::builder::BuildError;
 use super::context::BuildContext;
 use crate::error::{Error, IoContext, Result};
-use crate::package::{Metadata, Package};
 use crate::report::{Progress, Reporter, redact};
 use crate::sys::{Tail, disk, process};
 
@@ -25,7 +24,8 @@ pub struct Log<'a> {
 
 impl<'a> Log<'a> {
     /// Starts the log of `activity`, a word such as "Building".
-    pub fn start(context: &BuildContext<'a>, activity: &str, meta: &Metadata) -> Result<Self> {
+    pub fn start(context: &BuildContext<'a>, activity: &str) -> Result<Self> {
+        let meta = &context.package.meta;
         let name = format!("logs/{}-{}-{}.log", meta.name, meta.version, activity.to_lowercase());
         let path = context.cache.path(name);
         disk::make_parent(&path)?;
@@ -84,11 +84,6 @@ impl<'a> Log<'a> {
 }
 
 /// Runs one of a package's tests, with its output in a log.
-pub fn run_test(
-    context: &BuildContext,
-    package: &Package,
-    name: &str,
-    command: Command,
-) -> Result<()> {
-    Log::start(context, "Testing", &package.meta)?.run(name, command, |_| false, |_| Vec::new())
+pub fn run_test(context: &BuildContext, name: &str, command: Command) -> Result<()> {
+    Log::start(context, "Testing")?.run(name, command, |_| false, |_| Vec::new())
 }

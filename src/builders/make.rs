@@ -16,7 +16,7 @@ use super::{diagnose, toolchain};
 use crate::error::{Error, IoContext, Result};
 use crate::grass::Installation;
 use crate::package::files::split;
-use crate::package::{Package, makefile, script};
+use crate::package::{makefile, script};
 use crate::sys::{disk, os};
 
 /// Each kind of source, the variable that names its compiler, and that variable's usual value.
@@ -26,22 +26,18 @@ const COMPILERS: [(&str, &str, &str); 4] =
 pub struct MakeBuilder;
 
 impl Builder for MakeBuilder {
-    fn build(
-        &self,
-        context: &BuildContext,
-        package: &Package,
-        stage: &Path,
-    ) -> Result<FailedFolders> {
+    fn build(&self, context: &BuildContext) -> Result<FailedFolders> {
+        let BuildContext { package, stage, .. } = *context;
         let grass = context.grass.ok_or(BuildError::NoGrass)?;
-        let place = BuildFolder::with_copy(context, package)?;
+        let place = BuildFolder::with_copy(context)?;
         let variables = variables(context, grass, &place)?;
         let make = |words: &[&str]| {
             let mut command = context.make_command(&place.source);
             command.args(&variables).args(words);
-            context.export(&mut command, package, &place.output);
+            context.export(&mut command, &place.output);
             command
         };
-        let mut log = Log::start(context, "Building", &package.meta)?;
+        let mut log = Log::start(context, "Building")?;
         let mut parallel = make(&[]);
         context.jobs.configure_make(&mut parallel);
         // Many Makefiles do not state their order, so a failed parallel build is tried serially.
@@ -84,7 +80,8 @@ impl Builder for MakeBuilder {
         Ok(failed)
     }
 
-    fn missing(&self, context: &BuildContext, package: &Package) -> Vec<String> {
+    fn missing(&self, context: &BuildContext) -> Vec<String> {
+        let package = context.package;
         let of_grass = match context.grass {
             None => Some(
                 "GRASS, and none was found (Debian package grass-dev; --grass names one)".into(),
@@ -97,19 +94,17 @@ impl Builder for MakeBuilder {
             }),
         };
         let of_grass = of_grass.map(|what| format!("{} needs {what}", package.meta.name));
-        toolchain::missing(package, programs(context, package))
-            .into_iter()
-            .chain(of_grass)
-            .collect()
+        toolchain::missing(context.package, programs(context)).into_iter().chain(of_grass).collect()
     }
 
-    fn toolchain(&self, context: &BuildContext, package: &Package) -> Option<Vec<String>> {
-        Some(toolchain::identity(context.grass, programs(context, package)))
+    fn toolchain(&self, context: &BuildContext) -> Option<Vec<String>> {
+        Some(toolchain::identity(context.grass, programs(context)))
     }
 }
 
 /// The programs that the build will run, as far as the package's files tell.
-fn programs(context: &BuildContext, package: &Package) -> Vec<String> {
+fn programs(context: &BuildContext) -> Vec<String> {
+    let package = context.package;
     let platform = context.grass.map(Installation::make_settings).unwrap_or_default();
     let overrides = context.flags.option_words().join("\n");
     let used = COMPILERS.iter().filter(|(ending, ..)| {

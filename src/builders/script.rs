@@ -2,25 +2,19 @@
 
 use std::borrow::Cow;
 use std::fs;
-use std::path::Path;
 
 use super::builder::{Builder, FailedFolders};
 use super::context::BuildContext;
 use crate::error::{IoContext, Result};
 use crate::grass::Python;
-use crate::package::{Layout, Package, needs};
+use crate::package::{Layout, needs};
 use crate::sys::{disk, process};
 
 pub struct ScriptBuilder<'a>(pub &'a Layout);
 
 impl Builder for ScriptBuilder<'_> {
-    fn build(
-        &self,
-        context: &BuildContext,
-        package: &Package,
-
-        stage: &Path,
-    ) -> Result<FailedFolders> {
+    fn build(&self, context: &BuildContext) -> Result<FailedFolders> {
+        let BuildContext { package, stage, .. } = *context;
         let on_disk = |file: &str| package.files.get(file).unwrap_or(&package.root);
         for (tool, file) in &self.0.scripts {
             let script = fs::read(on_disk(file)).failed_to("read", file)?;

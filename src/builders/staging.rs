@@ -1,7 +1,7 @@
 //! Builds all packages of a change in a scratch folder, on all cores.
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -20,7 +20,7 @@ use super::wrapper;
 use crate::error::{Error, Failure, Result, bail};
 use crate::fetch::FetchedPackage;
 use crate::grass::Installation;
-use crate::package::{Flags, Kind, Metadata, Package, PackageName, Record};
+use crate::package::{Flags, Kind, Metadata, PackageName, Record};
 use crate::store::{BuiltPackage, PostHook};
 use crate::sys::{crash, disk, locked, parallel};
 
@@ -103,6 +103,8 @@ impl<'a> Staging<'a> {
         };
         BuildContext {
             environment: self.environment,
+            package: &job.fetched.package,
+            stage: &self.present[&job.meta().name].1,
             flags: &job.flags,
             libraries: &self.libraries,
             dependency_prefixes: needs(false).map(|(_, folder)| folder.clone()).collect(),
@@ -115,7 +117,7 @@ impl<'a> Staging<'a> {
     pub fn check_machine(&self) -> Result<()> {
         let failures = self.jobs.iter().flat_map(|job| {
             let package = &job.fetched.package;
-            let missing = builder_for(&package.kind).missing(&self.context(job), package);
+            let missing = builder_for(&package.kind).missing(&self.context(job));
             missing.into_iter().map(|reason| Failure::new(&package.meta.name, reason))
         });
         Error::heading(BuildError::MachineLacks).fail_if_any_package(failures.collect())
@@ -165,16 +167,14 @@ impl<'a> Staging<'a> {
 
     pub fn build(&self, job: &Job, finished: &FinishedBuilds) -> Result<BuiltPackage> {
         let (FetchedPackage { package, origin, .. }, context) = (&job.fetched, self.context(job));
-        let (name, folder) = (&package.meta.name, self.present[&package.meta.name].1.clone());
+        let (name, folder) = (&package.meta.name, context.stage.to_owned());
         let key = [&context.dependency_checksums[..], std::slice::from_ref(&package.meta.checksum)]
             .concat();
         let finished = || locked(finished);
         let known =
             finished().get(name).filter(|(known, _)| *known == key).map(|(_, built)| built.clone());
-        let built = known.map_or_else(
-            || disk::remove(&folder).and_then(|()| stage(&context, package, &folder)),
-            Ok,
-        )?;
+        let build = || disk::remove(&folder).and_then(|()| stage(&context));
+        let built = known.map_or_else(build, Ok)?;
         finished().insert(name.clone(), (key, built.clone()));
         crash::point("built");
 
@@ -207,32 +207,26 @@ impl<'a> Staging<'a> {
     }
 }
 
-/// Fills `folder` from the build cache or by running the builder, and adds the manuals.
-fn stage(context: &BuildContext, package: &Package, folder: &Path) -> Result<Built> {
+/// Fills the staging folder from the build cache or by running the builder, and adds the manuals.
+fn stage(context: &BuildContext) -> Result<Built> {
+    let BuildContext { package, stage, .. } = *context;
     // make starts on this core, and takes more from the job server as they become free.
     let _core = package.kind.compiles().then(|| context.jobs.acquire());
     let builder = builder_for(&package.kind);
-    let cached =
-        builder.toolchain(context, package).map(|tools| CachedBuild::of(context, package, tools));
+    let cached = builder.toolchain(context).map(|tools| CachedBuild::of(context, tools));
     let mut failed_folders = Vec::new();
-    if !context.ignore_cache
-        && cached.as_ref().map_or(Ok(false), |cached| cached.restore(folder))?
-    {
+    if !context.ignore_cache && cached.as_ref().map_or(Ok(false), |cached| cached.restore(stage))? {
         context.reporter.detail(&format!("Took the build of {} from the cache", package.meta));
     } else {
-        failed_folders = builder.build(context, package, folder)?;
+        failed_folders = builder.build(context)?;
         if failed_folders.is_empty() {
-            finish::check_declared_tools(package, folder)?;
-            cached.inspect(|cached| cached.keep(context.cache, folder));
+            finish::check_declared_tools(package, stage)?;
+            cached.inspect(|cached| cached.keep(context.cache, stage));
         }
     }
-    let built = match package.described.is_empty() {
-        true => finish::finish(context, package, package, folder),
-        false => {
-            let scratch = context.cache.scratch()?;
-            let documented = wrapper::stage(context, package, folder, scratch.path())?;
-            finish::finish(context, package, &documented, folder)
-        }
-    };
-    Ok(Built { failed_folders, ..built? })
+    // The manuals of models are files in this folder until they are staged.
+    let scratch = (!package.described.is_empty()).then(|| context.cache.scratch()).transpose()?;
+    let documented =
+        scratch.as_ref().map(|scratch| wrapper::stage(context, scratch.path())).transpose()?;
+    Ok(Built { failed_folders, ..finish::finish(context, documented.as_ref().unwrap_or(package))? })
 }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
+
 use super::collection::{Addon, Collection};
 use super::lookup::{Contents, Toolbox};
 use crate::error::Result;
@@ -35,9 +37,8 @@ pub fn read(collection: &Collection) -> Result<Contents> {
         if commands.is_empty() && !tools.is_empty() {
             commands.push(addon.name.clone());
         }
-        let mut seen = BTreeSet::new();
-        let keywords =
-            tools.iter().flat_map(|tool| &tool.keywords).filter(|word| seen.insert(*word));
+
+        let keywords = tools.iter().flat_map(|tool| &tool.keywords).unique();
         CatalogEntry {
             name: addon.name.clone(),
             version: version.and_then(|text| text::first_line(text)),
@@ -50,11 +51,7 @@ pub fn read(collection: &Collection) -> Result<Contents> {
                 (None, []) => String::new(),
             },
             keywords: keywords.cloned().collect(),
-            details: tools
-                .iter()
-                .map(|tool| tool.description.as_str())
-                .collect::<Vec<_>>()
-                .join("\n"),
+            details: tools.iter().map(|tool| tool.description.as_str()).join("\n"),
             commands,
         }
     };

@@ -1,9 +1,11 @@
 //! All of the user's sources, in order. A name belongs to the first one that has it.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::env;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
+
+use itertools::Itertools;
 
 use super::addons::{Addons, Branch};
 use super::bundled::Bundled;
@@ -198,18 +200,10 @@ impl<'a> Sources<'a> {
                 let known = self.registry(registry, url).map(|known| &known.registry);
                 let (url, token) =
                     (known.map_or(url, |known| &known.place), known.map(Registry::token_variable));
-                let archive = self.fetcher.verified(
-                    &format!("{url}/{file}"),
-                    token.as_deref(),
-                    sha256,
-                    max_bytes,
-                )?;
-                FetchedPackage::in_file(
-                    &archive,
-                    "package.tar.gz",
-                    self.fetcher.cache.scratch()?,
-                    origin.clone(),
-                )
+                let url = format!("{url}/{file}");
+                let archive = self.fetcher.verified(&url, token.as_deref(), sha256, max_bytes)?;
+                let scratch = self.fetcher.cache.scratch()?;
+                FetchedPackage::in_file(&archive, "package.tar.gz", scratch, origin.clone())
             }
             Origin::Git { url, commit, path, .. } => {
                 let mut fetched =
@@ -234,16 +228,13 @@ impl<'a> Sources<'a> {
 
     /// Gets what `find_again` will read of each git repository in one request.
     pub fn prefetch_again(&self, records: &[&Record]) {
-        let mut wanted: BTreeMap<_, Vec<&str>> = BTreeMap::new();
-        for record in records {
-            if let Origin::Git { url, reference, path, .. } = &record.origin {
-                wanted
-                    .entry((url, reference.as_deref()))
-                    .or_default()
-                    .push(script::tool_name(path));
+        let wanted = records.iter().filter_map(|record| match &record.origin {
+            Origin::Git { url, reference, path, .. } => {
+                Some(((url, reference.as_deref()), script::tool_name(path)))
             }
-        }
-        for ((url, reference), names) in wanted {
+            _ => None,
+        });
+        for ((url, reference), names) in wanted.into_group_map() {
             let _ = self.repository(url, reference).and_then(|all| all.prefetch(names.into_iter()));
         }
     }

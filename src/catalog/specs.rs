@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use itertools::Itertools;
+
 use super::collection::{self, Addon};
 use super::error::CatalogError;
 use super::lookup::Effort;
@@ -109,7 +111,7 @@ impl Sources<'_> {
         all.retain(|release| release.provides(name));
         let package = all.first().ok_or_else(|| self.unknown(name))?.name.clone();
         let open = all.iter().filter(|release| !release.is_withdrawn);
-        let others = open.map(|release| release.version.to_string()).collect::<Vec<_>>().join(", ");
+        let others = open.map(|release| release.version.to_string()).join(", ");
         all.retain(|release| wanted.as_ref().is_none_or(|wanted| *wanted == release.version));
         let (withdrawn, open): (Releases, Releases) =
             all.into_iter().partition(|one| one.is_withdrawn);

@@ -8,6 +8,7 @@ use std::time::Instant;
 
 use anstyle::{AnsiColor, Style};
 use indicatif::MultiProgress;
+use itertools::Itertools;
 use serde::Serialize;
 
 use super::args::Options;
@@ -33,12 +34,13 @@ enum OutputError {
     Lost(io::Error),
 }
 
+#[derive(Default)]
 pub struct Console {
     json: bool,
     quiet: bool,
     verbose: bool,
     dry_run: bool,
-    start: Instant,
+    start: Option<Instant>,
     /// With no progress bar, each kind of work gets one line.
     announced: Mutex<HashSet<String>>,
     speaks_on_standard_error: AtomicBool,
@@ -61,7 +63,7 @@ pub fn table<const N: usize>(rows: &[[String; N]]) -> String {
         }
         (line + &row[N - 1]).trim_end().to_owned()
     };
-    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+    rows.iter().map(line).join("\n")
 }
 
 /// A word as a shell must be given it.
@@ -77,17 +79,7 @@ fn sanitized(message: &str) -> String {
 impl Console {
     pub(super) fn new(options: &Options) -> Self {
         let Options { json, quiet, verbose, dry_run, .. } = *options;
-        Self {
-            json,
-            quiet,
-            verbose,
-            dry_run,
-            start: Instant::now(),
-            announced: Mutex::default(),
-            speaks_on_standard_error: AtomicBool::new(false),
-            bars: OnceLock::new(),
-            write_failure: Mutex::new(None),
-        }
+        Self { json, quiet, verbose, dry_run, start: Some(Instant::now()), ..Self::default() }
     }
 
     /// Prints `value` if JSON was asked for, and says whether it did.
@@ -150,11 +142,8 @@ impl Console {
 
     /// How long the command has taken, to end a sentence.
     pub fn elapsed(&self) -> String {
-        if self.dry_run {
-            String::new()
-        } else {
-            format!(" in {:.2} s", self.start.elapsed().as_secs_f64())
-        }
+        let start = self.start.filter(|_| !self.dry_run);
+        start.map(|start| format!(" in {:.2} s", start.elapsed().as_secs_f64())).unwrap_or_default()
     }
 
     /// `done`, or `planned` in a dry run.

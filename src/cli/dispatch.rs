@@ -194,7 +194,7 @@ mod tests {
                 "{subcommand}"
             );
         }
-        for (words, _) in help::EXAMPLES.iter().flat_map(|(_, rows)| *rows) {
+        for (words, _) in help::rows(help::OVERVIEW).chain(help::rows(help::EXAMPLES)) {
             let own = words.split(' ').take_while(|word| !["|", ">>"].contains(word));
             if let Err(error) = root().try_get_matches_from(["gem"].into_iter().chain(own)) {
                 assert!(!error.use_stderr(), "{words}: {error}");

@@ -161,7 +161,7 @@ fn add(args: &Args, context: &Context, options: &InstallOptions, console: &Conso
     if !args.flag('d') && !args.flag('i') {
         // As with g.extension, standard output stays empty.
         let console = console.speaking_on_standard_error();
-        return outcome::report(&install(context, options)?, "Installed", "", console);
+        return outcome::report(&install(context, options)?, "", console);
     }
     for folder in compatible::prepare(context, options, !args.flag('d'))? {
         let what = if args.flag('d') { "source" } else { "build" };
@@ -213,12 +213,8 @@ fn list_installed(args: &Args, context: &Context, console: &Console) -> Result<(
 }
 
 fn as_pairs(entry: &CatalogEntry) -> String {
-    format!(
-        "name={}\ndescription={}\nkeywords={}",
-        entry.name,
-        entry.description,
-        entry.keywords.join(",")
-    )
+    let CatalogEntry { name, description, keywords, .. } = entry;
+    format!("name={name}\ndescription={description}\nkeywords={}", keywords.join(","))
 }
 
 fn list_available(args: &Args, contents: &Contents, console: &Console) {

@@ -43,7 +43,7 @@ pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Resul
         },
     };
     let done = install(context, &options)?;
-    outcome::report(&done, console.verb("Installed", "Would install"), "", console)?;
+    outcome::report(&done, "", console)?;
     // The tool to try is one that was typed, or else the first of a package that was asked for.
     let tools = done
         .installed

@@ -4,16 +4,9 @@
 
 use std::ffi::OsString;
 
-const ACTIONS: [(char, &str); 8] = [
-    ('i', "install"),
-    ('u', "uninstall"),
-    ('q', "query"),
-    ('d', "details"),
-    ('c', "clean"),
-    ('t', "test"),
-    ('l', "license"),
-    ('r', "restore"),
-];
+/// The short form of each is its first letter.
+const ACTIONS: [&str; 8] =
+    ["install", "uninstall", "query", "details", "clean", "test", "license", "restore"];
 const WITH_VALUE: [&str; 7] =
     ["grass", "binary", "config-opts", "options", "config-cmd", "make-cmd", "prefix"];
 const SWITCHES: [&str; 5] = ["force", "verbose", "skip-config", "help", "version"];
@@ -49,7 +42,7 @@ pub fn modernize(arguments: Vec<OsString>) -> Vec<OsString> {
 
 fn with_two_dashes(word: &str) -> String {
     let name = word.strip_prefix('-').and_then(|rest| rest.split('=').next()).unwrap_or("");
-    let mut known = ACTIONS.iter().map(|(_, action)| action).chain(&WITH_VALUE).chain(&SWITCHES);
+    let mut known = ACTIONS.iter().chain(&WITH_VALUE).chain(&SWITCHES);
     if known.any(|known| *known == name) { format!("-{word}") } else { word.to_owned() }
 }
 
@@ -58,8 +51,8 @@ fn split_option(option: &str) -> (Option<&'static str>, Vec<String>, bool) {
     let value = |text: &str| Some(text.to_owned()).filter(|text| !text.is_empty());
     if let Some(long) = option.strip_prefix("--") {
         let (name, argument) = long.split_once('=').unwrap_or((long, ""));
-        return match ACTIONS.iter().find(|(_, action)| *action == name) {
-            Some((_, action)) => (Some(action), value(argument).into_iter().collect(), false),
+        return match ACTIONS.iter().find(|action| **action == name) {
+            Some(action) => (Some(action), value(argument).into_iter().collect(), false),
             None => (None, vec![option.to_owned()], WITH_VALUE.contains(&long)),
         };
     }
@@ -68,13 +61,10 @@ fn split_option(option: &str) -> (Option<&'static str>, Vec<String>, bool) {
         if SHORT_WITH_VALUE.contains(letter) {
             return (None, vec![option.to_owned()], after.is_empty());
         }
-        if let Some((_, action)) = ACTIONS.iter().find(|(short, _)| *short == letter) {
+        if let Some(action) = ACTIONS.iter().find(|action| action.starts_with(letter)) {
             let before = Some(option[..at].to_owned()).filter(|_| at > 1);
-            return (
-                Some(action),
-                before.into_iter().chain(value(after.trim_start_matches('='))).collect(),
-                false,
-            );
+            let rest = before.into_iter().chain(value(after.trim_start_matches('=')));
+            return (Some(action), rest.collect(), false);
         }
     }
     (None, vec![option.to_owned()], false)

@@ -39,10 +39,5 @@ pub fn lock(arguments: &LockArguments, context: &Context, console: &Console) -> 
 pub fn sync(arguments: &SyncArguments, context: &Context, console: &Console) -> Result<()> {
     let options = ChangeOptions { no_hooks: arguments.no_hooks, ..ChangeOptions::default() };
     let done = sync::sync(context, &arguments.file, options)?;
-    outcome::report(
-        &done,
-        console.verb("Installed", "Would install"),
-        "Nothing to do: the prefix equals the lock file",
-        console,
-    )
+    outcome::report(&done, "Nothing to do: the prefix equals the lock file", console)
 }

@@ -1,5 +1,7 @@
 //! Prints what a change to the prefix did.
 
+use itertools::Itertools;
+
 use super::console::{Console, count};
 use super::left_out;
 use crate::commands::outcome::{InstalledPackage, Outcome};
@@ -20,9 +22,14 @@ pub fn is_many(count: usize, console: &Console) -> bool {
     count > MAX_IN_FULL && !console.is_verbose()
 }
 
-/// `verb` starts the line of each new package, and `nothing` is printed for an empty outcome. It
+/// `nothing` is printed for an empty outcome.
+pub fn report(outcome: &Outcome, nothing: &str, console: &Console) -> Result<()> {
+    report_as(outcome, console.verb("Installed", "Would install"), nothing, console)
+}
+
+/// The same with another verb for the new packages. It
 /// fails if any package did.
-pub fn report(outcome: &Outcome, verb: &str, nothing: &str, console: &Console) -> Result<()> {
+pub fn report_as(outcome: &Outcome, verb: &str, nothing: &str, console: &Console) -> Result<()> {
     let Outcome { installed, unchanged, removed, kept, failed } = outcome;
     console.kept(kept);
     installed.iter().for_each(|package| left_out::report(&package.left_out, false, console));
@@ -92,7 +99,7 @@ fn summarize(packages: &[InstalledPackage], verb: &str, console: &Console) {
         packages.iter().partition(|one| one.needed_by.is_none());
     let is_named = asked.len() <= 2;
     let mut title = match is_named {
-        true => asked.iter().map(|one| one.name.as_str()).collect::<Vec<_>>().join(", "),
+        true => asked.iter().map(|one| one.name.as_str()).join(", "),
         false => count(asked.len(), "package"),
     };
     let (noun, relation) = match (brought.iter().all(|one| one.called.is_some()), asked.len()) {

@@ -21,5 +21,10 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Result<()> {
     let rebuilt =
         rebuild(context, &arguments.names, arguments.build.flags(), arguments.change.options())?;
-    outcome::report(&rebuilt, console.verb("Rebuilt", "Would rebuild"), "Nothing is stale", console)
+    outcome::report_as(
+        &rebuilt,
+        console.verb("Rebuilt", "Would rebuild"),
+        "Nothing is stale",
+        console,
+    )
 }

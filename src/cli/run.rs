@@ -2,6 +2,8 @@
 
 use std::ffi::OsString;
 
+use itertools::Itertools;
+
 use super::console::{Console, quoted};
 use crate::commands::{Context, run};
 use crate::error::Result;
@@ -22,7 +24,7 @@ pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Resul
         let words: Vec<_> =
             [&program].into_iter().chain(rest).map(|word| word.to_string_lossy()).collect();
         if !console.json(&words)? {
-            console.data(&words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" "));
+            console.data(&words.iter().map(|word| quoted(word)).join(" "));
         }
         return Ok(());
     }

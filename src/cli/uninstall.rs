@@ -1,5 +1,7 @@
 //! `gem uninstall`.
 
+use itertools::Itertools;
+
 use super::console::{Console, count};
 use super::outcome;
 use crate::commands::Context;
@@ -47,22 +49,18 @@ fn report(outcome: &Uninstalled, context: &Context, console: &Console) -> Result
         outcome::list('-', outcome.removed.iter().map(|package| package.name.to_string()), console);
     }
     for package in outcome.removed.iter().filter(|_| !is_many) {
-        console.done(
-            verb,
-            &format!(
-                "{} {} ({})",
-                package.name,
-                package.version,
-                count(package.files.len(), "file")
-            ),
-        );
+        let files = count(package.files.len(), "file");
+        console.done(verb, &format!("{} {} ({files})", package.name, package.version));
         if context.mode.verbose {
             package.files.iter().for_each(|path| console.say(&format!("  {path}")));
         }
     }
     if !outcome.unneeded.is_empty() {
-        let names: Vec<&str> = outcome.unneeded.iter().map(|name| name.as_str()).collect();
-        console.say(&format!("Nothing needs {} any more", names.join(", ")));
+        let names = match outcome.unneeded.len() {
+            many if outcome::is_many(many, console) => count(many, "package"),
+            _ => outcome.unneeded.iter().join(", "),
+        };
+        console.say(&format!("Nothing needs {names} any more"));
         console.next("autoremove");
     }
     Ok(())

@@ -18,10 +18,5 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Result<()> {
     let done = upgrade(context, &arguments.names, arguments.change.options())?;
-    outcome::report(
-        &done,
-        console.verb("Installed", "Would install"),
-        "Nothing to upgrade",
-        console,
-    )
+    outcome::report(&done, "Nothing to upgrade", console)
 }

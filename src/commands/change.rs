@@ -3,11 +3,10 @@
 use std::cell::{OnceCell, RefCell};
 use std::collections::HashSet;
 
-use super::context::Context;
+use super::context::{Context, State};
 use super::outcome::Outcome;
 use super::prepare::{Prepared, Preparer};
 use crate::builders::{BuildEnvironment, FinishedBuilds, Job, Staging};
-use crate::catalog::Sources;
 use crate::error::{Error, Failure, Result};
 use crate::fetch::VerifyError;
 use crate::package::PackageName;
@@ -30,14 +29,9 @@ pub struct ChangeOptions {
 }
 
 /// Makes the prefix meet `request`, in one change.
-pub fn apply(
-    context: &Context,
-    sources: &Sources,
-    installed: &Installed,
-    request: Request,
-    options: ChangeOptions,
-) -> Result<Outcome> {
-    let mut preparer = Preparer::new(context, sources, installed, request);
+pub(super) fn apply(state: &State, request: Request, options: ChangeOptions) -> Result<Outcome> {
+    let State { context, installed, .. } = state;
+    let mut preparer = Preparer::new(state, request);
     preparer.with_python_deps = options.with_python_deps;
     let (environment, finished, printed, failed) = Default::default();
     let mut change =
@@ -126,13 +120,12 @@ impl Attempts<'_> {
 
     fn commit(&self, plan: &Plan, jobs: &[Job], built: &[BuiltPackage]) -> Result<Applied> {
         let Context { mode, grass, fetcher, .. } = self.context;
+        let check = |now: &Installed| Check::new(plan, now, grass.as_ref()).run(mode.force);
         let change = Change {
             uninstall: plan.remove.clone(),
             install: built.iter().collect(),
             amending: &plan.amend,
-            recheck: &|installed| {
-                Check::new(plan, installed, grass.as_ref()).run(mode.force).map(drop)
-            },
+            recheck: Some(&|installed| check(installed).map(drop)),
             force: mode.force,
             hooks: !self.options.no_hooks,
             verbose: mode.verbose,

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::context::Context;
+use super::context::{Context, cannot};
 use crate::catalog::SourceOptions;
-use crate::error::{Result, bail};
+use crate::error::{ErrorContext, Result, bail};
 use crate::package::files::is_build_output;
 use crate::sys::disk;
 
@@ -18,11 +18,11 @@ pub fn clean(context: &Context, folder: &Path) -> Result<Vec<PathBuf>> {
         bail!(NotAFolder(folder.to_owned()));
     }
     // Only ever delete inside a package.
-    context.fetch_unchecked(
-        "clean",
-        &Path::new(".").join(folder).to_string_lossy(),
-        &SourceOptions::default(),
-    )?;
+    let spec = Path::new(".").join(folder).to_string_lossy().into_owned();
+    context
+        .sources(&SourceOptions::default())?
+        .fetch_spec(&spec)
+        .with_context(cannot("clean", &spec))?;
     let mut output = Vec::new();
     let mut walk = walkdir::WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter();
     while let Some(entry) = walk.next() {

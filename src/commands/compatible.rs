@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use tempfile::TempDir;
 
-use super::context::Context;
+use super::context::{Context, State};
 use super::install::{self, InstallOptions};
 use super::prepare::{Prepared, Preparer};
 use crate::builders::{FinishedBuilds, Staging};
@@ -98,12 +98,11 @@ pub fn listed_tools(context: &Context) -> Result<Vec<CatalogEntry>> {
 
 /// Leaves each package's source, or what its build made, in a new temporary folder.
 pub fn prepare(context: &Context, options: &InstallOptions, build: bool) -> Result<Vec<PathBuf>> {
-    let (sources, installed) = (context.sources(&options.sources)?, context.installed()?);
-    let request = Request::of(install::find(&sources, &options.specs, false)?.0);
-    let Prepared { plan, jobs, .. } =
-        Preparer::new(context, &sources, &installed, request).prepare()?;
+    let state @ State { sources, installed, .. } = &context.state(&options.sources)?;
+    let request = Request::of(install::find(sources, &options.specs, false)?.0);
+    let Prepared { plan, jobs, .. } = Preparer::new(state, request).prepare()?;
     let environment = context.build_environment(false)?;
-    let staging = Staging::new(&environment, &jobs, &installed);
+    let staging = Staging::new(&environment, &jobs, installed);
     if build {
         staging.check_machine()?;
     }

@@ -7,7 +7,7 @@ use etcetera::BaseStrategy;
 
 use crate::builders::BuildEnvironment;
 use crate::catalog::{SourceOptions, Sources};
-use crate::error::{ErrorContext, IoContext, Result};
+use crate::error::{IoContext, Result};
 use crate::fetch::{FetchedPackage, Fetcher, spec};
 use crate::grass::views::Views;
 use crate::grass::{Installation, Prober, Python, installation};
@@ -35,6 +35,13 @@ pub struct Context<'a> {
     pub mode: Mode,
     pub reporter: &'a dyn Reporter,
     pub(super) fetcher: Fetcher<'a>,
+}
+
+/// What a change starts from.
+pub(super) struct State<'a> {
+    pub context: &'a Context<'a>,
+    pub installed: Installed,
+    pub sources: Sources<'a>,
 }
 
 impl<'a> Context<'a> {
@@ -88,29 +95,15 @@ impl<'a> Context<'a> {
         Sources::new(self.fetcher.clone(), self.grass.as_ref(), options)
     }
 
-    /// The package that `spec` means, whatever faults its files have.
-    pub(super) fn fetch_unchecked(
-        &self,
-        verb: &str,
-        spec: &str,
-        options: &SourceOptions,
-    ) -> Result<FetchedPackage> {
-        let fetched = self.sources(options).and_then(|sources| sources.fetch_spec(spec));
-        fetched.with_context(|| format!("cannot {verb} {}", spec::redacted(spec)))
+    pub(super) fn state(&self, options: &SourceOptions) -> Result<State<'_>> {
+        let sources = Sources::new(self.fetcher.clone(), self.grass.as_ref(), options);
+        Ok(State { context: self, installed: self.installed()?, sources: sources? })
     }
 
-    pub(super) fn fetch(
-        &self,
-        verb: &str,
-        spec: &str,
-        options: &SourceOptions,
-    ) -> Result<FetchedPackage> {
-        let fetched = self.fetch_unchecked(verb, spec, options)?;
-        fetched
-            .package
-            .validate()
-            .with_context(|| format!("cannot {verb} {}", spec::redacted(spec)))?;
-        Ok(fetched)
+    /// The package that `spec` means. Its files must have no faults.
+    pub(super) fn fetch(&self, spec: &str, options: &SourceOptions) -> Result<FetchedPackage> {
+        let fetched = self.sources(options)?.fetch_spec(spec)?;
+        fetched.package.validate().map(|()| fetched)
     }
 
     pub(super) fn python_modules(&self) -> Modules<'_> {
@@ -160,4 +153,9 @@ impl<'a> Context<'a> {
     pub fn installed(&self) -> Result<Installed> {
         self.store().installed()
     }
+}
+
+/// The first line of an error about what the user typed.
+pub(super) fn cannot(verb: &str, spec: &str) -> impl FnOnce() -> String {
+    move || format!("cannot {verb} {}", spec::redacted(spec))
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use semver::Version;
 
 use super::change::{self, ChangeOptions};
-use super::context::Context;
+use super::context::{Context, State};
 use super::outcome::Outcome;
 use crate::catalog::{Release, Releases, SourceOptions, Sources};
 use crate::error::{Error, Failure, Result, bail};
@@ -37,8 +37,8 @@ pub struct InstallOptions {
 }
 
 pub fn install(context: &Context, options: &InstallOptions) -> Result<Outcome> {
-    let (installed, sources) = (context.installed()?, context.sources(&options.sources)?);
-    let (mut wanted, not_found) = find(&sources, &options.specs, options.change.keep_going)?;
+    let state @ State { installed, sources, .. } = &context.state(&options.sources)?;
+    let (mut wanted, not_found) = find(sources, &options.specs, options.change.keep_going)?;
 
     // A package that is installed gets its Python modules by being installed again.
     let present = wanted.iter().filter_map(|one| installed.get(&one.name)).map(|old| &old.meta);
@@ -54,7 +54,7 @@ pub fn install(context: &Context, options: &InstallOptions) -> Result<Outcome> {
     let request = Request { follow, flags: options.flags.clone(), ..Request::of(wanted) };
     let how =
         ChangeOptions { command: "install", ignore_cache: context.mode.force, ..options.change };
-    let mut outcome = change::apply(context, &sources, &installed, request, how)?;
+    let mut outcome = change::apply(state, request, how)?;
     outcome.failed.splice(..0, not_found);
     Ok(outcome)
 }

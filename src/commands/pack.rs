@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use semver::Version;
 use serde::Serialize;
 
-use super::context::Context;
+use super::context::{Context, State};
 use super::prepare::Preparer;
 use super::sharing::{self, HoldsKeys};
 use crate::builders::{FinishedBuilds, Staging};
@@ -77,12 +77,12 @@ fn add_binaries(
         context.reporter.note(&format!("{name} has nothing to compile, so it gets no binaries"));
         return Ok(());
     }
-    let (installed, sources) = (context.installed()?, context.sources(&SourceOptions::default())?);
+    let state @ State { installed, .. } = &context.state(&SourceOptions::default())?;
     let wanted = Wanted { from_source: true, ..Wanted::exactly(fetched) };
     let request = Request { flags: flags.clone(), ..Request::of(vec![wanted]) };
-    let jobs = Preparer::new(context, &sources, &installed, request).prepare()?.jobs;
+    let jobs = Preparer::new(state, request).prepare()?.jobs;
     let environment = context.build_environment(false)?;
-    let staging = Staging::new(&environment, &jobs, &installed);
+    let staging = Staging::new(&environment, &jobs, installed);
     staging.check_machine()?;
     *files = files.without(&kind::exact_binaries(files).into_iter().collect::<Vec<_>>());
     for staged in staging.build_all(&FinishedBuilds::default(), false).into_iter().flatten() {

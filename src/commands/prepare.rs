@@ -4,15 +4,16 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::context::Context;
+use itertools::Itertools;
+
+use super::context::{Context, State};
 use crate::builders::Job;
-use crate::catalog::{Release, Sources};
+use crate::catalog::Release;
 use crate::error::{Error, ErrorContext, Result};
 use crate::fetch::{self, FetchedPackage, VerifyError};
 use crate::package::{Dependency, Flags, Metadata, Origin, Package, PackageName, PrefixPath};
 use crate::python::Modules;
 use crate::resolve::{self, MissingCall, Plan, Problem, Request, Step};
-use crate::store::Installed;
 use crate::sys::{parallel, process};
 
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
@@ -27,9 +28,7 @@ pub struct Prepared {
 }
 
 pub struct Preparer<'a, 's> {
-    context: &'a Context<'a>,
-    sources: &'a Sources<'s>,
-    installed: &'a Installed,
+    state: &'a State<'s>,
     pub request: Request,
     pub with_python_deps: bool,
     /// The last release that was fetched of each package, with its binaries or source selected.
@@ -39,25 +38,20 @@ pub struct Preparer<'a, 's> {
 }
 
 impl<'a, 's> Preparer<'a, 's> {
-    pub fn new(
-        context: &'a Context<'a>,
-        sources: &'a Sources<'s>,
-        installed: &'a Installed,
-        request: Request,
-    ) -> Self {
+    pub fn new(state: &'a State<'s>, request: Request) -> Self {
         let (with_python_deps, selected, asked_pip) = Default::default();
-        Self { context, sources, installed, request, with_python_deps, selected, asked_pip }
+        Self { state, request, with_python_deps, selected, asked_pip }
     }
 
     /// A registry's index does not say which tools a package calls or which modules it imports.
     /// So whenever a download or pip tells something new, the request is resolved again.
     pub fn prepare(&mut self) -> Result<Prepared> {
-        let (installed, grass) = (self.installed, self.context.grass.as_ref());
+        let (installed, grass) = (&self.state.installed, self.state.context.grass.as_ref());
         loop {
             let problem =
-                Problem { request: &self.request, installed, catalog: self.sources, grass };
+                Problem { request: &self.request, installed, catalog: &self.state.sources, grass };
             let plan = Plan::between(installed, resolve::resolve(problem)?, &self.request);
-            let has_downloads = !self.context.mode.dry_run
+            let has_downloads = !self.state.context.mode.dry_run
                 && plan.steps.iter().any(|step| step.release.fetched().is_none());
             self.fetch(&plan)?;
             if has_downloads {
@@ -73,7 +67,7 @@ impl<'a, 's> Preparer<'a, 's> {
 
     /// Downloads and verifies the plan's packages. A dry run downloads nothing from a registry.
     fn fetch(&mut self, plan: &Plan) -> Result<()> {
-        let Context { mode, grass, reporter, .. } = self.context;
+        let Context { mode, grass, reporter, .. } = self.state.context;
         let is_done = |step: &&Step| {
             self.selected
                 .get(&step.release.name)
@@ -87,7 +81,7 @@ impl<'a, 's> Preparer<'a, 's> {
             parallel::map(&steps, if steps.iter().any(is_slow) { 8 } else { 1 }, |step| {
                 let mut fetched = match step.release.fetched() {
                     None if mode.dry_run => return Ok(step.release.outline()),
-                    _ => self.sources.fetch(&step.release)?.clone(),
+                    _ => self.state.sources.fetch(&step.release)?.clone(),
                 };
                 if !step.from_source || !fetched.package.choose_source() {
                     fetch::select_binaries_or_source(
@@ -125,7 +119,7 @@ impl<'a, 's> Preparer<'a, 's> {
         let planned: HashSet<&PackageName> =
             plan.steps.iter().map(|step| &step.release.name).collect();
         let files_of = |need: &Dependency| -> Vec<&str> {
-            match self.installed.get(&need.name) {
+            match self.state.installed.get(&need.name) {
                 _ if planned.contains(&need.name) => {
                     self.selected[&need.name].1.package.files.names().collect()
                 }
@@ -152,9 +146,9 @@ impl<'a, 's> Preparer<'a, 's> {
     /// Warns of missing Python modules or, with `--with-python-deps`, adds them to the request.
     /// Says whether the request has grown.
     fn add_python_modules(&mut self, jobs: &[Job], warnings: &mut Vec<String>) -> Result<bool> {
-        let modules = self.context.python_modules();
+        let modules = self.state.context.python_modules();
         let mut packages: Vec<&Metadata> = jobs.iter().map(Job::meta).collect();
-        if !self.with_python_deps || self.context.mode.dry_run {
+        if !self.with_python_deps || self.state.context.mode.dry_run {
             // A lock file brings the modules itself.
             if !packages.iter().any(|meta| Modules::is_distribution(&meta.name)) {
                 match modules.missing(&packages) {
@@ -177,7 +171,7 @@ impl<'a, 's> Preparer<'a, 's> {
                     .attribute_to(name)
             })?;
             if found.uses.is_empty() {
-                self.context.reporter.warn(&modules.explain(&missing));
+                self.state.context.reporter.warn(&modules.explain(&missing));
             }
             supplied
                 .extend(found.releases.into_iter().map(|release| (release.name.clone(), release)));
@@ -202,7 +196,7 @@ fn warnings(plan: &Plan, jobs: &[Job], flags: &Flags) -> Vec<String> {
     calls.retain(|call| process::find(&call.tool).is_none());
     for group in calls.chunk_by(|a, b| a.caller == b.caller && a.reason == b.reason) {
         let MissingCall { caller, reason, .. } = group[0];
-        let tools = group.iter().map(|call| call.tool.as_str()).collect::<Vec<_>>().join(", ");
+        let tools = group.iter().map(|call| call.tool.as_str()).join(", ");
         warnings.push(format!("{caller} calls {tools}, which is not installed, and {reason}"));
     }
     let is_unused =

@@ -8,6 +8,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use itertools::Itertools;
 use serde::Serialize;
 
 use super::context::Context;
@@ -125,17 +126,12 @@ fn run(context: &Context, options: &PublishOptions) -> Result<Published> {
     let _changing = interrupt::changing();
     interrupt::commit()?;
     signed::write(folder, &header, &listings, &signers)?;
-    let touched: HashSet<&PackageName> = outcome
-        .published
-        .iter()
-        .chain(&outcome.unchanged)
-        .chain(&outcome.withdrawn)
-        .map(|n| &n.name)
-        .collect();
-    listings
-        .iter()
-        .filter(|l| touched.contains(&l.name))
-        .try_for_each(|l| site::write_listing(folder, l))?;
+    let Published { published, unchanged, withdrawn, .. } = &outcome;
+    let touched: HashSet<_> =
+        published.iter().chain(unchanged).chain(withdrawn).map(|one| &one.name).collect();
+    for listing in listings.iter().filter(|listing| touched.contains(&listing.name)) {
+        site::write_listing(folder, listing)?;
+    }
     let front = folder.join("index.html");
     if manual::is_ours_or_absent(&front) {
         site::write_front(folder, &header, &listings)?;
@@ -186,28 +182,13 @@ fn next_header(
             [..32]
             .to_owned()
     };
-    let blank = || Header {
-        format: 0,
-        id: new_id(),
-        serial: 0,
-        expires: None,
-        keys: Vec::new(),
-        retired_keys: Vec::new(),
-    };
-    let mut header = old.unwrap_or_else(blank);
+    let mut header = old.unwrap_or_else(|| Header { id: new_id(), ..Header::default() });
     (header.format, header.serial) = (index::FORMAT, header.serial.saturating_add(1));
     for key in options.retire_key {
         header.retired_keys.push(keys::public_key(key)?);
     }
-    let new =
-        signers.iter().map(|signer| signer.public.clone()).filter(|key| !header.keys.contains(key));
-    header.keys = header
-        .keys
-        .iter()
-        .cloned()
-        .chain(new)
-        .filter(|key| !header.retired_keys.contains(key))
-        .collect();
+    let keys = header.keys.drain(..).chain(signers.iter().map(|signer| signer.public.clone()));
+    header.keys = keys.unique().filter(|key| !header.retired_keys.contains(key)).collect();
     if !signers.is_empty() && signers.iter().all(|signer| !header.keys.contains(&signer.public)) {
         bail!(PublishError::AllKeysRetired);
     }
@@ -218,14 +199,9 @@ fn next_header(
         None | Some("never") => None,
         Some(text) => {
             let now = jiff::Timestamp::now().as_second();
-            let days = text
-                .parse::<u16>()
-                .ok()
-                .and_then(|days| jiff::Timestamp::from_second(now + i64::from(days) * 86_400).ok());
-            Some(
-                days.or_else(|| text.parse().ok())
-                    .ok_or_else(|| PublishError::InvalidExpiry(text.to_owned()))?,
-            )
+            let seconds = text.parse::<u16>().ok().map(|days| now + i64::from(days) * 86_400);
+            let time = seconds.map_or_else(|| text.parse(), jiff::Timestamp::from_second);
+            Some(time.map_err(|_| PublishError::InvalidExpiry(text.to_owned()))?)
         }
     };
     Ok(header)

@@ -5,12 +5,13 @@ use std::path::Path;
 use semver::Version;
 use serde::Serialize;
 
-use super::context::Context;
+use super::context::{Context, cannot};
 use crate::catalog::SourceOptions;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorContext, Result};
 use crate::fetch::{FetchedPackage, Spec};
 use crate::package::{Dependency, Metadata, Origin, PackageName, PrefixPath, Record, Texts, kind};
 use crate::report::{redact, suggest};
+use crate::store::Installed;
 
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("no package owns {0}")]
@@ -86,13 +87,12 @@ impl Summary {
     }
 }
 
+fn summaries(context: &Context, installed: Installed) -> Vec<Summary> {
+    installed.into_records().into_iter().map(|one| Summary::of_installed(context, one)).collect()
+}
+
 pub fn list(context: &Context) -> Result<Vec<Summary>> {
-    Ok(context
-        .installed()?
-        .into_records()
-        .into_iter()
-        .map(|record| Summary::of_installed(context, record))
-        .collect())
+    Ok(summaries(context, context.installed()?))
 }
 
 /// The installed package of this name, else the one that `spec` would install.
@@ -102,7 +102,7 @@ pub fn one(context: &Context, spec: &str, options: &SourceOptions) -> Result<Sum
         return Ok(Summary::of_installed(context, record.clone()));
     }
     let FetchedPackage { package, origin, .. } =
-        context.fetch("query", spec, options).map_err(|error| {
+        context.fetch(spec, options).with_context(cannot("query", spec)).map_err(|error| {
             let is_name = matches!(Spec::parse(spec), Spec::Name { .. });
             let near = suggest::did_you_mean(spec, installed.names()).filter(|_| is_name);
             near.into_iter().fold(error, Error::with_advice)
@@ -143,12 +143,5 @@ pub fn tree(context: &Context, root: Option<&str>) -> Result<(Vec<Summary>, Opti
     let installed = context.installed()?;
     let root =
         root.map(|name| installed.require(name)).transpose()?.map(|one| one.meta.name.clone());
-    Ok((
-        installed
-            .into_records()
-            .into_iter()
-            .map(|one| Summary::of_installed(context, one))
-            .collect(),
-        root,
-    ))
+    Ok((summaries(context, installed), root))
 }

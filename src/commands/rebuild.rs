@@ -1,7 +1,7 @@
 //! `rebuild`: builds again what a GRASS upgrade made stale, from the source kept in the prefix.
 
 use super::change::{self, ChangeOptions};
-use super::context::Context;
+use super::context::{Context, State};
 use super::outcome::Outcome;
 use super::reinstall;
 use crate::catalog::SourceOptions;
@@ -16,7 +16,7 @@ pub fn rebuild(
     flags: Flags,
     options: ChangeOptions,
 ) -> Result<Outcome> {
-    let (installed, sources) = (context.installed()?, context.sources(&SourceOptions::default())?);
+    let state @ State { installed, .. } = &context.state(&SourceOptions::default())?;
     let chosen = match names {
         [] => installed.iter().filter(|record| context.is_stale(record)).collect(),
         _ => installed.require_all(names)?,
@@ -35,7 +35,7 @@ pub fn rebuild(
     }
     let request = Request { follow: Follow::Nothing, flags, ..Request::of(wanted) };
     let options = ChangeOptions { command: "rebuild", ignore_cache: !names.is_empty(), ..options };
-    let mut outcome = change::apply(context, &sources, &installed, request, options)?;
+    let mut outcome = change::apply(state, request, options)?;
     outcome.failed.splice(..0, failed);
     Ok(outcome)
 }

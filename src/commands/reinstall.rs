@@ -1,8 +1,7 @@
 //! Finds the files of an installed package again, for `rebuild`, `sync` and `doctor --fix`.
 
-use super::context::Context;
+use super::context::{Context, State};
 use crate::builders;
-use crate::catalog::Sources;
 use crate::error::{Result, bail};
 use crate::fetch::{FetchedPackage, Selection};
 use crate::package::{Kind, Origin, PackageName, Record};
@@ -20,17 +19,16 @@ enum SourceError {
 
 /// The package that a record or a lock file names, from the source that it came from.
 pub fn from_origin(
-    context: &Context,
-    sources: &Sources,
+    state: &State,
     origin: &Origin,
     name: &PackageName,
     checksum: &str,
 ) -> Result<FetchedPackage> {
     match origin {
         Origin::Pip { requirement } => {
-            context.python_modules().fetch(requirement)?.verify(name, checksum)
+            state.context.python_modules().fetch(requirement)?.verify(name, checksum)
         }
-        _ => sources.fetch_exactly(origin, name, checksum),
+        _ => state.sources.fetch_exactly(origin, name, checksum),
     }
 }
 
@@ -48,16 +46,15 @@ pub fn from_kept_source(context: &Context, record: &Record) -> Result<Wanted> {
 }
 
 /// A request for the very same package: from the cache, else from the prefix, else from its source.
-pub fn from_anywhere(context: &Context, sources: &Sources, record: &Record) -> Result<Wanted> {
-    let (Record { meta, origin, .. }, is_stale) = (record, context.is_stale(record));
+pub fn from_anywhere(state: &State, record: &Record) -> Result<Wanted> {
+    let (Record { meta, origin, .. }, context) = (record, state.context);
+    let is_stale = context.is_stale(record);
     let cached = context.fetcher.kept_copy(&meta.checksum).filter(|_| !is_stale);
     let was_compiled = is_stale || record.builder != Kind::Prebuilt(String::new()).builder();
     let wanted = match (cached, was_compiled.then(|| from_kept_source(context, record))) {
         (Some(cached), _) => as_installed(cached, record),
         (_, Some(Ok(kept))) => kept,
-        _ => {
-            as_installed(from_origin(context, sources, origin, &meta.name, &meta.checksum)?, record)
-        }
+        _ => as_installed(from_origin(state, origin, &meta.name, &meta.checksum)?, record),
     };
     Ok(Wanted { flags: Some(record.flags.clone()), allows_unmet_needs: true, ..wanted })
 }

@@ -12,6 +12,8 @@ use crate::package::CatalogEntry;
 
 #[derive(Serialize)]
 pub struct Found {
+    #[serde(skip)]
+    rank: u32,
     pub name: String,
     pub version: Option<String>,
     pub description: String,
@@ -52,24 +54,22 @@ pub fn search(context: &Context, words: &[String], options: &SourceOptions) -> R
             let (installed, shadowed) =
                 (installed.contains(&name.to_lowercase()), taken.contains(&name.to_lowercase()));
             let place = place.to_owned();
-            found.push((
+            found.push(Found {
                 rank,
-                Found {
-                    name,
-                    version,
-                    description,
-                    keywords,
-                    commands,
-                    place,
-                    installed,
-                    shadowed,
-                },
-            ));
+                name,
+                version,
+                description,
+                keywords,
+                commands,
+                place,
+                installed,
+                shadowed,
+            });
         }
         taken.extend(names);
     }
-    found.sort_by(|a, b| (a.0, &a.1.name).cmp(&(b.0, &b.1.name)));
-    Ok(found.into_iter().map(|(_, found)| found).collect())
+    found.sort_by(|a, b| (a.rank, &a.name).cmp(&(b.rank, &b.name)));
+    Ok(found)
 }
 
 /// Lower is better.

@@ -3,10 +3,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::context::Context;
+use super::context::{Context, cannot};
 use crate::catalog::SourceOptions;
 use crate::error::{ErrorContext, IoContext, Result, bail};
-use crate::fetch::{FetchedPackage, LeftOut, Reason, Selection, spec};
+use crate::fetch::{FetchedPackage, LeftOut, Reason, Selection};
 use crate::package::{Files, Package};
 use crate::registry::index::INDEX;
 use crate::registry::secret_keys;
@@ -29,11 +29,10 @@ pub fn fetch(
     output: Option<&Path>,
 ) -> Result<FetchedPackage> {
     let selection = if include_ignored { Selection::WithIgnored } else { Selection::Shared };
-    let mut fetched =
-        context.fetch(verb, spec, &SourceOptions { selection, ..SourceOptions::default() })?;
+    let options = SourceOptions { selection, ..SourceOptions::default() };
+    let mut fetched = context.fetch(spec, &options).with_context(cannot(verb, spec))?;
     let output = output.and_then(|output| fs::canonicalize(output).ok());
-    remove_private_files(&mut fetched, output.as_deref())
-        .with_context(|| format!("cannot {verb} {}", spec::redacted(spec)))?;
+    remove_private_files(&mut fetched, output.as_deref()).with_context(cannot(verb, spec))?;
     Ok(fetched)
 }
 

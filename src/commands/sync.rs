@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use semver::Version;
 
 use super::change::{self, ChangeOptions};
-use super::context::Context;
+use super::context::{Context, State};
 use super::outcome::Outcome;
 use super::reinstall;
-use crate::catalog::{SourceOptions, Sources, earlier_bundles};
+use crate::catalog::{SourceOptions, earlier_bundles};
 use crate::error::{Error, Result, bail};
 use crate::package::{LockFile, LockedPackage, Origin, PackageName, Record};
 use crate::resolve::{Follow, Keep, Request, Wanted};
@@ -20,18 +20,17 @@ use crate::sys::parallel;
 enum SyncError {
     #[error("cannot sync with {0}")]
     Failed(PathBuf),
-    #[error("the lock file says {locked}, and its hash is that of {found}")]
-    WrongVersion { locked: Version, found: String },
+    #[error("the lock file says {0}, and its hash is that of {1}")]
+    WrongVersion(Version, String),
 }
 
 pub fn sync(context: &Context, file: &Path, options: ChangeOptions) -> Result<Outcome> {
     let mut locked = LockFile::read(file)?.package;
-    let (installed, sources) = (context.installed()?, context.sources(&SourceOptions::default())?);
-    update_bundled(context, &sources, &installed, &mut locked)?;
+    let state @ State { installed, .. } = &context.state(&SourceOptions::default())?;
+    update_bundled(state, &mut locked)?;
 
-    let threads = if locked.iter().all(|entry| is_met(context, &installed, entry)) { 1 } else { 8 };
-    let found =
-        parallel::map(&locked, threads, |entry| wanted(context, &sources, &installed, entry));
+    let threads = if locked.iter().all(|entry| is_met(state, entry)) { 1 } else { 8 };
+    let found = parallel::map(&locked, threads, |entry| wanted(state, entry));
     let describe = |entry: &LockedPackage, error: &Error| {
         format!("{} {}: {}", entry.name, entry.version, error.full_text())
     };
@@ -51,13 +50,7 @@ pub fn sync(context: &Context, file: &Path, options: ChangeOptions) -> Result<Ou
         follow: Follow::Nothing,
         ..Request::of(found.into_iter().flatten().collect())
     };
-    change::apply(
-        context,
-        &sources,
-        &installed,
-        request,
-        ChangeOptions { command: "sync", ..options },
-    )
+    change::apply(state, request, ChangeOptions { command: "sync", ..options })
 }
 
 /// The installed package that has an entry's content.
@@ -67,43 +60,31 @@ fn same_content<'a>(installed: &'a Installed, entry: &LockedPackage) -> Option<&
         .then_some(old)
 }
 
-fn is_met(context: &Context, installed: &Installed, entry: &LockedPackage) -> bool {
-    same_content(installed, entry).is_some_and(|old| {
-        old.flags.matches(&entry.build) && installed.is_usable(old, context.grass.as_ref())
-    })
+fn is_met(State { context, installed, .. }: &State, entry: &LockedPackage) -> bool {
+    let old = same_content(installed, entry).filter(|old| old.flags.matches(&entry.build));
+    old.is_some_and(|old| installed.is_usable(old, context.grass.as_ref()))
 }
 
-fn wanted(
-    context: &Context,
-    sources: &Sources,
-    installed: &Installed,
-    entry: &LockedPackage,
-) -> Result<Wanted> {
+fn wanted(state: &State, entry: &LockedPackage) -> Result<Wanted> {
     let keep = Wanted::new(&entry.name, Vec::new(), Keep::AsLastResort);
-    let fetch =
-        || reinstall::from_origin(context, sources, &entry.source, &entry.name, &entry.hash);
-    let wanted =
-        match ((!is_met(context, installed, entry)).then(fetch), same_content(installed, entry)) {
-            (None, _) => keep,
-            (Some(Ok(fetched)), _) if fetched.package.meta.version == entry.version => {
-                Wanted::exactly(fetched)
-            }
-            (Some(Ok(other)), _) => bail!(SyncError::WrongVersion {
-                locked: entry.version.clone(),
-                found: other.package.meta.to_string()
-            }),
-            // The source is gone, and this prefix has the package in a damaged or stale state.
-            (Some(Err(error)), Some(old)) => reinstall::from_anywhere(context, sources, old)
-                .unwrap_or_else(|_| {
-                    context.reporter.warn(
-                        &error
-                            .context(format!("cannot repair {}, so it stays as it is", old.meta))
-                            .to_string(),
-                    );
-                    keep
-                }),
-            (Some(Err(error)), None) => return Err(error),
-        };
+    let fetch = || reinstall::from_origin(state, &entry.source, &entry.name, &entry.hash);
+    let old = same_content(&state.installed, entry);
+    let wanted = match ((!is_met(state, entry)).then(fetch), old) {
+        (None, _) => keep,
+        (Some(Ok(found)), _) if found.package.meta.version != entry.version => {
+            bail!(SyncError::WrongVersion(entry.version.clone(), found.package.meta.to_string()))
+        }
+        (Some(Ok(found)), _) => Wanted::exactly(found),
+        // The source is gone, and this prefix has the package in a damaged or stale state.
+        (Some(Err(error)), Some(old)) => {
+            reinstall::from_anywhere(state, old).unwrap_or_else(|_| {
+                let title = format!("cannot repair {}, so it stays as it is", old.meta);
+                state.context.reporter.warn(&error.context(title).to_string());
+                keep
+            })
+        }
+        (Some(Err(error)), None) => return Err(error),
+    };
     Ok(Wanted {
         requested: Some(entry.requested),
         pinned: Some(entry.pinned),
@@ -115,23 +96,21 @@ fn wanted(
 
 /// gem has only its own bundled packages, so they replace those of an earlier release. They are
 /// built on each other, so all of them move unless the earlier ones are all installed.
-fn update_bundled(
-    context: &Context,
-    sources: &Sources,
-    installed: &Installed,
-    locked: &mut [LockedPackage],
-) -> Result<()> {
+fn update_bundled(state: &State, locked: &mut [LockedPackage]) -> Result<()> {
     let is_earlier = |entry: &&mut LockedPackage| {
         entry.source == Origin::Bundled && earlier_bundles::has(&entry.name, &entry.hash)
     };
     let earlier: Vec<&mut LockedPackage> = locked.iter_mut().filter(is_earlier).collect();
-    if earlier.iter().all(|entry| is_met(context, installed, entry)) {
+    if earlier.iter().all(|entry| is_met(state, entry)) {
         return Ok(());
     }
     for entry in earlier {
-        let meta =
-            sources.fetch_origin(&Origin::Bundled, entry.name.as_str(), u64::MAX)?.package.meta;
-        context.reporter.warn(&format!(
+        let meta = state
+            .sources
+            .fetch_origin(&Origin::Bundled, entry.name.as_str(), u64::MAX)?
+            .package
+            .meta;
+        state.context.reporter.warn(&format!(
             "the lock file has the {} of an earlier gem; taking this gem's {meta}",
             entry.name
         ));

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
-use super::context::Context;
+use super::context::{Context, cannot};
 use super::prepare::{Prepared, Preparer};
 use super::test_report::{Level, Report};
 use super::test_suites;
@@ -28,7 +28,8 @@ pub fn test(
     options: &SourceOptions,
     flags: Flags,
 ) -> Result<Report> {
-    let mut fetched = context.fetch_unchecked("test", spec, options)?;
+    let state = context.state(options)?;
+    let mut fetched = state.sources.fetch_spec(spec).with_context(cannot("test", spec))?;
     let mut report =
         Report { package: fetched.package.meta.to_string(), passed: true, findings: Vec::new() };
     check_metadata(&fetched.package, &mut report);
@@ -36,25 +37,24 @@ pub fn test(
     fetched.package.faults.clear();
     let name = fetched.package.meta.name.clone();
 
-    let (installed, sources) = (context.installed()?, context.sources(options)?);
+    let installed = &state.installed;
     let request = Request { flags, ..Request::of(vec![Wanted::exactly(fetched)]) };
-    let Prepared { plan, jobs, warnings } =
-        Preparer::new(context, &sources, &installed, request).prepare()?;
-    let unmet = Check::new(&plan, &installed, context.grass.as_ref()).unmet();
+    let Prepared { plan, jobs, warnings } = Preparer::new(&state, request).prepare()?;
+    let unmet = Check::new(&plan, installed, context.grass.as_ref()).unmet();
     report.judge("depends", unmet.into_iter().map(|(_, one)| one.error).collect(), "all are met");
-    warnings.iter().for_each(|warning| report.add("depends", Level::Warning, warning));
+    warnings.iter().for_each(|warning| report.warn("depends", warning));
     let Some(tested) = jobs.iter().find(|job| job.meta().name == name) else { return Ok(report) };
     let package = &tested.fetched.package;
 
     let environment = context.build_environment(false)?;
-    let staging = Staging::new(&environment, &jobs, &installed);
+    let staging = Staging::new(&environment, &jobs, installed);
     let prefix = environment.scratch.path().join("prefix");
     let records = (!context.mode.dry_run)
         .then(|| install(context, &staging, &jobs, &name, &prefix, &mut report))
         .flatten();
     let is_real = |program: &&str| {
         package.tools.iter().any(|tool| tool == program)
-            || records.iter().chain([&installed]).any(|all| all.find(program).is_some())
+            || records.iter().chain([installed]).any(|all| all.find(program).is_some())
             || context.grass.as_ref().is_some_and(|grass| grass.has_tool(program))
             || process::find(program).is_some()
     };
@@ -69,7 +69,7 @@ pub fn test(
             session::enter(command, context.grass.as_ref(), &[&prefix, &context.prefix]);
             project.enter(command);
         };
-        test_suites::run(&staging.context(tested), package, &prepare, &mut report);
+        test_suites::run(&staging.context(tested), &prepare, &mut report);
     }
     Ok(report)
 }
@@ -90,21 +90,13 @@ fn check_metadata(package: &Package, report: &mut Report) {
         ("license", meta.texts.license.is_empty()),
     ];
     for (fact, _) in absent.into_iter().filter(|(_, absent)| *absent) {
-        report.add(
-            "metadata",
-            Level::Warning,
-            format!("it states no {fact}: add a file named `{fact}`"),
-        );
+        report.warn("metadata", format!("it states no {fact}: add a file named `{fact}`"));
     }
     for tool in package.tools.iter().filter(|tool| {
         manual::text_file(package, tool).is_none()
             && package.described.iter().all(|one| one.tool != **tool)
     }) {
-        report.add(
-            "metadata",
-            Level::Warning,
-            format!("{tool} has no manual: add {tool}.md or {tool}.html"),
-        );
+        report.warn("metadata", format!("{tool} has no manual: add {tool}.md or {tool}.html"));
     }
 }
 

@@ -32,6 +32,10 @@ impl Report {
         self.findings.push(TestFinding { check, level, message: message.into() });
     }
 
+    pub fn warn(&mut self, check: &'static str, message: impl Into<String>) {
+        self.add(check, Level::Warning, message);
+    }
+
     /// Adds each fault, or `fine` if there is none.
     pub fn judge(&mut self, check: &'static str, faults: Vec<String>, fine: impl Into<String>) {
         if faults.is_empty() {

@@ -4,28 +4,19 @@ use std::process::Command;
 
 use super::test_report::{Level, Report};
 use crate::builders::{BuildContext, cargo, log};
+use crate::package::Kind;
 use crate::package::files::split;
-use crate::package::{Kind, Package};
 use crate::sys::{disk, process};
 
 /// `prepare` gives a command the scratch prefix and project.
-pub fn run(
-    context: &BuildContext,
-    package: &Package,
-    prepare: &dyn Fn(&mut Command),
-    report: &mut Report,
-) {
-    let mut ran = false;
+pub fn run(context: &BuildContext, prepare: &dyn Fn(&mut Command), report: &mut Report) {
+    let (package, mut ran) = (context.package, false);
     let is_prebuilt = matches!(package.kind, Kind::Prebuilt(_)) && package.files.has("Cargo.toml");
     if is_prebuilt && process::find("cargo").is_none() {
         ran = true;
-        report.add(
-            "tests",
-            Level::Warning,
-            "its Rust tests are not run, because `cargo` is not on PATH",
-        );
+        report.warn("tests", "its Rust tests are not run, because `cargo` is not on PATH");
     } else if is_prebuilt || matches!(package.kind, Kind::Cargo | Kind::Library) {
-        let passed = report.attempt("tests", cargo::test(context, package, prepare));
+        let passed = report.attempt("tests", cargo::test(context, prepare));
         ran = passed != Some(0);
         if let Some(passed @ 1..) = passed {
             report.add("tests", Level::Ok, format!("cargo test: {passed} passed"));
@@ -56,13 +47,13 @@ pub fn run(
                     .args((!place.is_empty()).then(|| folder.join(file)))
                     .current_dir(folder.join(place)),
             );
-            if report.attempt("tests", log::run_test(context, package, file, command)).is_some() {
+            if report.attempt("tests", log::run_test(context, file, command)).is_some() {
                 report.add("tests", Level::Ok, format!("{file} passed"));
             }
         }
     }
     if !ran {
-        report.add("tests", Level::Warning, "it has no tests");
+        report.warn("tests", "it has no tests");
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use itertools::Itertools;
 use semver::Version;
 use serde::Serialize;
 
@@ -55,14 +56,12 @@ fn remove(
     }
     let leaving = order::dependants_first(leaving);
     let plan = Plan::removing(leaving.iter().map(|record| record.meta.name.clone()).collect());
-    let kept =
-        commit(context, installed, &plan, hooks).with_context(|| match plan.remove.as_slice() {
-            few @ ([_] | [_, _] | [_, _, _]) => format!(
-                "cannot uninstall {}",
-                few.iter().map(PackageName::as_str).collect::<Vec<_>>().join(", ")
-            ),
-            many => format!("cannot uninstall {} packages", many.len()),
-        })?;
+    let what = match plan.remove.len() {
+        0..=3 => plan.remove.iter().join(", "),
+        count => format!("{count} packages"),
+    };
+    let kept = commit(context, installed, &plan, hooks)
+        .with_context(|| format!("cannot uninstall {what}"))?;
     let kept_paths: HashSet<&PrefixPath> = kept.iter().map(|kept| &kept.path).collect();
     let removed = |record: &&Record| Removed {
         name: record.meta.name.clone(),
@@ -85,6 +84,14 @@ fn commit(context: &Context, installed: &Installed, plan: &Plan, hooks: bool) ->
     }
     let (uninstall, entry) = (plan.remove.clone(), HistoryAction::Command("uninstall"));
     let recheck = &|installed: &Installed| check(installed).map(drop);
-    let change = Change { uninstall, entry, recheck, force, hooks, verbose, ..Change::default() };
+    let change = Change {
+        uninstall,
+        entry,
+        recheck: Some(recheck),
+        force,
+        hooks,
+        verbose,
+        ..Change::default()
+    };
     Ok(context.store().apply(&change)?.kept)
 }

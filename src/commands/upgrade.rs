@@ -1,17 +1,17 @@
 //! `upgrade`: moves packages to the newest versions that fit, each within the source it came from.
 
+use itertools::Itertools;
 use semver::Version;
 use serde::Serialize;
 
 use super::change::{self, ChangeOptions};
-use super::context::Context;
+use super::context::{Context, State};
 use super::outcome::Outcome;
-use crate::catalog::{Catalog, CatalogError, Releases, SourceOptions, Sources};
+use crate::catalog::{Catalog, CatalogError, Releases, SourceOptions};
 use crate::error::{Error, Result, bail};
 use crate::fetch::VerifyError;
 use crate::package::{Origin, PackageName, Record, version};
 use crate::resolve::{Keep, Request, Wanted};
-use crate::store::Installed;
 use crate::sys::parallel;
 
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
@@ -29,9 +29,9 @@ pub struct Outdated {
 
 /// With no `names`, all that is installed and not pinned.
 pub fn upgrade(context: &Context, names: &[String], options: ChangeOptions) -> Result<Outcome> {
-    let (installed, sources) = (context.installed()?, context.sources(&SourceOptions::default())?);
+    let state = &context.state(&SourceOptions::default())?;
     let mut wanted = Vec::new();
-    for (Record { meta, pinned, .. }, releases) in newer(context, &sources, &installed, names)? {
+    for (Record { meta, pinned, .. }, releases) in newer(state, names)? {
         match (pinned, names) {
             (false, _) => wanted.push(Wanted::new(&meta.name, releases, Keep::AsLastResort)),
             (true, []) => context
@@ -43,33 +43,27 @@ pub fn upgrade(context: &Context, names: &[String], options: ChangeOptions) -> R
     let skips_unreachable = names.len() != 1;
     let request = Request { moves_dependencies: true, ..Request::of(wanted) };
     change::apply(
-        context,
-        &sources,
-        &installed,
+        state,
         request,
         ChangeOptions { command: "upgrade", skips_unreachable, ..options },
     )
 }
 
 pub fn outdated(context: &Context, names: &[String]) -> Result<Vec<Outdated>> {
-    let (installed, sources) = (context.installed()?, context.sources(&SourceOptions::default())?);
+    let state = &context.state(&SourceOptions::default())?;
     let outdated = |(record, newer): (&Record, Releases)| Outdated {
         name: record.meta.name.clone(),
         version: record.meta.version.clone(),
         newest: newer[0].version.clone(),
         pinned: record.pinned,
     };
-    Ok(newer(context, &sources, &installed, names)?.into_iter().map(outdated).collect())
+    Ok(newer(state, names)?.into_iter().map(outdated).collect())
 }
 
 /// The packages that have newer releases, each with those. A package whose source is gone or
 /// cannot be reached gets a warning, unless it is the only one that the user named.
-fn newer<'a>(
-    context: &Context,
-    sources: &Sources,
-    installed: &'a Installed,
-    names: &[String],
-) -> Result<Vec<(&'a Record, Releases)>> {
+fn newer<'a>(state: &'a State, names: &[String]) -> Result<Vec<(&'a Record, Releases)>> {
+    let State { context, installed, sources } = state;
     let has_source = |record: &&Record| {
         !matches!(record.origin, Origin::Pip { .. } | Origin::GExtension | Origin::OldGem { .. })
     };
@@ -88,8 +82,7 @@ fn newer<'a>(
     let must_fail =
         names.len() == 1 || found.iter().all(|one| one.as_ref().is_err_and(needs_action));
     let mut newer = Vec::new();
-    // One server that is down would otherwise give the same warning for each of its packages.
-    let mut unreachable: Vec<(String, Vec<&str>)> = Vec::new();
+    let mut unreachable = Vec::new();
     for (record, releases) in chosen.into_iter().zip(found) {
         let name = record.meta.name.as_str();
         match releases {
@@ -102,15 +95,11 @@ fn newer<'a>(
             Err(error) if must_fail => {
                 return Err(error.context(format!("cannot look for a newer {name}")));
             }
-            Err(error) => {
-                match unreachable.iter_mut().find(|(known, _)| *known == error.full_text()) {
-                    Some((_, names)) => names.push(name),
-                    None => unreachable.push((error.full_text(), vec![name])),
-                }
-            }
+            Err(error) => unreachable.push((error.full_text(), name)),
         }
     }
-    for (reason, names) in unreachable {
+    // One server that is down would otherwise give the same warning for each of its packages.
+    for (reason, names) in unreachable.into_iter().into_group_map().into_iter().sorted() {
         let stay = if names.len() == 1 { "it stays as it is" } else { "they stay as they are" };
         let reason = reason.replace('\n', "\n  ");
         context

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
+use itertools::Itertools;
 use reqwest::blocking::{Client, RequestBuilder, Response};
 use reqwest::{StatusCode, Url, header};
 
@@ -108,14 +109,9 @@ impl Http {
                     earlier = Some(error);
                 }
                 Err(FailedAttempt(error, _)) => {
-                    return Err(
-                        match earlier
-                            .filter(|earlier| earlier.downcast::<HttpError>() != error.downcast())
-                        {
-                            Some(earlier) => error.detail(format!("before that, {earlier}")),
-                            None => error,
-                        },
-                    );
+                    let other =
+                        earlier.filter(|one| one.downcast::<HttpError>() != error.downcast());
+                    return Err(error.details(other.map(|other| format!("before that, {other}"))));
                 }
             }
         }
@@ -235,19 +231,10 @@ fn authorized(request: RequestBuilder, download: &Download) -> RequestBuilder {
             .map(PathBuf::from)
             .or_else(|| Some(std::env::home_dir()?.join(".netrc")))?;
         let text = grass_kit::text::read(file).ok()?;
-        let text = text
-            .lines()
-            .filter(|line| !line.trim_start().starts_with('#'))
-            .collect::<Vec<_>>()
-            .join("\n");
+        let text = text.lines().filter(|line| !line.trim_start().starts_with('#')).join("\n");
         let mut machines = netrc_rs::Netrc::parse(text, true).ok()?.machines.into_iter();
-        machines.find(|machine| {
-            machine
-                .name
-                .as_deref()
-                .zip(url.host_str())
-                .is_some_and(|(a, b)| a.eq_ignore_ascii_case(b))
-        })
+        let host = url.host_str()?;
+        machines.find(|one| one.name.as_ref().is_some_and(|name| name.eq_ignore_ascii_case(host)))
     };
     match entry() {
         Some(machine) => request.basic_auth(machine.login.unwrap_or_default(), machine.password),

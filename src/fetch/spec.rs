@@ -73,3 +73,24 @@ pub fn download_name(url: &str) -> String {
         .filter(|name| !name.is_empty())
         .unwrap_or("file".into())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_word_is_a_name_unless_it_looks_like_a_path_or_an_address() {
+        assert!(matches!(
+            Spec::parse("Cogo@1.0"),
+            Spec::Name { name: "Cogo", version: Some("1.0") }
+        ));
+        assert!(matches!(Spec::parse("git+https://host/a"), Spec::Git("https://host/a")));
+        assert!(matches!(Spec::parse("git@host:lab/a"), Spec::Git(_)));
+        assert!(matches!(Spec::parse("https://host/a.zip"), Spec::Url(_)));
+        assert!(
+            ["./absent", "absent.TAR.GZ"]
+                .iter()
+                .all(|text| matches!(Spec::parse(text), Spec::Path(_)))
+        );
+    }
+}

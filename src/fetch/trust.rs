@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use itertools::Itertools;
+
 use super::error::{FetchError, VerifyError};
 use super::fetcher::Fetcher;
 use super::http::{Answer, Download};
@@ -56,14 +58,8 @@ impl Fetcher<'_> {
             let copy = IndexCache::open(&path)
                 .ok_or_else(|| RegistryError::CachedIndex("it cannot be read back".to_owned()))?;
             let Header { id, serial, keys, retired_keys, .. } = index.header;
-            let mut keys: Vec<String> = trusted
-                .iter()
-                .cloned()
-                .chain(keys)
-                .filter(|key| !retired_keys.contains(key))
-                .collect();
-            keys.sort();
-            keys.dedup();
+            let keys = trusted.iter().cloned().chain(keys).sorted().dedup();
+            let keys = keys.filter(|key| !retired_keys.contains(key)).collect();
             return registry.remember(&id, serial, keys).map(|()| copy);
         }
         bail!(VerifyError::Unsigned)

@@ -48,3 +48,19 @@ pub fn parse(text: &str, faults: &mut Vec<String>) -> Vec<Dependency> {
     }
     depends
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bad_line_is_reported_and_the_others_are_read() {
+        let mut faults = Vec::new();
+        let read = parse("# note\nA 1.2\nB>=1, <2\nC one\nr.d;", &mut faults);
+        assert_eq!(
+            read.iter().map(ToString::to_string).collect::<Vec<_>>(),
+            ["A >= 1.2", "B >=1, <2", "r.d"]
+        );
+        assert!(matches!(&faults[..], [only] if only.starts_with("depends, line 4")));
+    }
+}

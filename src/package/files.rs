@@ -28,28 +28,13 @@ pub struct Files {
 
 /// What version control, editors, macOS and Windows leave in a folder.
 pub fn is_junk(name: &str) -> bool {
-    const NAMES: [&str; 12] = [
-        ".git",
-        ".svn",
-        ".hg",
-        "CVS",
-        ".gem",
-        ".venv",
-        "__pycache__",
-        "__MACOSX",
-        ".DS_Store",
-        ".AppleDouble",
-        "Icon\r",
-        "pax_global_header",
-    ];
-    NAMES.contains(&name)
-        || ["thumbs.db", "ehthumbs.db", "desktop.ini", "$recycle.bin"]
-            .iter()
-            .any(|known| known.eq_ignore_ascii_case(name))
-        || name.ends_with(":Zone.Identifier")
-        || name.starts_with("._")
-        || name.starts_with(".#")
-        || name.ends_with('~')
+    let exact = ".git .svn .hg CVS .gem .venv __pycache__ __MACOSX .DS_Store .AppleDouble Icon\r \
+                 pax_global_header";
+    let of_windows = ["thumbs.db", "ehthumbs.db", "desktop.ini", "$recycle.bin"];
+    exact.split(' ').any(|known| known == name)
+        || of_windows.iter().any(|known| known.eq_ignore_ascii_case(name))
+        || [":Zone.Identifier", "~"].iter().any(|end| name.ends_with(end))
+        || ["._", ".#"].iter().any(|start| name.starts_with(start))
 }
 
 /// Whether `folder` was made by cargo or by GRASS's make system.

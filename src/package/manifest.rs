@@ -1,5 +1,6 @@
 //! Reads a Rust package's `Cargo.toml` without running cargo.
 
+use itertools::Itertools;
 use toml_edit::{DocumentMut, Item};
 
 use super::files::{Files, split};
@@ -27,7 +28,7 @@ impl Manifest {
 
     pub fn authors(&self) -> Option<String> {
         let authors = self.0.get("package")?.get("authors")?.as_array()?;
-        Some(authors.iter().filter_map(|author| author.as_str()).collect::<Vec<_>>().join("\n"))
+        Some(authors.iter().filter_map(|author| author.as_str()).join("\n"))
     }
 
     pub fn is_workspace(&self) -> bool {

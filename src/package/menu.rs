@@ -1,5 +1,6 @@
 //! Menu entries, from GEM's two menu files and from TclTkGRASS's.
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::name;
@@ -129,7 +130,7 @@ fn tcltk_entries(mut words: &[Word], depth: usize) -> Result<Vec<MenuItem>, Stri
         let inner = tcl::split_exactly(&body.text, body.line)?;
         entries.push(match inner.first().filter(|_| inner.iter().all(|word| !word.braced && word.text != "-separator")) {
             Some(first) => {
-                let script = inner.iter().map(|word| word.text.as_str()).collect::<Vec<_>>().join(" ");
+                let script = inner.iter().map(|word| word.text.as_str()).join(" ");
                 tcltk_command(&label.text, &script).ok_or_else(|| {
                     format!("line {}: gem runs no Tcl: expected `source .../NAME`, `exec xterm -exec TOOL` or `run TOOL`", first.line)
                 })?
@@ -171,7 +172,7 @@ fn command(label: &str, action: &str) -> Option<MenuItem> {
     let action = one_line(action);
     let mut words = action.split_whitespace().peekable();
     words.next_if(|word| starters.iter().any(|starter| starter.eq_ignore_ascii_case(word)));
-    let command = words.collect::<Vec<_>>().join(" ");
+    let command = words.join(" ");
     let label = one_line(label);
     (!command.is_empty() && !label.is_empty()).then_some(MenuItem::Command { label, command })
 }

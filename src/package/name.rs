@@ -43,10 +43,6 @@ impl PackageName {
         if is_legal(text) { Ok(Self(text.to_owned())) } else { Err(InvalidName(text.to_owned())) }
     }
 
-    pub fn grass() -> Self {
-        Self("GRASS".to_owned())
-    }
-
     pub fn as_str(&self) -> &str {
         &self.0
     }

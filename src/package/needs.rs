@@ -49,24 +49,11 @@ const WITHDRAWN: [(&str, &str); 5] = [
 ];
 
 /// Modules whose distribution has another name.
-const DISTRIBUTIONS: [(&str, &str); 16] = [
-    ("attr", "attrs"),
-    ("bs4", "beautifulsoup4"),
-    ("citeproc", "citeproc-py"),
-    ("cv2", "opencv-python"),
-    ("dateutil", "python-dateutil"),
-    ("dotenv", "python-dotenv"),
-    ("mpl_toolkits", "matplotlib"),
-    ("OpenGL", "PyOpenGL"),
-    ("osgeo", "GDAL"),
-    ("past", "future"),
-    ("PIL", "Pillow"),
-    ("serial", "pyserial"),
-    ("skimage", "scikit-image"),
-    ("sklearn", "scikit-learn"),
-    ("wx", "wxPython"),
-    ("yaml", "PyYAML"),
-];
+const DISTRIBUTIONS: &str = "\
+    attr=attrs bs4=beautifulsoup4 citeproc=citeproc-py cv2=opencv-python \
+    dateutil=python-dateutil dotenv=python-dotenv mpl_toolkits=matplotlib OpenGL=PyOpenGL \
+    osgeo=GDAL past=future PIL=Pillow serial=pyserial skimage=scikit-image sklearn=scikit-learn \
+    wx=wxPython yaml=PyYAML";
 
 pub fn find(files: &Files, kind: &Kind) -> Needs {
     let scripts: Vec<&str> = match kind {
@@ -107,13 +94,10 @@ pub fn find(files: &Files, kind: &Kind) -> Needs {
     imports.retain(|module| {
         !own.contains(module.as_str()) && NEVER_MISSING.split_whitespace().all(|m| m != module)
     });
-    Needs {
-        calls: calls.into_iter().map(|(tool, is_certain)| Call { tool, is_certain }).collect(),
-        modules: modules(imports, &files.text("requirements.txt").unwrap_or_default())
-            .into_iter()
-            .chain(withdrawn)
-            .collect(),
-    }
+    let mut modules = modules(imports, &files.text("requirements.txt").unwrap_or_default());
+    modules.extend(withdrawn);
+    let calls = calls.into_iter().map(|(tool, is_certain)| Call { tool, is_certain });
+    Needs { calls: calls.collect(), modules }
 }
 
 fn withdrawn_import(line: &python::Line) -> Option<Module> {
@@ -149,8 +133,9 @@ fn modules(imports: BTreeSet<String>, requirements: &str) -> Vec<Module> {
     let mut known: BTreeSet<String> =
         modules.iter().map(|m| distribution(&m.requirement)).collect();
     for import in imports {
-        let other = DISTRIBUTIONS.iter().find(|(module, _)| *module == import);
-        let requirement = other.map_or(import.as_str(), |(_, name)| name).to_owned();
+        let other =
+            DISTRIBUTIONS.split(' ').find_map(|pair| pair.strip_prefix(&format!("{import}=")));
+        let requirement = other.unwrap_or(&import).to_owned();
         if known.insert(distribution(&requirement)) {
             modules.push(Module { requirement, import: Some(import) });
         }
@@ -163,17 +148,7 @@ fn is_name_part(c: char) -> bool {
 }
 
 fn calls_in_python(line: &python::Line) -> Vec<Call> {
-    const RUNNERS: [&str; 9] = [
-        "_command",
-        "Module",
-        "find_program",
-        "call",
-        "Popen",
-        "system",
-        "run",
-        "RunCommand",
-        "check_output",
-    ];
+    let runners = "_command Module find_program call Popen system run RunCommand check_output";
     let mut calls = Vec::new();
     for (at, text) in line.strings.iter().filter(|_| line.code.len() > 2) {
         let tool = text.split(' ').next().unwrap_or("");
@@ -181,7 +156,8 @@ fn calls_in_python(line: &python::Line) -> Vec<Call> {
             continue;
         }
         let before = line.code[..*at].trim_end_matches(['f', 'r', '[', ' ']).strip_suffix('(');
-        let is_certain = before.is_some_and(|code| RUNNERS.iter().any(|name| code.ends_with(name)));
+        let is_certain =
+            before.is_some_and(|code| runners.split(' ').any(|name| code.ends_with(name)));
         if is_certain || tool == text {
             calls.push(Call { tool: tool.to_owned(), is_certain });
         }

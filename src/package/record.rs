@@ -55,6 +55,14 @@ impl Record {
         }
     }
 
+    #[cfg(test)]
+    pub fn example(name: &str, tools: &[impl ToString]) -> Self {
+        let meta =
+            Metadata::named(name.to_owned().try_into().unwrap(), semver::Version::new(1, 0, 0));
+        let tools = tools.iter().map(|name| Tool { name: name.to_string(), ..Tool::default() });
+        Self { tools: tools.collect(), ..Self::foreign(meta, Origin::Bundled) }
+    }
+
     /// Whether another package manager installed it.
     pub fn is_foreign(&self) -> bool {
         matches!(self.origin, Origin::GExtension | Origin::OldGem { .. })

@@ -1,5 +1,7 @@
 //! The text in a package's files: comments, and HTML as a console shows it.
 
+use itertools::Itertools;
+
 /// The numbered lines of a file of names or numbers, without comments and blanks.
 pub fn content_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let lines = text.lines().map(|line| line.split('#').next().unwrap_or("").trim());
@@ -17,7 +19,7 @@ pub fn uncommented(line: &str) -> &str {
 /// Prose without comments and without control characters.
 pub fn prose(text: &str) -> String {
     let lines = text.lines().filter(|line| !line.trim_start().starts_with('#'));
-    let text = lines.map(uncommented).collect::<Vec<_>>().join("\n");
+    let text = lines.map(uncommented).join("\n");
     printable(text.trim_matches('\n'))
 }
 
@@ -35,10 +37,7 @@ pub fn printable(text: &str) -> String {
 }
 
 pub fn one_line(text: &str) -> String {
-    printable(&text.replace(char::is_whitespace, " "))
-        .split_whitespace()
-        .collect::<Vec<_>>()
-        .join(" ")
+    printable(&text.replace(char::is_whitespace, " ")).split_whitespace().join(" ")
 }
 
 const TAGS: &str = "a b big blockquote body br center cite code dd div dl dt em font h1 h2 h3 h4 \

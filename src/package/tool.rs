@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::files;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Tool {
     pub name: String,
     /// Within the prefix.

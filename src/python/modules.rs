@@ -4,6 +4,8 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 use std::time::Duration;
 
+use itertools::Itertools;
+
 use super::pip::{self, Pip};
 use crate::catalog::{Release, Releases};
 use crate::error::{Error, Result};
@@ -74,8 +76,9 @@ impl Modules<'_> {
         let (withdrawn, wanted): (Vec<&Module>, Vec<&Module>) =
             modules.iter().partition(|one| one.requirement.is_empty());
         let names = |modules: &[&Module]| {
-            let names = modules.iter().map(|one| one.import.as_deref().unwrap_or(&one.requirement));
-            names.collect::<Vec<_>>().join(", ")
+            let mut names =
+                modules.iter().map(|one| one.import.as_deref().unwrap_or(&one.requirement));
+            names.join(", ")
         };
         let mut parts = Vec::new();
         if !withdrawn.is_empty() {

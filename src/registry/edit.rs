@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 
+use itertools::Itertools;
 use semver::Version;
 
 use super::error::RegistryError;
@@ -39,10 +40,9 @@ pub fn add(listings: &mut Vec<Listing>, package: &Package, file: &Path) -> Resul
     let Some(release) =
         releases.iter_mut().find(|release| release.version.cmp_precedence(&meta.version).is_eq())
     else {
-        let mut keywords: Vec<String> =
-            package.tools.iter().flat_map(|tool| site::interface(package, tool).keywords).collect();
-        keywords.sort();
-        keywords.dedup();
+        let keywords =
+            package.tools.iter().flat_map(|tool| site::interface(package, tool).keywords);
+        let keywords = keywords.sorted().dedup().collect();
         let (version, description, depends) =
             (meta.version.clone(), meta.description.clone(), meta.depends.clone());
         releases.push(ListedRelease {
@@ -84,11 +84,7 @@ pub fn withdraw(listings: &mut [Listing], spec: &str) -> Result<(PackageName, Ve
     let wanted = version::parse(wanted)?;
     let absent = || RegistryError::NotPublished(name.to_owned(), wanted.clone());
     let listing = listings.iter_mut().find(|listing| listing.name.is(name)).ok_or_else(absent)?;
-    listing
-        .releases
-        .iter_mut()
-        .find(|release| release.version == wanted)
-        .ok_or_else(absent)?
-        .withdrawn = true;
+    let release = listing.releases.iter_mut().find(|release| release.version == wanted);
+    release.ok_or_else(absent)?.withdrawn = true;
     Ok((listing.name.clone(), wanted))
 }

@@ -19,7 +19,7 @@ pub fn signature_by(key_id: &str) -> String {
     format!("index.json.{key_id}.minisig")
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Header {
     pub format: u32,
     pub id: String,

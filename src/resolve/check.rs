@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use itertools::Itertools;
 use semver::Version;
 
 use super::candidate::instead_of_grass;
@@ -129,18 +130,11 @@ impl<'a> Check<'a> {
     }
 
     fn moved_pins(&self) -> impl Iterator<Item = Failure> {
-        let moves = |old: &&Record| {
-            old.pinned
-                && self.added.get(&old.meta.name).is_some_and(|new| **new != old.meta.version)
-        };
-        self.installed.iter().filter(moves).map(
-            |Record { meta: Metadata { name, version, .. }, .. }| {
-                Failure::new(
-                    name,
-                    format!("{name} is pinned at {version}: `gem unpin {name}` lets it move"),
-                )
-            },
-        )
+        let pinned = self.installed.iter().filter(|old| old.pinned).map(|old| &old.meta);
+        pinned.filter_map(|Metadata { name, version, .. }| {
+            let message = format!("{name} is pinned at {version}: `gem unpin {name}` lets it move");
+            (*self.added.get(name)? != version).then(|| Failure::new(name, message))
+        })
     }
 
     /// New packages that declare a need of each other, so that none can be built first.
@@ -150,12 +144,8 @@ impl<'a> Check<'a> {
         let steps = asked.iter().chain(&brought).map(|step| (&step.release.name, &*step.depends));
         let steps: Vec<_> = steps.collect();
         order::cycles(&steps).into_iter().map(|cycle| {
-            let rest: Vec<&str> =
-                cycle[1..].iter().chain(&cycle[..1]).map(|name| name.as_str()).collect();
-            Failure::new(
-                cycle[0],
-                format!("{} needs {}: that is a cycle", cycle[0], rest.join(", which needs ")),
-            )
+            let rest = cycle[1..].iter().chain(&cycle[..1]).join(", which needs ");
+            Failure::new(cycle[0], format!("{} needs {rest}: that is a cycle", cycle[0]))
         })
     }
 

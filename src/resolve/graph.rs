@@ -6,6 +6,8 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use super::candidate::{Candidate, Need, NeedKind};
 use super::request::{Follow, Keep, Request, Wanted};
 use crate::catalog::{Catalog, Effort, Release, Releases};
@@ -74,16 +76,10 @@ impl<'a, 'c> Graph<'a, 'c> {
     /// What must be there in the end: the wanted packages, and the installed ones that have needs.
     pub fn roots(&self) -> impl Iterator<Item = &'a PackageName> {
         let Problem { request, installed, .. } = self.problem;
-        let has_needs = |record: &&Record| {
-            record.meta.depends.iter().any(|need| !need.inferred && !need.name.is_grass())
-        };
+        let dependants = installed.iter().filter(|record| declared_needs(record).next().is_some());
         let dependants =
-            installed.iter().filter(has_needs).filter_map(|record| self.staying(Some(record)));
-        request
-            .wanted
-            .iter()
-            .map(|wanted| &wanted.name)
-            .chain(dependants.map(|record| &record.meta.name))
+            dependants.map(|record| &record.meta.name).filter(|name| !self.removed.contains(name));
+        request.wanted.iter().map(|wanted| &wanted.name).chain(dependants)
     }
 
     /// A package's candidates, best first.
@@ -194,15 +190,8 @@ impl<'a, 'c> Graph<'a, 'c> {
                 // for the package again, it is worth another look.
                 let is_asked_again =
                     self.wanted.get(package).is_some_and(|one| one.keep == Keep::IfSame);
-                let declared = record
-                    .meta
-                    .depends
-                    .iter()
-                    .filter(|need| !need.inferred && !need.name.is_grass());
-                return declared
-                    .filter(|need| is_asked_again || installed.meets(need, grass))
-                    .map(of_dependency)
-                    .collect();
+                let counts = |need: &&Dependency| is_asked_again || installed.meets(need, grass);
+                return declared_needs(record).filter(counts).map(of_dependency).collect();
             }
         };
         let any = |name, kind| Need { name, version: Requirement::any(), kind };
@@ -211,24 +200,15 @@ impl<'a, 'c> Graph<'a, 'c> {
             request.follow != Follow::Nothing
                 && grass.is_none_or(|grass| !grass.has_tool(&call.tool))
         });
-        let mut calls: Vec<Need> = calls
-            .filter_map(|call| {
-                // With no GRASS to ask, most calls are to its own tools.
-                let kind = if call.is_certain && grass.is_some() {
-                    NeedKind::Call
-                } else {
-                    NeedKind::Mention
-                };
-                Some(any(PackageName::parse(&call.tool).ok()?, kind))
-            })
-            .collect();
-        calls.sort_by_key(|need| need.kind == NeedKind::Mention);
-        let uses = request
-            .uses
-            .get(package)
-            .into_iter()
-            .flatten()
-            .map(|name| any(name.clone(), NeedKind::Use));
+        let calls = calls.filter_map(|call| {
+            // With no GRASS to ask, most calls are to its own tools.
+            let is_certain = call.is_certain && grass.is_some();
+            let kind = if is_certain { NeedKind::Call } else { NeedKind::Mention };
+            Some(any(PackageName::parse(&call.tool).ok()?, kind))
+        });
+        let calls = calls.sorted_by_key(|need| need.kind == NeedKind::Mention);
+        let uses = request.uses.get(package).into_iter().flatten();
+        let uses = uses.map(|name| any(name.clone(), NeedKind::Use));
         release.depends.iter().map(of_dependency).chain(calls).chain(uses).collect()
     }
 
@@ -274,9 +254,7 @@ impl<'a, 'c> Graph<'a, 'c> {
         } else if !providers.iter().any(is_certain) {
             providers.extend(self.search(need));
         }
-        let mut unique = HashSet::new();
-        providers.retain(|package| unique.insert(package.clone()));
-        providers
+        providers.into_iter().unique().collect()
     }
 
     fn search(&self, need: &Need) -> Option<PackageName> {
@@ -296,6 +274,10 @@ impl<'a, 'c> Graph<'a, 'c> {
         self.candidates_from(&best.name, &found);
         Some(best.name.clone())
     }
+}
+
+fn declared_needs(record: &Record) -> impl Iterator<Item = &Dependency> {
+    record.meta.depends.iter().filter(|need| !need.inferred && !need.name.is_grass())
 }
 
 fn is_same_release(release: &Release, record: &Record) -> bool {

@@ -112,19 +112,14 @@ fn read_choices<'a>(
         chosen.insert(name.clone(), Chosen { needs: needs.collect(), candidate });
     }
     // With --no-deps nothing is searched for, but a call may be met by a declared dependency.
-    let owners: HashMap<String, PackageName> = chosen
-        .values()
-        .filter_map(|one| {
-            if let Candidate::Install(release) = &one.candidate { Some(release) } else { None }
-        })
-        .flat_map(|release| release.tools.iter().map(|tool| (tool.clone(), release.name.clone())))
-        .collect();
-    for (need, provider) in chosen
-        .values_mut()
-        .flat_map(|one| &mut one.needs)
-        .filter(|(_, provider)| provider.is_none())
-    {
-        *provider = owners.get(need.name.as_str()).cloned();
+    let mut owners = HashMap::new();
+    for (name, one) in &chosen {
+        if let Candidate::Install(release) = &one.candidate {
+            owners.extend(release.tools.iter().map(|tool| (tool.clone(), name.clone())));
+        }
+    }
+    for (need, provider) in chosen.values_mut().flat_map(|one| &mut one.needs) {
+        *provider = provider.take().or_else(|| owners.get(need.name.as_str()).cloned());
     }
     chosen
 }

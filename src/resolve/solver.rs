@@ -9,6 +9,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::convert::Infallible;
 use std::fmt::{self, Display};
 
+use itertools::Itertools;
 use pubgrub::{
     Dependencies, DependencyConstraints, DependencyProvider, DerivationTree, External,
     PackageResolutionStatistics, PubGrubError, Ranges,
@@ -152,7 +153,7 @@ impl<'g, 'a> Solver<'g, 'a> {
     ) -> String {
         let mut needs = self.graph.needs(name, candidate);
         needs.retain(|need| !need.name.is_grass() && self.edge(name, need).0 == *to);
-        let text = needs.iter().map(ToString::to_string).collect::<Vec<_>>().join(" and ");
+        let text = needs.iter().map(ToString::to_string).join(" and ");
         let providers = needs.first().map(|need| self.graph.providers(need)).unwrap_or_default();
         conflict.packages.extend(providers.iter().cloned());
         let all: Vec<Candidate> =

@@ -17,7 +17,7 @@ use crate::fetch::FetchedPackage;
 use crate::grass::Installation;
 use crate::package::needs::Call;
 use crate::package::{
-    Dependency, Metadata, Origin, Package, PackageName, Record, Tool, depends, version,
+    Dependency, Metadata, Origin, Package, PackageName, Record, depends, version,
 };
 use crate::store::Installed;
 
@@ -54,18 +54,7 @@ fn release(text: &str) -> Arc<Release> {
 
 fn record(text: &str) -> Record {
     let Package { meta, tools, .. } = release(text).fetched().unwrap().package.clone();
-    let tool = |name| Tool {
-        name,
-        path: String::new(),
-        description: String::new(),
-        keywords: Vec::new(),
-        alias: None,
-        probe: None,
-    };
-    Record {
-        tools: tools.into_iter().map(tool).collect(),
-        ..Record::foreign(meta, Origin::Bundled)
-    }
+    Record { meta, ..Record::example("A", &tools) }
 }
 
 /// Plans to install `names` into GRASS 2, and gives the plan with the verdict of its check.

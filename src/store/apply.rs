@@ -65,7 +65,7 @@ impl Store<'_> {
         installed: &Installed,
         change: &Change,
     ) -> Result<Applied> {
-        (change.recheck)(installed)?;
+        change.recheck.map_or(Ok(()), |recheck| recheck(installed))?;
         let arriving = change.arriving();
         let mut present: HashMap<_, _> =
             installed.iter().map(|record| (&record.meta.name, record)).collect();
@@ -100,15 +100,17 @@ impl Store<'_> {
         self.prober.ask(&mut records, |tool| self.prober.needs_probe(tool))?;
         let probed = records.split_off(arriving.len());
         interrupt::commit()?;
-        database.commit(&Commit {
-            intent: &moves.intent,
-            leaving: &leaving,
-            arriving: &records.iter().collect::<Vec<_>>(),
-            amending: change.amending,
-            probed: &probed,
-            earlier,
-            entry,
-        })?;
+        database.commit(
+            &moves.intent,
+            &Commit {
+                leaving: &leaving,
+                arriving: &records.iter().collect::<Vec<_>>(),
+                amending: change.amending,
+                probed: &probed,
+                earlier,
+                entry,
+            },
+        )?;
         probe::warn_of(records.iter().chain(&probed).flat_map(|r| &r.tools), self.reporter);
         Ok(Applied { records, kept: moves.kept })
     }

@@ -35,6 +35,7 @@ pub struct PostHook {
     pub binaries: Option<String>,
 }
 
+#[derive(Default)]
 pub struct Change<'a> {
     pub uninstall: Vec<PackageName>,
     /// In order of dependency. Each replaces the installed package of its name.
@@ -48,11 +49,13 @@ pub struct Change<'a> {
     pub amending: &'a [Record],
     pub entry: HistoryAction<'a>,
     /// Checks the plan again under the lock, since another gem may have changed the prefix.
-    pub recheck: &'a dyn Fn(&Installed) -> Result<()>,
+    pub recheck: Option<Recheck<'a>>,
     pub force: bool,
     pub hooks: bool,
     pub verbose: bool,
 }
+
+type Recheck<'a> = &'a dyn Fn(&Installed) -> Result<()>;
 
 /// What a change did.
 #[derive(Default)]
@@ -61,24 +64,6 @@ pub struct Applied {
     pub records: Vec<Record>,
     /// The user's files that it kept.
     pub kept: Vec<Kept>,
-}
-
-impl Default for Change<'_> {
-    fn default() -> Self {
-        Self {
-            uninstall: Vec::new(),
-            install: Vec::new(),
-            returning: Vec::new(),
-            returning_files: Vec::new(),
-            discarding: Vec::new(),
-            amending: &[],
-            entry: HistoryAction::None,
-            recheck: &|_| Ok(()),
-            force: false,
-            hooks: false,
-            verbose: false,
-        }
-    }
 }
 
 impl Change<'_> {

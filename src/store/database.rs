@@ -35,8 +35,8 @@ pub struct Preexisting {
 }
 
 /// What a change does to the records.
+#[derive(Default)]
 pub struct Commit<'a> {
-    pub intent: &'a Intent,
     pub leaving: &'a [&'a Record],
     pub arriving: &'a [&'a Record],
     pub amending: &'a [Record],
@@ -44,21 +44,6 @@ pub struct Commit<'a> {
     pub probed: &'a [Record],
     pub earlier: Preexisting,
     pub entry: HistoryAction<'a>,
-}
-
-impl<'a> Commit<'a> {
-    /// A commit that changes no record.
-    pub fn of(intent: &'a Intent) -> Self {
-        Self {
-            intent,
-            leaving: &[],
-            arriving: &[],
-            amending: &[],
-            probed: &[],
-            earlier: Preexisting::default(),
-            entry: HistoryAction::None,
-        }
-    }
 }
 
 impl Database {
@@ -174,7 +159,7 @@ impl Database {
     }
 
     /// The moment at which a change takes effect.
-    pub fn commit(&self, commit: &Commit) -> Result<()> {
+    pub fn commit(&self, intent: &Intent, commit: &Commit) -> Result<()> {
         self.transaction(|tx| {
             for Record { meta, .. } in commit.leaving {
                 tx.prepare_cached("DELETE FROM packages WHERE name = ?")?.execute([meta.name.as_str()])?;
@@ -197,10 +182,10 @@ impl Database {
             match commit.entry {
                 HistoryAction::Command(command) => {
                     let records = commit.leaving.iter().map(|record| (*record).clone()).collect();
-                    let undo = json(&Undo { records, files: commit.intent.outgoing.clone() })?;
+                    let undo = json(&Undo { records, files: intent.outgoing.clone() })?;
                     let changes = json(&events::moves(commit.leaving, commit.arriving))?;
                     let sql = "INSERT INTO history (number, command, changes, undo) VALUES (?, ?, ?, ?)";
-                    tx.execute(sql, params![commit.intent.number, command, changes, undo])?;
+                    tx.execute(sql, params![intent.number, command, changes, undo])?;
                     let sql = "UPDATE history SET undo = NULL WHERE number IN (SELECT number FROM history \
                                WHERE undo IS NOT NULL ORDER BY number DESC LIMIT -1 OFFSET ?)";
                     tx.execute(sql, [KEPT_CHANGES as i64])?;

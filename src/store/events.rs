@@ -1,5 +1,8 @@
 //! The entries of the history, as the database stores them.
 
+use std::collections::HashMap;
+
+use itertools::Itertools;
 use semver::Version;
 use serde::{Deserialize, Serialize};
 
@@ -34,31 +37,22 @@ pub struct Undo {
 }
 
 /// What a change adds to the history.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub enum HistoryAction<'a> {
     Command(&'a str),
     /// It rolls back the change of this number.
     RollsBack(i64),
+    #[default]
     None,
 }
 
 pub fn moves(leaving: &[&Record], arriving: &[&Record]) -> Vec<Move> {
-    let mut old: std::collections::HashMap<&PackageName, &Version> =
-        leaving.iter().map(|record| (&record.meta.name, &record.meta.version)).collect();
-    let mut moves: Vec<Move> = Vec::new();
-    for Record { meta, .. } in arriving {
-        moves.push(Move {
-            name: meta.name.clone(),
-            from: old.remove(&meta.name).cloned(),
-            to: Some(meta.version.clone()),
-        });
-    }
-    let gone =
-        leaving.iter().map(|record| &record.meta).filter(|meta| old.contains_key(&meta.name));
-    moves.extend(gone.map(|meta| Move {
-        name: meta.name.clone(),
-        from: Some(meta.version.clone()),
-        to: None,
-    }));
-    moves
+    let version_in = |records: &[&Record]| -> HashMap<_, _> {
+        records.iter().map(|one| (one.meta.name.clone(), one.meta.version.clone())).collect()
+    };
+    let (mut old, mut new) = (version_in(leaving), version_in(arriving));
+    let names = arriving.iter().chain(leaving).map(|record| &record.meta.name).unique();
+    names
+        .map(|name| Move { name: name.clone(), from: old.remove(name), to: new.remove(name) })
+        .collect()
 }

@@ -1,8 +1,10 @@
 //! The installed packages, and the one way to find one by a name that the user typed.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
+
+use itertools::Itertools;
 
 use super::error::StoreError;
 use crate::error::Result;
@@ -70,11 +72,8 @@ impl Installed {
 
     /// The packages that the names mean, each once.
     pub fn require_all(&self, names: &[String]) -> Result<Vec<&Record>, StoreError> {
-        let mut records =
-            names.iter().map(|name| self.require(name)).collect::<Result<Vec<_>, _>>()?;
-        let mut seen = HashSet::new();
-        records.retain(|record| seen.insert(&record.meta.name));
-        Ok(records)
+        let records: Vec<_> = names.iter().map(|name| self.require(name)).try_collect()?;
+        Ok(records.into_iter().unique_by(|record| &record.meta.name).collect())
     }
 
     /// The names of all packages and tools.
@@ -111,5 +110,23 @@ impl std::ops::Deref for Installed {
 
     fn deref(&self) -> &[Record] {
         &self.records
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_packages_name_wins_over_a_tools_and_case_does_not_matter() {
+        let records =
+            vec![Record::example("Kit", &["r.a", "r.b"]), Record::example("r.a", &["r.z"])];
+        let installed = Installed::new(Path::new(""), records);
+        let found = |name| installed.find(name).map(|record| record.meta.name.as_str());
+        assert_eq!(
+            ["kit", "R.A", "R.B", "r.c"].map(found),
+            [Some("Kit"), Some("r.a"), Some("Kit"), None]
+        );
+        assert_eq!(installed.require_all(&["Kit".into(), "r.b".into()]).unwrap().len(), 1);
     }
 }

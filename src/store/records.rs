@@ -73,7 +73,8 @@ impl Store<'_> {
             let mut moves = moves::plan(self.prefix, &[], &gone, &change)?;
             let earlier = self.find_preexisting(database, &records, &mut moves.intent)?;
             self.move_and_run_hooks(database, &moves, &[], &gone, &change)?;
-            database.commit(&Commit { leaving: &gone, earlier, ..Commit::of(&moves.intent) })?;
+            database
+                .commit(&moves.intent, &Commit { leaving: &gone, earlier, ..Commit::default() })?;
             self.finish_pending(database)?;
         }
         Ok(with_others(records, others))
@@ -96,7 +97,7 @@ impl Store<'_> {
         // An empty change in the journal has the next command finish this one after a crash.
         let intent = &journal::Intent::default();
         database.begin(intent)?;
-        database.commit(&Commit { probed: &installed, ..Commit::of(intent) })?;
+        database.commit(intent, &Commit { probed: &installed, ..Commit::default() })?;
         let written = self.write_derived(&installed, &intent.retired);
         database.end().and(written).map(|()| installed)
     }

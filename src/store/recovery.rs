@@ -76,17 +76,11 @@ impl Store<'_> {
 
     /// What is wrong with the database, if repairing would help.
     pub fn find_damage(&self) -> Result<Option<Error>> {
-        match self.open().and_then(|database| database.map_or(Ok(()), |database| database.verify()))
-        {
-            Err(error)
-                if matches!(
-                    error.downcast(),
-                    Some(DatabaseError::Missing(_) | DatabaseError::Damaged(..))
-                ) =>
-            {
-                Ok(Some(error))
-            }
-            other => other.map(|()| None),
+        let checked = self.open().and_then(|found| found.map_or(Ok(()), |found| found.verify()));
+        let Err(error) = checked else { return Ok(None) };
+        match error.downcast() {
+            Some(DatabaseError::Missing(_) | DatabaseError::Damaged(..)) => Ok(Some(error)),
+            _ => Err(error),
         }
     }
 
@@ -104,7 +98,7 @@ impl Store<'_> {
         // The journal row stays, so that whoever comes next writes the views.
         database.begin(intent)?;
         let arriving: Vec<&Record> = records.iter().collect();
-        database.commit(&Commit { arriving: &arriving, ..Commit::of(intent) })?;
+        database.commit(intent, &Commit { arriving: &arriving, ..Commit::default() })?;
         drop(database);
         disk::remove(&self.state("extensions.db-journal"))?;
         if path.exists() {

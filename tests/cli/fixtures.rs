@@ -85,3 +85,15 @@ fn a_database_with_earlier_files_and_tools_answers_opens_whole() {
         world.prefix("scripts/r.earlier").exists() && !world.prefix("scripts/r.later").exists()
     );
 }
+
+#[test]
+fn a_lock_file_with_what_force_let_through_syncs() {
+    let world = World::new();
+    let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-1-forced");
+    world
+        .sh(&format!("cp -r '{fixture}'/. .; $GEM sync"))
+        .succeeds()
+        .says("r.set needs Absent")
+        .says("failed in bad");
+    assert!(world.prefix("scripts/r.good").exists());
+}

@@ -4,7 +4,7 @@ use crate::package::Package;
 use crate::servers::Nginx;
 use crate::world::World;
 
-fn commit(world: &World, folder: &str, more: &str) -> String {
+pub fn commit(world: &World, folder: &str, more: &str) -> String {
     let script = format!(
         "cd {folder}; git init -qb trunk; git add -A; git commit -qm change; {more} git rev-parse HEAD"
     );

@@ -2,6 +2,7 @@
 
 mod authoring;
 mod bounds;
+mod calls;
 mod classic;
 mod commands;
 mod crashes;
@@ -22,9 +23,11 @@ mod hooks;
 mod hostile;
 mod listing;
 mod lock;
+mod lost_sources;
 mod make;
 mod model;
 mod models;
+mod names;
 mod needs;
 mod ownership;
 mod package;
@@ -41,6 +44,7 @@ mod signatures;
 mod snapshots;
 mod sources;
 mod store;
+mod summary;
 mod terminal;
 mod transfers;
 mod untidy;

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use itertools::Itertools;
+
 use super::header::{ParserHeader, quoted};
 use crate::package::{Dialog, Field, Widget};
 
@@ -34,7 +36,7 @@ pub fn script(dialog: &Dialog) -> String {
     let mut body = format!(
         "if [ \"$(command -v {program})\" -ef \"$0\" ] || ! command -v {program} > /dev/null; then\n    \
          echo 'ERROR: This dialog is for {program}, which is not installed' >&2\n    exit 1\nfi\nset -- {}\n",
-        dialog.command.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" "),
+        dialog.command.iter().map(|word| quoted(word)).join(" "),
     );
     let mut redirections = String::new();
     for (at, Field { key, label, widget }) in dialog.fields.iter().enumerate() {
@@ -42,12 +44,7 @@ pub fn script(dialog: &Dialog) -> String {
             |field: &&Field| field.key == *key && matches!(field.widget, Widget::Checkbox(_));
         let value = match widget {
             Widget::Checkbox(on) if key.starts_with('-') => {
-                let words = on
-                    .split(' ')
-                    .filter(|word| !word.is_empty())
-                    .map(quoted)
-                    .collect::<Vec<_>>()
-                    .join(" ");
+                let words = on.split(' ').filter(|word| !word.is_empty()).map(quoted).join(" ");
                 let _ =
                     writeln!(body, "if {}; then set -- \"$@\" {words}; fi", header.flag(on, label));
                 continue;
@@ -98,8 +95,7 @@ fn entry(header: &mut ParserHeader, key: &str, label: &str, button: &str) -> Str
         .replace("xyz", "xy");
     let element = PICKERS.iter().find(|(name, _)| *name == picker).map(|(_, element)| *element);
     // The old buttons were the same for inputs and outputs, so the key and the label decide.
-    let words =
-        format!("{key} {}", label.split(' ').take(3).collect::<Vec<_>>().join(" ")).to_lowercase();
+    let words = format!("{key} {}", label.split(' ').take(3).join(" ")).to_lowercase();
     let is_output = button == "File"
         || ["raster", "vector", "sites", "file"].contains(&button)
             && words
@@ -164,7 +160,6 @@ fn scale(
             .map(|n| least + f64::from(n) * step)
             .take_while(|n| *n <= most)
             .map(|n| n.to_string())
-            .collect::<Vec<_>>()
             .join(","),
         false => format!("{least}-{most}"),
     };

@@ -6,6 +6,8 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
+use itertools::Itertools;
+
 use super::header::{ParserHeader, quoted};
 use crate::builders::builder::BuildError;
 use crate::builders::context::BuildContext;
@@ -17,7 +19,7 @@ use crate::package::{Described, Model, Package, Setting, Variable};
 use crate::sys::{disk, process};
 
 /// `place` is the model's path in the prefix.
-pub fn script(context: &BuildContext, stage: &Path, model: &Model, place: &str) -> String {
+pub fn script(context: &BuildContext, model: &Model, place: &str) -> String {
     let mut header = ParserHeader::new(&model.description, "model");
     let mut lines = String::new();
     let mut pass = |name: &str, value: String| {
@@ -30,7 +32,7 @@ pub fn script(context: &BuildContext, stage: &Path, model: &Model, place: &str) 
     for setting in &model.open {
         let Setting { action, tool, name, value, .. } = setting;
         let interface =
-            interfaces.entry(tool).or_insert_with(|| describe::installed(context, stage, tool));
+            interfaces.entry(tool).or_insert_with(|| describe::installed(context, tool));
         if !setting.is_flag {
             pass(&format!("{action}.{name}"), of_option(&mut header, setting, interface));
             continue;
@@ -160,14 +162,7 @@ pub fn document(
         text,
         "\n\n<h2>THE MODEL</h2>\n<p><img src=\"{tool}.model.png\" alt=\"The model's actions and data\"></p>\n\
          <p>It is run by <a href=\"g.model.html\">g.model</a>, and calls {}.</p>\n",
-        model
-            .tools
-            .iter()
-            .collect::<std::collections::BTreeSet<_>>()
-            .into_iter()
-            .cloned()
-            .collect::<Vec<_>>()
-            .join(", "),
+        model.tools.iter().sorted().dedup().join(", "),
     );
     if !model.author.is_empty() {
         let _ = writeln!(text, "<h2>AUTHOR</h2>\n<p>{}</p>", escape(&model.author));

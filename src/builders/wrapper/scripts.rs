@@ -10,12 +10,8 @@ use crate::package::{Form, Package};
 use crate::sys::disk;
 
 /// Gives the package with the manuals that were written for it, which lie in `scratch`.
-pub fn stage(
-    context: &BuildContext,
-    package: &Package,
-    stage: &Path,
-    scratch: &Path,
-) -> Result<Package> {
+pub fn stage(context: &BuildContext, scratch: &Path) -> Result<Package> {
+    let BuildContext { package, stage, .. } = *context;
     let mut documented = package.clone();
     for described in &package.described {
         let script = match &described.form {
@@ -35,7 +31,7 @@ pub fn stage(
                     &stage.join(&place),
                     scratch,
                 )?;
-                model::script(context, stage, definition, &place)
+                model::script(context, definition, &place)
             }
         };
         disk::write(&stage.join("scripts").join(&described.tool), script, true)?;

@@ -6,18 +6,13 @@ use super::finding::{Finding, FindingKind};
 use crate::commands::context::Context;
 use crate::error::Result;
 use crate::package::files::split;
-use crate::package::{PrefixPath, Record, Tool};
+use crate::package::{Dependency, PrefixPath, Record, Tool};
 use crate::store::moves::DISPLACED;
 use crate::sys::{disk, hash, parallel};
 
 /// What g.extension puts into a prefix and lists nowhere.
-const OF_G_EXTENSION: [&str; 5] = [
-    "grassdocs.css",
-    "grass_logo.png",
-    "grass_icon.png",
-    "hamburger_menu.svg",
-    "hamburger_menu_close.svg",
-];
+const OF_G_EXTENSION: &str = "\
+    grassdocs.css grass_logo.png grass_icon.png hamburger_menu.svg hamburger_menu_close.svg";
 
 /// With `asks_tools`, each tool is asked for its interface; otherwise its last answer counts.
 pub fn examine(context: &Context, asks_tools: bool) -> Result<Vec<Finding>> {
@@ -29,36 +24,23 @@ pub fn examine(context: &Context, asks_tools: bool) -> Result<Vec<Finding>> {
     findings.extend(stray_findings(&strays, &installed));
     for record in &ours {
         let name = &record.meta.name;
-        for need in
-            record.meta.depends.iter().filter(|need| !installed.meets(need, context.grass.as_ref()))
-        {
-            let subject = Some(need.name.to_string());
-            findings.push(Finding {
-                subject,
-                ..Finding::new(
-                    FindingKind::Depends,
-                    Some(name),
-                    format!("{name} needs {need}, and that is not met"),
-                )
-            });
+        let is_unmet = |need: &&Dependency| !installed.meets(need, context.grass.as_ref());
+        for need in record.meta.depends.iter().filter(is_unmet) {
+            let message = format!("{name} needs {need}, and that is not met");
+            findings
+                .push(Finding::new(FindingKind::Depends, Some(name), message).about(&need.name));
         }
-        if context.is_stale(record) {
-            let then = record.built_for.as_deref().unwrap_or("");
-            findings.push(Finding::new(
-                FindingKind::Stale,
-                Some(name),
-                format!("{name} was built for GRASS {then}, and will not start in this one"),
-            ));
+        if let Some(then) = record.built_for.as_ref().filter(|_| context.is_stale(record)) {
+            let message =
+                format!("{name} was built for GRASS {then}, and will not start in this one");
+            findings.push(Finding::new(FindingKind::Stale, Some(name), message));
         }
         findings.extend(hidden(context, record, &strays));
     }
     let modules = context.python_modules();
     for missing in modules.missing(&ours.iter().map(|record| &record.meta).collect::<Vec<_>>())? {
-        findings.push(Finding::new(
-            FindingKind::Python,
-            Some(&missing.package),
-            modules.explain(&missing),
-        ));
+        let message = modules.explain(&missing);
+        findings.push(Finding::new(FindingKind::Python, Some(&missing.package), message));
     }
     let asked = if asks_tools && context.prober().can_ask_again() {
         with_new_answers(context, &ours, &findings)?
@@ -66,20 +48,12 @@ pub fn examine(context: &Context, asks_tools: bool) -> Result<Vec<Finding>> {
         ours.clone()
     };
     findings.extend(asked.iter().filter(|record| !context.is_stale(record)).flat_map(undescribed));
-    findings.extend(
-        context
-            .views()
-            .problems(&asked)
-            .into_iter()
-            .map(|fault| Finding::new(FindingKind::View, None, fault)),
-    );
+    let mut views = context.views().problems(&asked);
     if !context.store().is_backed_up(&ours) {
-        findings.push(Finding::new(
-            FindingKind::View,
-            None,
-            "the copy of the records in etc/gem is missing or outdated".to_owned(),
-        ));
+        views.push("the copy of the records in etc/gem is missing or outdated".to_owned());
     }
+    findings
+        .extend(views.into_iter().map(|message| Finding::new(FindingKind::View, None, message)));
     Ok(findings)
 }
 
@@ -104,11 +78,8 @@ fn with_new_answers(
 fn undescribed(record: &Record) -> Vec<Finding> {
     let finding = |tool: &Tool| {
         let message = format!("{}; it stays out of GRASS's menus and lists", tool.why_unlisted()?);
-        Some(Finding {
-            subject: Some(tool.path.clone()),
-            is_fault: false,
-            ..Finding::new(FindingKind::Interface, Some(&record.meta.name), message)
-        })
+        let finding = Finding::new(FindingKind::Interface, Some(&record.meta.name), message);
+        Some(Finding { is_fault: false, ..finding.about(&tool.path) })
     };
     record.tools.iter().filter_map(finding).collect()
 }
@@ -118,7 +89,7 @@ fn files(context: &Context, record: &Record) -> Vec<Finding> {
     let finding = |(path, recorded): (&PrefixPath, &String)| {
         let file = context.prefix.join(path);
         let is_tool = record.tools.iter().any(|tool| tool.path == path.as_str());
-        let (trouble, what) = match hash::entry(&file) {
+        let (kind, what) = match hash::entry(&file) {
             _ if !disk::exists(&file) => (FindingKind::Missing, "is missing"),
             Ok(now) if now != *recorded && !recorded.is_empty() => {
                 (FindingKind::Changed, "was changed")
@@ -129,10 +100,7 @@ fn files(context: &Context, record: &Record) -> Vec<Finding> {
             Ok(_) => return None,
             Err(_) => (FindingKind::Changed, "cannot be read as a file"),
         };
-        Some(Finding {
-            subject: Some(path.to_string()),
-            ..Finding::new(trouble, Some(name), format!("{path}, of {name}, {what}"))
-        })
+        Some(Finding::new(kind, Some(name), format!("{path}, of {name}, {what}")).about(path))
     };
     record.files.iter().filter_map(finding).collect()
 }
@@ -148,20 +116,19 @@ fn stray_findings(strays: &[PrefixPath], installed: &[Record]) -> Vec<Finding> {
             || path.contains("/__pycache__/")
             || path == "etc/extensions.db"
             || page.is_some_and(|page| {
-                OF_G_EXTENSION.contains(&page) || ["index.html", "gem-index.html"].contains(&page)
+                OF_G_EXTENSION
+                    .split(' ')
+                    .chain(["index.html", "gem-index.html"])
+                    .any(|known| known == page)
             })
     };
-    let stray = |path: &PrefixPath| Finding {
-        subject: Some(path.to_string()),
-        is_fault: !may_be_a_hooks,
-        ..Finding::new(
-            FindingKind::Stray,
-            None,
-            format!(
-                "{path} belongs to no package{}",
-                if may_be_a_hooks { "; a hook may have written it" } else { "" }
-            ),
-        )
+    let note = if may_be_a_hooks { "; a hook may have written it" } else { "" };
+    let stray = |path: &PrefixPath| {
+        let message = format!("{path} belongs to no package{note}");
+        Finding {
+            is_fault: !may_be_a_hooks,
+            ..Finding::new(FindingKind::Stray, None, message).about(path)
+        }
     };
     strays.iter().filter(|path| !is_expected(path.as_str())).map(stray).collect()
 }

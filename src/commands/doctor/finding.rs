@@ -34,4 +34,8 @@ impl Finding {
     pub fn new(kind: FindingKind, package: Option<&PackageName>, message: String) -> Self {
         Self { kind, package: package.cloned(), subject: None, message, is_fault: true }
     }
+
+    pub fn about(self, subject: &impl ToString) -> Self {
+        Self { subject: Some(subject.to_string()), ..self }
+    }
 }

@@ -8,7 +8,7 @@ use super::examine::examine;
 use super::finding::{Finding, FindingKind};
 use crate::catalog::SourceOptions;
 use crate::commands::change::{self, ChangeOptions};
-use crate::commands::context::Context;
+use crate::commands::context::{Context, State};
 use crate::commands::install::{self, InstallOptions};
 use crate::commands::reinstall;
 use crate::error::Result;
@@ -72,21 +72,14 @@ fn repair(context: &Context, findings: &[Finding]) -> Result<Vec<Kept>> {
     let specs: Vec<String> = subjects(FindingKind::Depends).filter(is_absent).collect();
     let options = ChangeOptions { keep_going: true, ..ChangeOptions::default() };
     if !specs.is_empty() {
-        match install::install(
-            context,
-            &InstallOptions {
-                specs,
-                change: options,
-                as_dependencies: true,
-                ..InstallOptions::default()
-            },
-        ) {
+        let needed = InstallOptions { specs, change: options, ..InstallOptions::default() };
+        match install::install(context, &InstallOptions { as_dependencies: true, ..needed }) {
             Ok(outcome) => outcome.failed.iter().for_each(|one| warn(&one.name, &one.error)),
             Err(error) => warn(&"the dependencies", &error.full_text()),
         }
     }
 
-    let (installed, sources) = (context.installed()?, context.sources(&SourceOptions::default())?);
+    let state @ State { installed, .. } = &context.state(&SourceOptions::default())?;
     let needs_files = |finding: &&Finding| match finding.kind {
         FindingKind::Missing | FindingKind::Changed | FindingKind::Stale => true,
         FindingKind::Hidden => finding.subject.is_none(),
@@ -96,13 +89,13 @@ fn repair(context: &Context, findings: &[Finding]) -> Result<Vec<Kept>> {
         findings.iter().filter(needs_files).flat_map(|one| &one.package).collect();
     let wanted = installed.iter().filter(|record| damaged.contains(&record.meta.name)).filter_map(
         |record| {
-            let found = reinstall::from_anywhere(context, &sources, record);
+            let found = reinstall::from_anywhere(state, record);
             found.inspect_err(|error| warn(&record.meta.name, &error.full_text())).ok()
         },
     );
     let request = Request { follow: Follow::Nothing, ..Request::of(wanted.collect()) };
     let options = ChangeOptions { command: "doctor", no_hooks: true, ..options };
-    let outcome = change::apply(context, &sources, &installed, request, options)?;
+    let outcome = change::apply(state, request, options)?;
     outcome.failed.iter().for_each(|one| warn(&one.name, &one.error));
 
     context.views().drop_empty_menu_cache()?;

@@ -85,8 +85,7 @@ fn of_g_extension(prefix: &Path, extensions: &[Element], ours: &[Record]) -> Vec
                     .map(one_line)
                     .filter(|word| !word.is_empty())
                     .collect(),
-                alias: None,
-                probe: None,
+                ..Tool::default()
             })
         };
         let tools: Vec<Tool> = listed.iter().filter_map(tool).collect();

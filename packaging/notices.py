@@ -19,6 +19,7 @@ ALLOWED = {
     "MIT",
     "MPL-2.0",
     "Unicode-3.0",
+    "Unicode-DFS-2016",
     "Unlicense",
     "Zlib",
 }
@@ -26,6 +27,8 @@ NOTICE = re.compile(
     r"licen[cs]e|copying|copyright|notice|unlicense|mpl-", re.IGNORECASE
 )
 NOT_SHIPPED = {"benches", "examples", "tests"}
+# ruff publishes its crates without its file LICENSE, which has the MIT licence and these holders.
+RUFF_HOLDERS = "Copyright (c) 2022 Charles Marsh\nCopyright (c) 2020 RustPython Team"
 PREAMBLE = """\
 gem and its bundled packages are licensed under the GNU GPL, version 2 or later. These
 binaries also hold code under Apache-2.0, so they are conveyed under version 3 or later.
@@ -74,11 +77,17 @@ def main() -> None:
     tree = cargo("tree --workspace --edges normal,no-proc-macro --prefix none")
     linked = {tuple(line.split()[:2]) for line in tree.splitlines()}
     lines, faults, holders = [PREAMBLE], [], defaultdict(list)
-    for crate in json.loads(cargo("metadata --format-version 1"))["packages"]:
+    crates = json.loads(cargo("metadata --format-version 1"))["packages"]
+    # serde's copy of the MIT licence names no holder.
+    (serde,) = (one["manifest_path"] for one in crates if one["name"] == "serde")
+    mit = Path(serde).with_name("LICENSE-MIT").read_text().strip()
+    for crate in crates:
         name, version, licence = crate["name"], crate["version"], crate["license"]
         if not crate["source"] or (name, f"v{version}") not in linked:
             continue
         texts = notices(Path(crate["manifest_path"]).parent)
+        if name.startswith("ruff_") and licence == "MIT":
+            texts.append(f"{RUFF_HOLDERS}\n\n{mit}")
         if not is_allowed(licence or ""):
             faults.append(f"{name} {version}: the licence {licence} is not allowed")
         elif not texts:

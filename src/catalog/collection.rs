@@ -248,3 +248,14 @@ pub fn is_plain_folder(address: &str) -> bool {
     let folder = Path::new(address);
     folder.is_dir() && !(folder.join("HEAD").is_file() && folder.join("objects").is_dir())
 }
+
+/// Where an addon is now, if it has moved from `src/CLASS/NAME` to another class of its collection.
+pub fn moved_to(old: &Path) -> Option<PathBuf> {
+    let classes = old.parent()?.parent().filter(|top| top.ends_with("src") && !old.exists())?;
+    let name = old.file_name()?;
+    fs::read_dir(classes)
+        .ok()?
+        .flatten()
+        .map(|class| class.path().join(name))
+        .find(|new| new.is_dir())
+}

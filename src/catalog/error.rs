@@ -18,6 +18,11 @@ pub enum CatalogError {
     NoArchive,
     #[error("it is no longer in {0}")]
     Gone(String),
+    #[error("its source now has {new} in its place")]
+    #[diagnostic(help("to move to that, uninstall {old} and install {new}"))]
+    Replaced { old: PackageName, new: PackageName },
+    #[error("there is no registry, folder or repository named {0}")]
+    UnknownSourceName(String, #[help] String),
     #[error("this gem does not bundle it")]
     NotBundled,
     #[error("it came from {0}, where gem cannot get it again")]

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use semver::Version;
 
 use crate::fetch::FetchedPackage;
-use crate::package::{Dependency, Metadata, Origin, Package, PackageName};
+use crate::package::{Dependency, Kind, Metadata, Origin, Package, PackageName, name, script};
 use crate::report::redact;
 
 /// Several versions of one package, best first.
@@ -72,7 +72,17 @@ impl Release {
 
     /// Whether this is its name, or the name of one of its tools.
     pub fn provides(&self, name: &str) -> bool {
-        self.name.is(name) || self.tools.iter().any(|tool| tool.eq_ignore_ascii_case(name))
+        // A build with make may produce tools that are not declared, from files of their names.
+        let built = self
+            .fetched()
+            .map(|one| &one.package)
+            .filter(|one| matches!(one.kind, Kind::Make | Kind::Classic));
+        let mut parts =
+            built.into_iter().flat_map(|one| one.files.names()).flat_map(|file| file.split('/'));
+        self.name.is(name)
+            || self.tools.iter().any(|tool| tool.eq_ignore_ascii_case(name))
+            || name::is_tool_shaped(name)
+                && parts.any(|part| script::tool_name(part.trim_end_matches(".c")) == name)
     }
 
     /// Whether it comes from the same place as a package with this origin, at any time.

@@ -9,17 +9,19 @@ use itertools::Itertools;
 
 use super::addons::{Addons, Branch};
 use super::bundled::Bundled;
+use super::collection;
 use super::collection::Collection;
 use super::error::CatalogError;
 use super::lookup::{Catalog, Contents, Effort};
 use super::registry::RegistryCatalog;
 use super::release::{Release, Releases};
-use crate::error::{Result, bail};
+use crate::error::{ErrorContext, Result, bail};
 use crate::fetch::{FetchedPackage, Fetcher, Selection, VerifyError, spec};
 use crate::grass::Installation;
 use crate::package::{Origin, PackageName, Record, name, script};
 use crate::registry::index::INDEX;
 use crate::registry::{Registry, settings};
+use crate::report::suggest;
 use crate::sys::locked;
 
 const OFFICIAL_ADDRESS: &str = "https://github.com/OSGeo/grass-addons.git";
@@ -109,6 +111,12 @@ impl<'a> Sources<'a> {
                 None if from == OFFICIAL => bail!(CatalogError::OfficialTurnedOff),
                 None if Path::new(from).join(INDEX).is_file() => {
                     bail!(CatalogError::RegistryNotAdded(from.to_owned()))
+                }
+                None if !Path::new(from).exists()
+                    && let Some(near) =
+                        suggest::did_you_mean(from, all.iter().map(|one| &*one.label)) =>
+                {
+                    bail!(CatalogError::UnknownSourceName(from.to_owned(), near))
                 }
                 None => {
                     all.insert(0, addons(from, from, Branch::Chosen(options.reference.clone())))
@@ -216,7 +224,9 @@ impl<'a> Sources<'a> {
                 Selection::for_install(*include_ignored),
             ),
             Origin::Archive { path } => self.fetcher.local(path.as_ref(), Selection::Usual),
-            Origin::Url { url } => self.fetcher.download(url),
+            Origin::Url { url } => {
+                self.fetcher.download(url).with_context(|| format!("cannot get {url}"))
+            }
             Origin::Bundled => Ok(Bundled(self.fetcher.cache.clone())
                 .package(name)?
                 .ok_or(CatalogError::NotBundled)?),
@@ -260,6 +270,13 @@ impl<'a> Sources<'a> {
                 let found = path.map(|path| all.package(&self.fetcher, path, name)).transpose()?;
                 (found.into_iter().map(Release::of).collect(), url.clone())
             }
+            Origin::Folder { path, include_ignored }
+                if let Some(folder) = collection::moved_to(path.as_ref()) =>
+            {
+                let found =
+                    self.fetcher.local(&folder, Selection::for_install(*include_ignored))?;
+                (vec![Release::of(found)], path.clone())
+            }
             origin => {
                 (vec![Release::of(self.fetch_origin(origin, name, u64::MAX)?)], origin.to_string())
             }
@@ -287,8 +304,13 @@ impl Catalog for Sources<'_> {
     fn find_again(&self, record: &Record) -> Result<Releases> {
         memoized(&self.answers, format!("installed {}", record.meta.name), || {
             let (mut releases, source) = self.now_at_origin(record)?;
-            releases.retain(|release| release.name == record.meta.name);
-            if releases.is_empty() { bail!(CatalogError::Gone(source)) } else { Ok(releases) }
+            let (name, other) = (&record.meta.name, releases.first().map(|one| one.name.clone()));
+            releases.retain(|release| release.name == *name);
+            match other {
+                _ if !releases.is_empty() => Ok(releases),
+                Some(other) => bail!(CatalogError::Replaced { old: name.clone(), new: other }),
+                None => bail!(CatalogError::Gone(source)),
+            }
         })
     }
 

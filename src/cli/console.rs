@@ -44,6 +44,7 @@ pub struct Console {
     /// With no progress bar, each kind of work gets one line.
     announced: Mutex<HashSet<String>>,
     speaks_on_standard_error: AtomicBool,
+    pub has_warned: AtomicBool,
     bars: OnceLock<MultiProgress>,
     write_failure: Mutex<Option<io::Error>>,
 }
@@ -211,6 +212,7 @@ impl Console {
 
 impl Reporter for Console {
     fn warn(&self, message: &str) {
+        self.has_warned.store(true, Ordering::Relaxed);
         self.labelled("warning: ", DOUBTFUL, message);
     }
 

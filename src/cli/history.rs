@@ -1,6 +1,7 @@
 //! `gem history`, `gem rollback`, `gem pin` and `gem unpin`.
 
 use super::console::{Console, table};
+use super::outcome;
 use crate::commands::{Context, history};
 use crate::error::Result;
 use crate::report::Reporter;
@@ -65,6 +66,17 @@ pub fn rollback(context: &Context, console: &Console) -> Result<()> {
         console.verb("Rolled back", "Would roll back"),
         &format!("change {}, {}", event.number, event.command),
     );
+    if outcome::is_many(event.changes.len(), console) {
+        for (mark, was_and_is) in [('+', (true, false)), ('~', (true, true)), ('-', (false, true))]
+        {
+            let changes = event
+                .changes
+                .iter()
+                .filter(|one| (one.from.is_some(), one.to.is_some()) == was_and_is);
+            outcome::list(mark, changes.map(|one| one.name.to_string()), console);
+        }
+        return Ok(());
+    }
     for Move { name, from, to } in event.changes {
         console.say(&format!("  {}", described(&Move { name, from: to, to: from })));
     }

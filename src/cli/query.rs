@@ -1,5 +1,7 @@
 //! `gem query`, `gem details` and `gem license`.
 
+use std::sync::atomic::Ordering;
+
 use super::args::SourceArguments;
 use super::console::{Console, count, table};
 use super::program::{program, with_program_name};
@@ -106,6 +108,9 @@ fn outdated(names: &[String], context: &Context, console: &Console) -> Result<()
     };
     match all.as_slice() {
         _ if console.json(&all)? => {}
+        [] if console.has_warned.load(Ordering::Relaxed) => {
+            console.note("Nothing newer was found in the sources that could be checked")
+        }
         [] => console.note("Everything is up to date"),
         _ => console.data(&table(&all.iter().map(row).collect::<Vec<_>>())),
     }

@@ -23,6 +23,11 @@ pub fn show(root: Option<&str>, context: &Context, console: &Console) -> Result<
         return Ok(());
     }
     roots.sort_by_key(|package| needed.contains(&package.name));
+    let is_of_grass = |name: &PackageName| {
+        name.is_grass()
+            || !by_name.contains_key(name)
+                && context.grass.as_ref().is_some_and(|grass| grass.has_tool(name.as_str()))
+    };
     let mut shown = HashSet::new();
     for root in roots {
         let mut waiting = vec![(&root.name, String::new(), String::new())];
@@ -33,7 +38,7 @@ pub fn show(root: Option<&str>, context: &Context, console: &Console) -> Result<
                 continue;
             };
             let needs: Vec<_> =
-                package.depends.iter().filter(|need| !need.name.is_grass()).collect();
+                package.depends.iter().filter(|need| !is_of_grass(&need.name)).collect();
             let is_new = shown.insert(&package.name);
             let note = if is_new || needs.is_empty() { "" } else { " (see above)" };
             console.data(&format!("{lead}{} {}{note}", package.name, package.version));

@@ -98,8 +98,8 @@ pub fn listed_tools(context: &Context) -> Result<Vec<CatalogEntry>> {
 
 /// Leaves each package's source, or what its build made, in a new temporary folder.
 pub fn prepare(context: &Context, options: &InstallOptions, build: bool) -> Result<Vec<PathBuf>> {
-    let state @ State { sources, installed, .. } = &context.state(&options.sources)?;
-    let request = Request::of(install::find(sources, &options.specs, false)?.0);
+    let state @ State { installed, .. } = &context.state(&options.sources)?;
+    let request = Request::of(install::find(state, &options.specs, false)?.0);
     let Prepared { plan, jobs, .. } = Preparer::new(state, request).prepare()?;
     let environment = context.build_environment(false)?;
     let staging = Staging::new(&environment, &jobs, installed);

@@ -8,10 +8,10 @@ use semver::Version;
 use super::change::{self, ChangeOptions};
 use super::context::{Context, State};
 use super::outcome::Outcome;
-use crate::catalog::{Release, Releases, SourceOptions, Sources};
+use crate::catalog::{Catalog, CatalogError, Effort, Release, Releases, SourceOptions};
 use crate::error::{Error, Failure, Result, bail};
 use crate::fetch::spec;
-use crate::package::{Flags, Metadata, PackageName};
+use crate::package::{Flags, Metadata, PackageName, Record};
 use crate::resolve::{Follow, Keep, Request, Wanted};
 
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
@@ -37,8 +37,8 @@ pub struct InstallOptions {
 }
 
 pub fn install(context: &Context, options: &InstallOptions) -> Result<Outcome> {
-    let state @ State { installed, sources, .. } = &context.state(&options.sources)?;
-    let (mut wanted, not_found) = find(sources, &options.specs, options.change.keep_going)?;
+    let state @ State { installed, .. } = &context.state(&options.sources)?;
+    let (mut wanted, not_found) = find(state, &options.specs, options.change.keep_going)?;
 
     // A package that is installed gets its Python modules by being installed again.
     let present = wanted.iter().filter_map(|one| installed.get(&one.name)).map(|old| &old.meta);
@@ -46,7 +46,9 @@ pub fn install(context: &Context, options: &InstallOptions) -> Result<Outcome> {
     let lacking = context.python_modules().missing(&present)?;
     for one in &mut wanted {
         one.requested = (!options.as_dependencies).then_some(true);
-        if !context.mode.force && lacking.iter().all(|missing| missing.package != one.name) {
+        let is_incomplete = lacking.iter().any(|missing| missing.package == one.name)
+            || !options.no_deps && lacks_called_addon(state, one);
+        if !context.mode.force && !is_incomplete {
             one.keep = Keep::IfSame;
         }
     }
@@ -59,10 +61,41 @@ pub fn install(context: &Context, options: &InstallOptions) -> Result<Outcome> {
     Ok(outcome)
 }
 
+/// Whether a package is installed without an addon that it calls and could have, as after `--no-deps`.
+fn lacks_called_addon(State { context, installed, sources }: &State, wanted: &Wanted) -> bool {
+    let (Some(old), Some(grass)) = (installed.get(&wanted.name), &context.grass) else {
+        return false;
+    };
+    let calls = wanted.releases[0].fetched().into_iter().flat_map(|one| &one.package.calls);
+    calls.filter(|call| call.is_certain && !grass.has_tool(&call.tool)).any(|call| match installed
+        .find(&call.tool)
+    {
+        Some(Record { meta, .. }) => {
+            meta.name != old.meta.name && old.meta.depends.iter().all(|need| need.name != meta.name)
+        }
+        None => sources.find(&call.tool, Effort::Full).is_ok_and(|all| !all.is_empty()),
+    })
+}
+
+/// A name that no source has may be an installed package's, or that of one of GRASS's own tools.
+fn find_elsewhere(state: &State, spec: &str, error: Error) -> Result<Releases> {
+    let is_of_grass = state.context.grass.as_ref().is_some_and(|grass| grass.has_tool(spec));
+    match (error.downcast(), state.installed.find(spec)) {
+        (Some(CatalogError::Unknown(_)), Some(record)) if !record.is_foreign() => {
+            state.sources.find_again(record)
+        }
+        (Some(CatalogError::Unknown(_)), _) if is_of_grass => {
+            Err(error
+                .with_advice(format!("{spec} is one of GRASS's own tools, and needs no install")))
+        }
+        _ => Err(error),
+    }
+}
+
 /// The packages that `specs` mean, each once. With `keep_going`, it also gives the specs that mean
 /// none; without, it fails with all of them.
 pub(super) fn find(
-    sources: &Sources,
+    state: &State,
     specs: &[String],
     keep_going: bool,
 ) -> Result<(Vec<Wanted>, Vec<Failure>)> {
@@ -70,17 +103,18 @@ pub(super) fn find(
     let mut seen: HashMap<PackageName, Arc<Release>> = HashMap::new();
     let checksum =
         |release: &Release| release.fetched().map(|one| one.package.meta.checksum.clone());
-    for (spec, found) in specs.iter().zip(sources.find_specs(specs)) {
+    for (spec, found) in specs.iter().zip(state.sources.find_specs(specs)) {
         let checked = |all: Releases| {
             all[0].fetched().map_or(Ok(()), |one| one.package.validate()).map(|()| all)
         };
-        let releases = match found.and_then(checked) {
-            Ok(releases) => releases,
-            Err(error) => {
-                errors.push((spec::redacted(spec), error));
-                continue;
-            }
-        };
+        let releases =
+            match found.or_else(|error| find_elsewhere(state, spec, error)).and_then(checked) {
+                Ok(releases) => releases,
+                Err(error) => {
+                    errors.push((spec::redacted(spec), error));
+                    continue;
+                }
+            };
         let best = releases[0].clone();
         match seen.insert(best.name.clone(), best.clone()) {
             None => wanted.push(Wanted::new(&best.name, releases, Keep::Never)),

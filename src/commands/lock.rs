@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::context::Context;
 use crate::catalog::{SourceOptions, Sources, earlier_bundles};
 use crate::error::{Result, bail};
-use crate::package::{Dependency, LockFile, LockedPackage, Origin, Record};
+use crate::package::{Dependency, LockFile, LockedPackage, Origin, PackageName, Record};
 use crate::store::Installed;
 use crate::sys::{disk, parallel};
 
@@ -66,6 +66,9 @@ fn entry(context: &Context, locked: &Installed, record: &Record) -> LockedPackag
             "{name} needs {unmet}, which the lock file lacks; `gem sync` installs it regardless"
         ));
     }
+    for need in uses.iter().filter(|need| locked.get(&need.name).is_none()) {
+        context.reporter.warn(&lacks(&record.meta.name, &need.name));
+    }
     LockedPackage {
         name: record.meta.name.clone(),
         version: record.meta.version.clone(),
@@ -97,12 +100,18 @@ fn why_not_synced(sources: &Sources, Record { meta, origin, .. }: &Record) -> Op
     (!local_file.exists()).then(|| format!("{} no longer exists", local_file.display()))
 }
 
+pub(super) fn lacks(caller: &PackageName, called: &PackageName) -> String {
+    format!(
+        "{caller} calls {called}, which the lock file lacks\n  `gem install {called} --force` and `gem lock` add it"
+    )
+}
+
 fn remedy(origin: &Origin) -> &'static str {
     match origin {
         Origin::Url { .. } => {
             "gem stores a URL without its query and password, which may be secrets. If the server \
-             needs them, download the file, install that, and lock again."
+             needs them, download the file, install that with --force, and lock again."
         }
-        _ => "Install it again from a source that will stay as it is, and lock again.",
+        _ => "Install it with --force from a source that will stay as it is, and lock again.",
     }
 }

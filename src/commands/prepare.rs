@@ -20,6 +20,9 @@ use crate::sys::{parallel, process};
 #[error("cannot get {0} packages")]
 struct SeveralFailed(usize);
 
+const NOT_DOWNLOADED: &str =
+    "A dry run downloads nothing from a registry, so it may miss addons that are called";
+
 /// A plan, and the package of each of its steps.
 pub struct Prepared {
     pub plan: Plan,
@@ -56,6 +59,9 @@ impl<'a, 's> Preparer<'a, 's> {
             self.fetch(&plan)?;
             if has_downloads {
                 continue;
+            }
+            if plan.steps.iter().any(|step| step.release.fetched().is_none()) {
+                self.state.context.reporter.note(NOT_DOWNLOADED);
             }
             let jobs = self.jobs(&plan);
             let mut warnings = warnings(&plan, &jobs, &self.request.flags);

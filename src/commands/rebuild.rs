@@ -23,8 +23,10 @@ pub fn rebuild(
     };
     let (mut wanted, mut failed) = (Vec::new(), Vec::new());
     for record @ Record { meta, .. } in &chosen {
-        let allows_unmet_needs =
-            meta.depends.iter().any(|need| !need.name.is_grass() && !installed.meets(need, None));
+        let allows_unmet_needs = meta
+            .depends
+            .iter()
+            .any(|need| !need.name.is_grass() && !installed.meets(need, context.grass.as_ref()));
         match reinstall::from_kept_source(context, record) {
             Ok(found) => wanted.push(Wanted { allows_unmet_needs, ..found }),
             Err(error) if chosen.len() == 1 => {

@@ -8,7 +8,7 @@ use semver::Version;
 use super::change::{self, ChangeOptions};
 use super::context::{Context, State};
 use super::outcome::Outcome;
-use super::reinstall;
+use super::{lock, reinstall};
 use crate::catalog::{SourceOptions, earlier_bundles};
 use crate::error::{Error, Result, bail};
 use crate::package::{LockFile, LockedPackage, Origin, PackageName, Record};
@@ -41,6 +41,10 @@ pub fn sync(context: &Context, file: &Path, options: ChangeOptions) -> Result<Ou
     Error::from(SyncError::Failed(file.to_owned())).fail_if_any(errors.collect())?;
 
     let names: HashSet<&PackageName> = locked.iter().map(|entry| &entry.name).collect();
+    for entry in &locked {
+        let absent = entry.uses.iter().filter(|name| !names.contains(name));
+        absent.for_each(|name| context.reporter.warn(&lock::lacks(&entry.name, name)));
+    }
     let extra = installed.iter().filter(|old| {
         !names.contains(&old.meta.name) && !matches!(old.origin, Origin::OldGem { .. })
     });

@@ -67,11 +67,11 @@ pub enum Answer {
 }
 
 /// Why an attempt failed, and how long to wait if another may do better.
-struct FailedAttempt(Error, Option<Duration>);
+struct FailedAttempt(Box<Error>, Option<Duration>);
 
 impl From<Error> for FailedAttempt {
     fn from(error: Error) -> Self {
-        Self(error, None)
+        Self(error.into(), None)
     }
 }
 
@@ -106,7 +106,7 @@ impl Http {
                     reporter
                         .detail(&format!("{error}; trying again in {:.1} s", pause.as_secs_f32()));
                     std::thread::sleep(pause);
-                    earlier = Some(error);
+                    earlier = Some(*error);
                 }
                 Err(FailedAttempt(error, _)) => {
                     let other =
@@ -169,14 +169,14 @@ impl Http {
             }
             StatusCode::PARTIAL_CONTENT | StatusCode::RANGE_NOT_SATISFIABLE => {
                 disk::remove(to)?;
-                return Err(FailedAttempt(refusal, Some(Duration::ZERO)));
+                return Err(FailedAttempt(refusal.into(), Some(Duration::ZERO)));
             }
             status if status == StatusCode::TOO_MANY_REQUESTS || status.is_server_error() => {
                 let seconds = header_text(header::RETRY_AFTER)
                     .and_then(|text| text.parse().ok())
                     .unwrap_or(0);
                 return Err(FailedAttempt(
-                    refusal,
+                    refusal.into(),
                     Some(Duration::from_secs(u64::min(seconds, 60))),
                 ));
             }
@@ -203,7 +203,8 @@ impl Http {
                 return Err(limits::too_slow("the download", max_time).into());
             }
             let read = response.read(&mut buffer).map_err(|cause| {
-                FailedAttempt(HttpError::BrokeOff(root_cause(&cause)).into(), Some(Duration::ZERO))
+                let error = Error::from(HttpError::BrokeOff(root_cause(&cause)));
+                FailedAttempt(error.into(), Some(Duration::ZERO))
             })?;
             count += read as u64;
             if read == 0 {

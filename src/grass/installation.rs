@@ -11,7 +11,7 @@ use std::time::Duration;
 use semver::Version;
 
 use crate::error::{Error, Result};
-use crate::package::{Element, Record};
+use crate::package::{Element, PackageName, Record, Requirement};
 use crate::sys::{os, process};
 
 const MENU_FOLDER: &str = "gui/wxpython/xml";
@@ -171,6 +171,11 @@ impl Installation {
     pub fn has_tool(&self, name: &str) -> bool {
         let is_in = |folder: &&str| self.gisbase.join(folder).join(name).is_file();
         !self.addon_tools.contains(name) && ["bin", "scripts"].iter().any(is_in)
+    }
+
+    /// Whether `name` is GRASS or one of its own tools, and its version is a wanted one.
+    pub fn meets(&self, name: &PackageName, wanted: &Requirement) -> bool {
+        (name.is_grass() || self.has_tool(name.as_str())) && wanted.allows(&self.version)
     }
 
     /// Whether `folder` is GRASS's own.

@@ -15,15 +15,19 @@ pub struct Dependency {
     /// Found in the package's scripts, and not declared.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub inferred: bool,
+    /// The package's tools that were named in its place. They may later move to another package.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tools: Vec<PackageName>,
 }
 
 impl Dependency {
     pub fn declared(name: PackageName, version: Requirement) -> Self {
-        Self { name, version, inferred: false }
+        Self { name, version, inferred: false, tools: Vec::new() }
     }
 
-    pub fn inferred(name: PackageName) -> Self {
-        Self { name, version: Requirement::any(), inferred: true }
+    /// The names that were asked for: the tools, or else the package.
+    pub fn names(&self) -> &[PackageName] {
+        if self.tools.is_empty() { std::slice::from_ref(&self.name) } else { &self.tools }
     }
 }
 
@@ -47,6 +51,16 @@ pub fn parse(text: &str, faults: &mut Vec<String>) -> Vec<Dependency> {
         }
     }
     depends
+}
+
+/// Adds a need of `wanted`, which is the package of `need` or one of its tools. Calls are merged by package.
+pub fn add(depends: &mut Vec<Dependency>, mut need: Dependency, wanted: &PackageName) {
+    need.tools = Vec::from_iter((need.name != *wanted).then(|| wanted.clone()));
+    match depends.iter_mut().find(|known| need.inferred && known.name == need.name) {
+        Some(known) if known.inferred => known.tools.extend(need.tools),
+        Some(_) => {}
+        None => depends.push(need),
+    }
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use semver::Version;
 
 use crate::catalog::Release;
 use crate::grass::Installation;
-use crate::package::{PackageName, Record, Requirement};
+use crate::package::{Dependency, PackageName, Record, Requirement};
 
 #[derive(Clone)]
 pub enum Candidate<'a> {
@@ -62,6 +62,17 @@ pub enum NeedKind {
 }
 
 impl Need {
+    /// The needs that a dependency stands for. They are of the kind `if_inferred` unless it is declared.
+    pub fn all_of(dependency: &Dependency, if_inferred: NeedKind) -> impl Iterator<Item = Self> {
+        let Dependency { version, inferred, .. } = dependency;
+        let kind = if *inferred { if_inferred } else { NeedKind::Declared };
+        dependency.names().iter().map(move |name| Self {
+            name: name.clone(),
+            version: version.clone(),
+            kind,
+        })
+    }
+
     /// Whether it was found in a script.
     pub fn is_call(&self) -> bool {
         matches!(self.kind, NeedKind::Call | NeedKind::Mention)

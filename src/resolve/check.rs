@@ -53,7 +53,9 @@ impl<'a> Check<'a> {
                 Error::heading(PlanError::Needed).details(problems.iter().map(|one| &one.error))
             }
             ([], _) => {
-                Error::heading(PlanError::Unmet).details(problems.iter().map(|one| &one.error))
+                let is_in_the_way = self.unmet().is_empty() && self.cycles().next().is_none();
+                let cause = if is_in_the_way { PlanError::Conflict } else { PlanError::Unmet };
+                Error::heading(cause).details(problems.iter().map(|one| &one.error))
             }
             (conflict, _) => Error::heading(PlanError::Conflict)
                 .details(conflict)
@@ -86,15 +88,21 @@ impl<'a> Check<'a> {
     fn instead_of(&self, need: &Dependency) -> Option<String> {
         let staying = self.installed.get(&need.name).filter(|record| self.stays(record));
         match (self.added.get(&need.name), staying) {
-            _ if need.name.is_grass() => {
-                (!self.installed.meets(need, self.grass)).then(|| instead_of_grass(self.grass))
+            (None, None)
+                if self.grass.is_some_and(|grass| grass.meets(&need.name, &need.version)) =>
+            {
+                None
             }
+            _ if need.name.is_grass() => Some(instead_of_grass(self.grass)),
             (Some(version), _) => {
                 (!need.version.allows(version)).then(|| format!("and {version} would be installed"))
             }
             (_, Some(old)) => (!old.satisfies(&need.version))
                 .then(|| format!("and {} is installed", old.meta.version)),
-            _ => Some("which is not installed".to_owned()),
+            _ => Some(match self.plan.unavailable.get(&need.name) {
+                Some(found) => format!("which is not installed, and {found}"),
+                None => "which is not installed".to_owned(),
+            }),
         }
     }
 
@@ -108,9 +116,22 @@ impl<'a> Check<'a> {
             for need in
                 dependant.depends.iter().filter(|need| !need.inferred || !self.plan.is_restoring)
             {
+                let is_provided = |tool: &&PackageName| {
+                    let mut releases = self.plan.steps.iter().map(|step| &step.release);
+                    releases
+                        .any(|new| new.provides(tool.as_str()) && need.version.allows(&new.version))
+                };
+                let lost = need.tools.iter().filter(|tool| !is_provided(tool)).join(", ");
                 let reason = match self.added.get(&need.name) {
+                    _ if lost.is_empty() && !need.tools.is_empty() => continue,
                     Some(new) if !need.version.allows(new) => {
                         format!("the installed {dependant} needs {need}, not {new}")
+                    }
+                    Some(new) if !lost.is_empty() && !need.inferred => {
+                        format!(
+                            "the installed {dependant} needs {lost}, which {} {new} lacks",
+                            need.name
+                        )
                     }
                     None if self.removed.contains(&need.name)
                         && self.removed.len() == 1

@@ -76,7 +76,7 @@ impl<'a, 'c> Graph<'a, 'c> {
     /// What must be there in the end: the wanted packages, and the installed ones that have needs.
     pub fn roots(&self) -> impl Iterator<Item = &'a PackageName> {
         let Problem { request, installed, .. } = self.problem;
-        let dependants = installed.iter().filter(|record| declared_needs(record).next().is_some());
+        let dependants = installed.iter().filter(|record| constraints(record).next().is_some());
         let dependants =
             dependants.map(|record| &record.meta.name).filter(|name| !self.removed.contains(name));
         request.wanted.iter().map(|wanted| &wanted.name).chain(dependants)
@@ -179,10 +179,6 @@ impl<'a, 'c> Graph<'a, 'c> {
     /// mention is looked up only in the sources that the others have opened.
     pub fn needs(&self, package: &PackageName, candidate: &Candidate) -> Vec<Need> {
         let Problem { request, installed, grass, .. } = self.problem;
-        let of_dependency = |Dependency { name, version, inferred }: &Dependency| {
-            let kind = if *inferred { NeedKind::Use } else { NeedKind::Declared };
-            Need { name: name.clone(), version: version.clone(), kind }
-        };
         let release = match candidate {
             Candidate::Install(release) => release,
             Candidate::KeepInstalled(record) => {
@@ -191,7 +187,10 @@ impl<'a, 'c> Graph<'a, 'c> {
                 let is_asked_again =
                     self.wanted.get(package).is_some_and(|one| one.keep == Keep::IfSame);
                 let counts = |need: &&Dependency| is_asked_again || installed.meets(need, grass);
-                return declared_needs(record).filter(counts).map(of_dependency).collect();
+                return constraints(record)
+                    .filter(counts)
+                    .flat_map(|need| Need::all_of(need, NeedKind::Call))
+                    .collect();
             }
         };
         let any = |name, kind| Need { name, version: Requirement::any(), kind };
@@ -209,7 +208,14 @@ impl<'a, 'c> Graph<'a, 'c> {
         let calls = calls.sorted_by_key(|need| need.kind == NeedKind::Mention);
         let uses = request.uses.get(package).into_iter().flatten();
         let uses = uses.map(|name| any(name.clone(), NeedKind::Use));
-        release.depends.iter().map(of_dependency).chain(calls).chain(uses).collect()
+        let depends = release.depends.iter().flat_map(|need| Need::all_of(need, NeedKind::Use));
+        depends.chain(calls).chain(uses).collect()
+    }
+
+    /// Whether a need names one of GRASS's own tools, and no package has a tool of that name.
+    pub fn is_met_by_grass(&self, need: &Need) -> bool {
+        self.problem.grass.is_some_and(|grass| grass.meets(&need.name, &need.version))
+            && (need.name.is_grass() || self.providers(need).is_empty())
     }
 
     pub fn is_unmet_by_grass(&self, need: &Need) -> bool {
@@ -276,8 +282,13 @@ impl<'a, 'c> Graph<'a, 'c> {
     }
 }
 
-fn declared_needs(record: &Record) -> impl Iterator<Item = &Dependency> {
-    record.meta.depends.iter().filter(|need| !need.inferred && !need.name.is_grass())
+/// The needs of an installed package that a change of another package could break.
+fn constraints(record: &Record) -> impl Iterator<Item = &Dependency> {
+    record
+        .meta
+        .depends
+        .iter()
+        .filter(|need| !need.name.is_grass() && (!need.inferred || !need.tools.is_empty()))
 }
 
 fn is_same_release(release: &Release, record: &Record) -> bool {

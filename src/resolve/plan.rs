@@ -1,6 +1,7 @@
 //! The difference between the installed packages and a solution. Nothing changes a plan once it
 //! is made: a command that learns something new makes another one.
 
+use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ use super::order;
 use super::request::{Follow, Keep, Request, Wanted};
 use super::solution::{Chosen, MissingCall, Solution};
 use crate::catalog::Release;
-use crate::package::{Dependency, Flags, PackageName, Record};
+use crate::package::{Dependency, Flags, PackageName, Record, depends};
 use crate::store::Installed;
 
 #[derive(Default)]
@@ -27,11 +28,12 @@ pub struct Plan {
     pub is_restoring: bool,
     /// The packages whose unmet needs are only worth a warning.
     pub allows_unmet_needs: HashSet<PackageName>,
-    /// These four are the solution's.
+    /// These five are the solution's.
     pub conflict: Vec<String>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
     pub missing_calls: Vec<MissingCall>,
+    pub unavailable: HashMap<PackageName, String>,
 }
 
 /// One package to install.
@@ -52,8 +54,9 @@ pub struct Step {
 
 impl Plan {
     pub fn between(installed: &Installed, solution: Solution, request: &Request) -> Self {
-        let Solution { chosen, conflict, notes, warnings, missing_calls } = solution;
-        let mut plan = Self { conflict, notes, warnings, missing_calls, ..Self::default() };
+        let Solution { chosen, conflict, notes, warnings, missing_calls, unavailable } = solution;
+        let mut plan =
+            Self { conflict, notes, warnings, missing_calls, unavailable, ..Self::default() };
         (plan.remove, plan.is_restoring) =
             (request.remove.clone(), request.follow == Follow::Nothing);
         let wanted: HashMap<_, _> =
@@ -78,7 +81,7 @@ impl Plan {
                 }
                 Candidate::Install(release) => plan.steps.push(Step {
                     release: release.clone(),
-                    depends: dependencies(name, &chosen[name]),
+                    depends: dependencies(name, &chosen[name], plan.is_restoring),
                     flags: flags(request, wanted, old),
                     from_source: wanted.is_some_and(|one| one.from_source),
                     needed_by: reason.map(|(dependant, _)| dependant.clone()),
@@ -123,8 +126,9 @@ fn in_order_of_discovery<'s>(
         request.wanted.iter().map(|wanted| (&wanted.name, None)).collect();
     let mut seen: HashSet<&PackageName> = found.iter().map(|(name, _)| *name).collect();
     let is_new = |name: &&PackageName| matches!(chosen[*name].candidate, Candidate::Install(_));
-    let mut rest: Vec<&PackageName> = chosen.keys().filter(is_new).collect();
-    rest.sort_by(|a, b| b.as_str().cmp(a.as_str()));
+    // It is taken from the end, so the packages that stay come first, and what they need follows them.
+    let mut rest: Vec<&PackageName> = chosen.keys().collect();
+    rest.sort_by_key(|name| Reverse((is_new(name), name.as_str())));
     let mut next = 0;
     while next < found.len() || !rest.is_empty() {
         let Some((name, _)) = found.get(next).copied() else {
@@ -146,18 +150,16 @@ fn in_order_of_discovery<'s>(
     found
 }
 
-fn dependencies(package: &PackageName, chosen: &Chosen) -> Vec<Dependency> {
-    let mut depends: Vec<Dependency> = Vec::new();
-    for (need, provider) in &chosen.needs {
-        let name =
-            provider.as_ref().filter(|name| **name != need.name).unwrap_or(&need.name).clone();
-        if need.kind == NeedKind::Declared {
-            depends.push(Dependency::declared(name, need.version.clone()));
-        } else if provider.is_some()
-            && name != *package
-            && depends.iter().all(|known| known.name != name)
-        {
-            depends.push(Dependency::inferred(name));
+/// A call that nothing meets is dropped, unless a lock file or a record `is_restoring` it.
+fn dependencies(package: &PackageName, chosen: &Chosen, is_restoring: bool) -> Vec<Dependency> {
+    let mut depends = Vec::new();
+    for (Need { name: wanted, version, kind }, provider) in &chosen.needs {
+        let name = provider.as_ref().filter(|name| *name != wanted).unwrap_or(wanted);
+        let inferred = *kind != NeedKind::Declared;
+        if !inferred || name != package && (provider.is_some() || is_restoring) {
+            let need =
+                Dependency { inferred, ..Dependency::declared(name.clone(), version.clone()) };
+            depends::add(&mut depends, need, wanted);
         }
     }
     depends

@@ -6,7 +6,7 @@ use super::candidate::{Candidate, Need, NeedKind};
 use super::error::PlanError;
 use super::graph::{Concessions, Graph, Problem};
 use super::request::{Follow, Wanted};
-use super::solver::{Choices, Node, Solver};
+use super::solver::{Choices, Node, Solver, versions};
 use crate::error::{Error, Result};
 use crate::package::PackageName;
 
@@ -20,6 +20,8 @@ pub struct Solution<'a> {
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
     pub missing_calls: Vec<MissingCall>,
+    /// For each declared need that is not met, what the sources have of that name.
+    pub unavailable: HashMap<PackageName, String>,
 }
 
 pub struct Chosen<'a> {
@@ -170,6 +172,24 @@ impl<'a> Solution<'a> {
                         ));
                         continue;
                     }
+                    (NeedKind::Declared, _)
+                        if request.follow != Follow::Nothing && !need.name.is_grass() =>
+                    {
+                        let providers = graph.providers(need);
+                        let all: Vec<_> = providers
+                            .iter()
+                            .flat_map(|one| graph.candidates(one).to_vec())
+                            .collect();
+                        let found = match all.as_slice() {
+                            _ if providers.is_empty() => "no source has it".to_owned(),
+                            [_, ..] if !all.iter().any(|one| one.meets(need)) => {
+                                format!("there is only {}", versions(&all))
+                            }
+                            _ => continue,
+                        };
+                        self.unavailable.insert(need.name.clone(), found);
+                        continue;
+                    }
                     (NeedKind::Call, Some(error)) => format!("could not be looked for\n  {error}"),
                     (NeedKind::Call, _) if request.follow != Follow::NeedsAndCalls => {
                         "--no-deps leaves it out".to_owned()
@@ -177,10 +197,13 @@ impl<'a> Solution<'a> {
                     (NeedKind::Call, _) if graph.providers(need).is_empty() => {
                         "no source at hand has it".to_owned()
                     }
-                    (NeedKind::Call, _) => {
-                        let reasons = solver.why_not(solver.edge(name, need).0);
-                        [vec!["cannot be installed".to_owned()], reasons].concat().join("\n  ")
-                    }
+                    (NeedKind::Call, _) => match solver
+                        .why_not(solver.edge(name, need).0)
+                        .as_slice()
+                    {
+                        [] => format!("the new version of {} lacks it", graph.providers(need)[0]),
+                        reasons => format!("cannot be installed\n  {}", reasons.join("\n  ")),
+                    },
                     _ => continue,
                 };
                 self.missing_calls.push(MissingCall {

@@ -173,7 +173,7 @@ impl<'g, 'a> Solver<'g, 'a> {
     }
 }
 
-fn versions(candidates: &[Candidate]) -> String {
+pub fn versions(candidates: &[Candidate]) -> String {
     let versions: BTreeSet<&Version> = candidates.iter().map(Candidate::version).collect();
     match versions.iter().map(ToString::to_string).collect::<Vec<_>>().as_slice() {
         [first, _, _, _, .., last] => format!("{first} to {last}"),
@@ -240,11 +240,11 @@ impl DependencyProvider for Solver<'_, '_> {
             }
             Node::Package(name) => {
                 for need in self.graph.needs(name, &self.graph.candidates(name)[*at]) {
-                    if !need.name.is_grass() {
+                    if self.graph.is_met_by_grass(&need) {
+                        continue;
+                    } else if !need.name.is_grass() {
                         edges.push(self.edge(name, &need));
-                    } else if self.graph.is_unmet_by_grass(&need)
-                        && !self.graph.concessions.relaxed.contains(name)
-                    {
+                    } else if !self.graph.concessions.relaxed.contains(name) {
                         let instead = instead_of_grass(self.graph.problem.grass);
                         return Ok(Dependencies::Unavailable(format!("{need}, {instead}")));
                     }

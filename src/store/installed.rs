@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::error::StoreError;
 use crate::error::Result;
 use crate::grass::{Installation, installation};
-use crate::package::{Dependency, PackageName, Record, Tool};
+use crate::package::{Dependency, PackageName, Record, Tool, depends};
 use crate::report::suggest;
 use crate::sys::disk;
 
@@ -29,7 +29,32 @@ struct Index {
 
 impl Installed {
     pub fn new(prefix: &Path, records: Vec<Record>) -> Self {
-        Self { prefix: prefix.to_owned(), records, index: OnceLock::new() }
+        let mut installed = Self { prefix: prefix.to_owned(), records, index: OnceLock::new() };
+        for at in 0..installed.len() {
+            if installed[at].meta.depends.iter().any(|need| !need.tools.is_empty()) {
+                installed.records[at].meta.depends = installed.present_needs(&installed[at]);
+            }
+        }
+        installed
+    }
+
+    /// A package's needs, with each needed tool under the package that has it now.
+    fn present_needs(&self, record: &Record) -> Vec<Dependency> {
+        let mut depends = Vec::new();
+        for (need, wanted) in record
+            .meta
+            .depends
+            .iter()
+            .flat_map(|need| need.names().iter().map(move |name| (need, name)))
+        {
+            let name = self
+                .find(wanted.as_str())
+                .filter(|_| *wanted != need.name)
+                .map_or(&need.name, |owner| &owner.meta.name)
+                .clone();
+            depends::add(&mut depends, Dependency { name, ..need.clone() }, wanted);
+        }
+        depends
     }
 
     fn index(&self) -> &Index {
@@ -94,10 +119,12 @@ impl Installed {
     }
 
     pub fn meets(&self, need: &Dependency, grass: Option<&Installation>) -> bool {
-        match need.name.is_grass() {
-            true => grass.is_some_and(|grass| need.version.allows(&grass.version)),
-            false => self.get(&need.name).is_some_and(|record| record.satisfies(&need.version)),
-        }
+        need.names().iter().all(|name| {
+            match self.find(name.as_str()).filter(|_| !name.is_grass()) {
+                Some(record) => record.satisfies(&need.version),
+                None => grass.is_some_and(|grass| grass.meets(name, &need.version)),
+            }
+        })
     }
 
     pub fn into_records(self) -> Vec<Record> {

@@ -26,12 +26,19 @@ impl Lock {
     /// Waits for the lock, saying so if another process has it.
     pub fn wait(path: &Path, what: &str, reporter: &dyn Reporter) -> Result<Self> {
         let announce = || {
-            let holder = holder(path).map_or_else(String::new, |(process, machine)| {
-                match machine == this_machine() {
-                    true => format!(" (process {process})"),
-                    false => format!(" (process {process} on {machine})"),
+            let holder = match holder(path) {
+                // Another thread of this process has it.
+                Some((process, machine))
+                    if process as u32 == std::process::id() && machine == this_machine() =>
+                {
+                    return true;
                 }
-            });
+                Some((process, machine)) if machine == this_machine() => {
+                    format!(" (process {process})")
+                }
+                Some((process, machine)) => format!(" (process {process} on {machine})"),
+                None => String::new(),
+            };
             reporter.note(&format!("Waiting for another gem{holder} to finish with {what}"));
             true
         };

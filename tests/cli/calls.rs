@@ -1,7 +1,7 @@
 //! Declared needs, needs that name a tool, and calls in scripts are all resolved together.
 
 use crate::git::commit;
-use crate::package::{Package, makefile, python_tool};
+use crate::package::{Package, makefile, python_tool, shell_tool};
 use crate::world::World;
 
 /// A folder of several tools, each in a subfolder, as the official collection has them.
@@ -77,4 +77,73 @@ fn from_comes_first_for_what_is_called_and_the_usual_sources_follow() {
     world.gem(&format!("install r.caller {from}")).succeeds();
     assert_eq!(names(&world), ["r.both", "r.caller", "r.helper"]);
     assert!(world.read(world.prefix("scripts/r.both")).contains("# mine"));
+}
+
+fn with_tools(name: &str, version: &str, tools: &[&str]) -> Package {
+    let add = |package: Package, tool: &&str| {
+        package.binary(&format!("bin/{tool}"), shell_tool(tool, ""))
+    };
+    tools.iter().fold(Package::new(name, version), add)
+}
+
+#[test]
+fn an_upgrade_keeps_a_needed_tool_or_follows_it_to_its_new_package() {
+    let world = World::with_registry([
+        with_tools("Kit", "1", &["r.cut"]),
+        Package::new("App", "1").depends("r.cut", ""),
+    ]);
+    world.gem("install App").succeeds();
+    world.publish([Package::new("Kit", "2")]);
+    world.gem("upgrade").succeeds().says("the installed App 1.0.0 needs r.cut");
+    world.refuses("install Kit@2", "the installed App 1.0.0 needs r.cut");
+    assert_eq!(world.installed(), ["App 1.0.0", "Kit 1.0.0"]);
+
+    world.publish([with_tools("Cutter", "1", &["r.cut"])]);
+    world.gem("upgrade").succeeds().prints("Cutter 1.0.0, which App needs");
+    world.refuses("uninstall Cutter", "App needs it");
+    world
+        .sh("$GEM doctor; $GEM lock; $GEM sync --prefix second; test -e second/bin/r.cut")
+        .succeeds();
+    world.sh("$GEM rollback; $GEM doctor; $GEM query --tree App").succeeds().prints("Kit 1.0.0");
+}
+
+#[test]
+fn an_upgrade_that_drops_a_called_tool_warns_and_doctor_knows() {
+    let world = World::with_registry([with_tools("Kit", "1", &["r.cut"])]);
+    world.install(caller("r.caller", "r.cut"));
+    world.publish([Package::new("Kit", "2")]);
+    world
+        .gem("upgrade")
+        .succeeds()
+        .says("r.caller calls r.cut")
+        .says("new version of Kit lacks it");
+    world.gem("doctor").fails_with("1 fault").prints("r.caller needs r.cut");
+}
+
+#[test]
+fn installing_again_adds_what_no_deps_left_out() {
+    let world = with_official([
+        Package::python("official/src/raster/r.helper", ""),
+        Package::python("official/src/raster/r.other", ""),
+    ]);
+    world.add(caller("mine/r.caller", "r.helper"));
+    world.gem("install mine/r.caller --no-deps").succeeds();
+    world.gem("install r.caller").succeeds().prints("r.helper");
+    world.gem("install r.caller").succeeds().prints("is already installed");
+    world.refuses("uninstall r.helper", "r.caller needs it");
+}
+
+#[test]
+fn a_tool_of_grass_meets_a_need_and_other_unmet_needs_say_what_there_is() {
+    let world = World::with_registry([Package::new("Old", "1")]);
+    world.install(Package::new("Slopes", "1").depends("r.slope.aspect", ""));
+    let run =
+        world.sh("$GEM doctor; $GEM lock; $GEM sync --prefix second; $GEM query --tree").succeeds();
+    assert!(!run.stderr.contains("warning") && !run.stdout.contains("missing"), "{run:?}");
+    world.refuses("install r.slope.aspect", "one of GRASS's own tools");
+    world.add(Package::new("App", "1").depends("Old", "2").depends("Absent", ""));
+    world
+        .refuses("install ./App-1", "Old >= 2, which is not installed, and there is only 1.0.0")
+        .says("Absent, which is not installed, and no source has it");
+    world.refuses("install Old --from labb", "did you mean lab?");
 }

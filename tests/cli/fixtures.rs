@@ -97,3 +97,13 @@ fn a_lock_file_with_what_force_let_through_syncs() {
         .says("failed in bad");
     assert!(world.prefix("scripts/r.good").exists());
 }
+
+#[test]
+fn records_with_a_needed_tool_and_a_failed_folder_open_whole() {
+    let world = World::new();
+    let fixture = include_str!("../fixtures/format-1-forced/records.json");
+    world.write(".grass8/addons/etc/gem/records.json", fixture);
+    world.gem("doctor --fix").prints("the extensions database");
+    assert_eq!(world.gem("query App --json").json()["depends"][0]["tools"][0], "r.good");
+    assert_eq!(world.gem("lock --json").json()[1]["build"]["failed_folders"][0], "bad");
+}

@@ -56,7 +56,10 @@ fn lock_warns_of_a_url_that_needs_its_query() {
         faulty(&world, move |_, head, _| head.contains("?id=7").then(|| reply("200 OK", &archive)));
     world.gem(&format!("install {url}/get.tar.gz?id=7")).succeeds();
     world.gem("upgrade").succeeds().says("it stays as it is");
-    world.gem("lock").succeeds().says("download the file, install that, and lock again");
+    world
+        .gem("lock")
+        .succeeds()
+        .says("download the file, install that with --force, and lock again");
     let again = world.sh("$GEM install --force a.tar.gz; $GEM lock; $GEM sync --prefix second");
     assert!(!again.succeeds().stderr.contains("warning"));
 }
@@ -86,4 +89,26 @@ fn sync_repairs_a_package_whose_folder_is_gone() {
     world.install(Package::python("r.a", "# new"));
     world.sh("$GEM lock; rm -r r.a .grass8/addons/scripts/r.a; $GEM sync").succeeds();
     assert!(is_new(&world, "r.a"));
+}
+
+#[test]
+fn an_addon_that_moved_to_another_class_of_a_folder_is_followed() {
+    let world = World::new();
+    world.add(Package::python("all/src/raster/r.a", ""));
+    world.sh("$GEM install r.a --from all; rm -r all/src/raster").succeeds();
+    world.add(Package::python("all/src/imagery/r.a", "# new"));
+    world.gem("upgrade").succeeds();
+    assert!(is_new(&world, "r.a"));
+}
+
+#[test]
+fn lock_and_sync_name_a_called_addon_that_the_lock_file_lacks() {
+    let world = World::new();
+    world.install(Package::python("r.helper", ""));
+    world.install(Package::python("r.caller", "gs.run_command('r.helper')"));
+    world.gem("uninstall r.helper --force").succeeds();
+    for command in ["lock", "sync --prefix second"] {
+        world.gem(command).succeeds().says("r.caller calls r.helper, which the lock file lacks");
+    }
+    world.gem("doctor --prefix second").fails_with("1 fault").prints("r.caller needs r.helper");
 }

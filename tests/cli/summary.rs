@@ -29,5 +29,7 @@ fn many_packages_take_a_few_lines_unless_verbose_is_given() {
 
     world.gem("uninstall r.basin").succeeds();
     assert_eq!(lines("autoremove")[0], "Uninstalled 60 packages");
+    assert!(lines("rollback")[1].starts_with("  + r.part00  r.part01  "));
+    world.gem("autoremove").succeeds();
     assert!(lines("install r.basin --from all --verbose").len() > 120);
 }

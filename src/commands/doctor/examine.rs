@@ -26,9 +26,13 @@ pub fn examine(context: &Context, asks_tools: bool) -> Result<Vec<Finding>> {
         let name = &record.meta.name;
         let is_unmet = |need: &&Dependency| !installed.meets(need, context.grass.as_ref());
         for need in record.meta.depends.iter().filter(is_unmet) {
-            let message = format!("{name} needs {need}, and that is not met");
-            findings
-                .push(Finding::new(FindingKind::Depends, Some(name), message).about(&need.name));
+            let absent = need
+                .names()
+                .iter()
+                .find(|one| installed.find(one.as_str()).is_none())
+                .unwrap_or(&need.name);
+            let message = format!("{name} needs {absent}{}, and that is not met", need.version);
+            findings.push(Finding::new(FindingKind::Depends, Some(name), message).about(absent));
         }
         if let Some(then) = record.built_for.as_ref().filter(|_| context.is_stale(record)) {
             let message =

@@ -2,6 +2,7 @@
 
 use clap::Command;
 use clap::builder::Styles;
+use itertools::Itertools;
 
 use super::program::program;
 
@@ -81,10 +82,10 @@ fn section<'a>(rows: impl Iterator<Item = (&'a str, &'a str)> + Clone) -> String
 }
 
 pub fn with_examples(root: Command) -> Command {
+    let own = rows(EXAMPLES).into_group_map_by(|(words, _)| words.split(' ').next().unwrap_or(""));
     let root = root.name(program()).bin_name(program());
     root.after_help(section(rows(OVERVIEW)) + OLD_SPELLINGS).mut_subcommands(|command| {
-        let is_own = |(words, _): &(&str, _)| words.split(' ').next() == Some(command.get_name());
-        let text = section(rows(EXAMPLES).filter(is_own));
+        let text = section(own.get(command.get_name()).into_iter().flatten().copied());
         command.after_help(text)
     })
 }

@@ -89,9 +89,10 @@ impl TryFrom<String> for PrefixPath {
     fn try_from(path: String) -> Result<Self, PathError> {
         const RESERVED: [&str; 4] = ["etc/gem", "modules.xml", "extensions.xml", "bin/g.gem"];
         let lower = path.to_ascii_lowercase();
+        let is_whole_name = |rest: &str| rest.is_empty() || rest.starts_with('/');
         if path.split('/').any(|part| matches!(part, "" | "." | "..")) || !path.contains('/') {
             Err(PathError::Outside(path))
-        } else if RESERVED.iter().any(|reserved| Path::new(&lower).starts_with(reserved)) {
+        } else if RESERVED.iter().filter_map(|name| lower.strip_prefix(name)).any(is_whole_name) {
             Err(PathError::Reserved(path))
         } else {
             Ok(Self(path))

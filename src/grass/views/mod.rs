@@ -4,6 +4,7 @@ pub mod addon_xml;
 mod all;
 mod handlers;
 mod index;
+mod listing;
 mod menu_cache;
 mod menus;
 mod other_managers;

@@ -1,20 +1,19 @@
 //! What other package managers did to a prefix: g.extension, and GRASS 6's GEM.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
-use std::ffi::{OsStr, OsString};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use semver::Version;
 
 use super::addon_xml;
+use super::listing::Listing;
 use crate::grass::installation::{self, Installation};
 use crate::package::text::{content_lines, one_line};
 use crate::package::{
-    Dependency, Element, Metadata, Origin, PackageName, PrefixPath, Record, Requirement, Tool,
-    files, name, version,
+    Dependency, Element, Metadata, Origin, PackageName, Record, Requirement, Tool, name, version,
 };
-use crate::sys::disk;
+use crate::sys::{disk, parallel};
 
 #[derive(Default)]
 pub struct ForeignChanges {
@@ -27,7 +26,10 @@ pub fn find(prefix: &Path, grass: Option<&Installation>, ours: &[Record]) -> For
     let mut others = ForeignChanges::default();
     let list = fs::read(prefix.join("extensions.xml")).ok();
     if !list.as_ref().is_some_and(|list| addon_xml::is_all_ours(list, ours.len())) {
-        let extensions = addon_xml::entries(&prefix.join("extensions.xml"));
+        let entries = |name| addon_xml::entries(&prefix.join(name));
+        let read_rest = || (entries("modules.xml"), Listing::of(prefix));
+        let ((modules, listing), extensions) =
+            parallel::join(read_rest, || entries("extensions.xml"));
         let listed: HashSet<&str> = extensions.iter().map(|task| task.attribute("name")).collect();
         let is_gone = |record: &&Record| {
             let mut files = addon_xml::listed_files(prefix, record).peekable();
@@ -37,7 +39,7 @@ pub fn find(prefix: &Path, grass: Option<&Installation>, ours: &[Record]) -> For
         };
         let gone = ours.iter().filter(|_| list.is_some()).filter(is_gone);
         others.removed = gone.map(|record| record.meta.name.clone()).collect();
-        others.installed = of_g_extension(prefix, &extensions, ours);
+        others.installed = of_g_extension(listing, &extensions, &modules, ours);
     }
     let bases = grass.map(|grass| grass.gisbase.as_path()).into_iter().chain([prefix]);
     for record in bases.flat_map(|base| of_old_gem(&base.join("etc/extensions.db"))) {
@@ -48,17 +50,21 @@ pub fn find(prefix: &Path, grass: Option<&Installation>, ours: &[Record]) -> For
     others
 }
 
-fn of_g_extension(prefix: &Path, extensions: &[Element], ours: &[Record]) -> Vec<Record> {
-    let modules = addon_xml::entries(&prefix.join("modules.xml"));
+fn of_g_extension(
+    listing: Listing,
+    extensions: &[Element],
+    modules: &[Element],
+    ours: &[Record],
+) -> Vec<Record> {
     let by_name: HashMap<&str, &Element> =
         modules.iter().rev().map(|module| (module.attribute("name"), module)).collect();
-    let mut listing = Listing::of(prefix);
+
     let mut taken: HashSet<String> =
         ours.iter().flat_map(|record| record.files.keys().map(ToString::to_string)).collect();
     let mut names: HashSet<PackageName> = ours.iter().map(|r| r.meta.name.clone()).collect();
-    let (mut records, of_grass) = (Vec::new(), installation::tools_listed_in(prefix));
+    let (mut records, of_grass) = (Vec::new(), installation::tools_listed_in(listing.prefix));
     // An older g.extension kept only modules.xml, so a tool that no extension has is one.
-    for task in extensions.iter().chain(&modules).filter(|task| !addon_xml::is_marked(task)) {
+    for task in extensions.iter().chain(modules).filter(|task| !addon_xml::is_marked(task)) {
         let Ok(name) = PackageName::parse(task.attribute("name").trim()) else { continue };
         if names.contains(&name) {
             continue;
@@ -98,66 +104,6 @@ fn of_g_extension(prefix: &Path, extensions: &[Element], ours: &[Record]) -> Vec
         records.push(Record { tools, files, ..Record::foreign(meta, Origin::GExtension) });
     }
     records
-}
-
-/// What is in the prefix. Reading each folder once is much faster than asking about each file.
-struct Listing<'a> {
-    prefix: &'a Path,
-    real_prefix: PathBuf,
-    /// For each folder, its entries and whether each is a folder.
-    folders: HashMap<String, HashMap<OsString, bool>>,
-}
-
-impl<'a> Listing<'a> {
-    fn of(prefix: &'a Path) -> Self {
-        Self {
-            prefix,
-            real_prefix: fs::canonicalize(prefix).unwrap_or_default(),
-            folders: HashMap::new(),
-        }
-    }
-
-    fn is_folder(&mut self, path: &str) -> Option<bool> {
-        let (folder, name) = files::split(path);
-        let entries = self.folders.entry(folder.to_owned()).or_insert_with(|| {
-            let entries = fs::read_dir(self.prefix.join(folder)).into_iter().flatten().flatten();
-            entries
-                .map(|entry| (entry.file_name(), entry.file_type().is_ok_and(|kind| kind.is_dir())))
-                .collect()
-        });
-        entries.get(OsStr::new(name)).copied()
-    }
-
-    /// g.extension lists only files that were new to the prefix, so the usual places count too.
-    /// Nothing is known of their content.
-    fn files_of(&mut self, task: &Element, tools: &BTreeSet<&str>) -> BTreeMap<PrefixPath, String> {
-        let mut files: Vec<PathBuf> =
-            task.inside("binary").iter().map(|file| file.text.clone().into()).collect();
-        let mut paths = Vec::new();
-        for tool in tools {
-            paths.extend([
-                format!("bin/{tool}"),
-                format!("scripts/{tool}"),
-                format!("etc/{tool}"),
-                format!("docs/html/{tool}.html"),
-                format!("docs/man/man1/{tool}.1"),
-            ]);
-            if self.is_folder(&format!("etc/{tool}")).is_some() {
-                files.extend(
-                    disk::tree(&self.prefix.join("etc").join(tool))
-                        .into_iter()
-                        .map(|(_, file)| file),
-                );
-            }
-        }
-        paths.extend(files.iter().filter_map(|file| {
-            let inner =
-                file.strip_prefix(self.prefix).or_else(|_| file.strip_prefix(&self.real_prefix));
-            Some(inner.ok()?.to_str()?.to_owned())
-        }));
-        paths.retain(|path| !path.contains("/__pycache__/") && self.is_folder(path) == Some(false));
-        paths.into_iter().filter_map(|path| Some((path.try_into().ok()?, String::new()))).collect()
-    }
 }
 
 /// A line has a name, a version, `src` or the binaries' name, and what it needs between commas.

@@ -105,7 +105,6 @@ fn root() -> clap::Command {
 /// and 2 for wrong usage.
 pub fn main() -> ExitCode {
     completions::answer_the_shell(root);
-    interrupt::watch();
     let status = run_as_called();
     crate::sys::cache::remove_own_scratch();
     status
@@ -113,6 +112,7 @@ pub fn main() -> ExitCode {
 
 fn run_as_called() -> ExitCode {
     if program::is_called("g.gem") {
+        interrupt::watch();
         return g_gem::main();
     }
     let words = legacy::modernize(std::env::args_os().collect());
@@ -121,6 +121,10 @@ fn run_as_called() -> ExitCode {
         Ok(arguments) => arguments,
         Err(error) => return wrong_usage(&error),
     };
+    // A plain listing has nothing to tidy up after a signal, and is faster without that thread.
+    if !matches!(&arguments.command, Command::Query(query) if query.only_lists()) {
+        interrupt::watch();
+    }
     let console = Console::new(&arguments.options);
     let outcome = dispatch(&arguments, &console).and_then(|()| console.finish());
     interrupt::die_if_asked();

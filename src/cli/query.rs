@@ -37,6 +37,12 @@ pub struct Any {
     sources: SourceArguments,
 }
 
+impl Any {
+    pub fn only_lists(&self) -> bool {
+        self.spec.is_none() && !self.outdated
+    }
+}
+
 #[derive(clap::Args)]
 pub struct One {
     /// A package or tool, a folder, an archive or a URL

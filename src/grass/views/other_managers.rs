@@ -13,7 +13,7 @@ use crate::package::text::{content_lines, one_line};
 use crate::package::{
     Dependency, Element, Metadata, Origin, PackageName, Record, Requirement, Tool, name, version,
 };
-use crate::sys::{disk, parallel};
+use crate::sys::disk;
 
 #[derive(Default)]
 pub struct ForeignChanges {
@@ -26,10 +26,8 @@ pub fn find(prefix: &Path, grass: Option<&Installation>, ours: &[Record]) -> For
     let mut others = ForeignChanges::default();
     let list = fs::read(prefix.join("extensions.xml")).ok();
     if !list.as_ref().is_some_and(|list| addon_xml::is_all_ours(list, ours.len())) {
-        let entries = |name| addon_xml::entries(&prefix.join(name));
-        let read_rest = || (entries("modules.xml"), Listing::of(prefix));
-        let ((modules, listing), extensions) =
-            parallel::join(read_rest, || entries("extensions.xml"));
+        let [extensions, modules] =
+            ["extensions.xml", "modules.xml"].map(|name| addon_xml::entries(&prefix.join(name)));
         let listed: HashSet<&str> = extensions.iter().map(|task| task.attribute("name")).collect();
         let is_gone = |record: &&Record| {
             let mut files = addon_xml::listed_files(prefix, record).peekable();
@@ -39,7 +37,7 @@ pub fn find(prefix: &Path, grass: Option<&Installation>, ours: &[Record]) -> For
         };
         let gone = ours.iter().filter(|_| list.is_some()).filter(is_gone);
         others.removed = gone.map(|record| record.meta.name.clone()).collect();
-        others.installed = of_g_extension(listing, &extensions, &modules, ours);
+        others.installed = of_g_extension(Listing::of(prefix), &extensions, &modules, ours);
     }
     let bases = grass.map(|grass| grass.gisbase.as_path()).into_iter().chain([prefix]);
     for record in bases.flat_map(|base| of_old_gem(&base.join("etc/extensions.db"))) {

@@ -14,7 +14,7 @@ use crate::grass::manual::{self, ManualSource};
 use crate::grass::{Interface, probe};
 use crate::package::text::one_line;
 use crate::package::{Kind, Package, PackageName, PrefixPath, Tool, files, kind};
-use crate::sys::{Content, disk};
+use crate::sys::{Content, disk, os};
 
 #[derive(Clone)]
 pub struct Built {
@@ -38,7 +38,7 @@ pub fn finish(context: &BuildContext, documented: &Package) -> Result<Built> {
     let BuildContext { package, stage, .. } = *context;
     let found = staged_tools(package, stage);
     let siblings: Vec<String> = found.keys().cloned().collect();
-    let is_in_grass = context.grass.is_some_and(|grass| grass.is_at(context.prefix));
+
     let mut pages = HashMap::new();
     let mut write_manual = |tool: &str, page: &str, interface: &Interface| {
         let source = ManualSource {
@@ -66,6 +66,8 @@ pub fn finish(context: &BuildContext, documented: &Package) -> Result<Built> {
             describe(context, &file, text.as_deref(), &package.kind);
         let is_hidden = context.grass.is_some_and(|grass| grass.has_tool(&name));
         let alias = is_hidden.then(|| format!("{name}.gem"));
+        let is_in_grass =
+            is_hidden && context.grass.is_some_and(|grass| grass.is_at(context.prefix));
         let page = alias.as_ref().filter(|_| is_in_grass).unwrap_or(&name);
         let mut tool = Tool {
             description: write_manual(&name, page, &interface)?,
@@ -174,7 +176,9 @@ fn add_alias(stage: &Path, tool: &mut Tool, is_in_grass: bool) -> Result<()> {
     }
     let manuals = manual_paths(&tool.name).into_iter().zip(manual_paths(alias));
     for (first, second) in manuals.chain([(tool.path.clone(), second)]) {
-        disk::replace_with_link(&stage.join(second), files::split(&first).1.as_ref())?;
+        let link = stage.join(&second);
+        disk::remove(&link).and_then(|()| disk::make_parent(&link))?;
+        os::symlink(files::split(&first).1, link).failed_to("write", &second)?;
     }
     Ok(())
 }

@@ -72,7 +72,7 @@ impl Release {
 
     /// Whether this is its name, or the name of one of its tools.
     pub fn provides(&self, name: &str) -> bool {
-        // A build with make may produce tools that are not declared, from files of their names.
+        // A Makefile may build a tool that it does not declare, so a file of that name counts too.
         let built = self
             .fetched()
             .map(|one| &one.package)

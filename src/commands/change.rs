@@ -79,7 +79,7 @@ impl Attempts<'_> {
         let Context { mode, grass, reporter, .. } = self.context;
         let is_new = |text: &&String| self.printed.borrow_mut().insert((*text).clone());
         warnings.iter().filter(is_new).for_each(|warning| reporter.warn(warning));
-        plan.notes.iter().filter(is_new).for_each(|note| reporter.note(note));
+        plan.explanation.notes.iter().filter(is_new).for_each(|note| reporter.note(note));
 
         let accepted = Check::new(plan, self.installed, grass.as_ref()).run(mode.force)?;
         if jobs.iter().any(|job| job.fetched.package.kind.compiles()) {

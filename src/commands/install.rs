@@ -11,7 +11,7 @@ use super::outcome::Outcome;
 use crate::catalog::{Catalog, CatalogError, Effort, Release, Releases, SourceOptions};
 use crate::error::{Error, Failure, Result, bail};
 use crate::fetch::spec;
-use crate::package::{Flags, Metadata, PackageName, Record};
+use crate::package::{Flags, Metadata, PackageName};
 use crate::resolve::{Follow, Keep, Request, Wanted};
 
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
@@ -46,9 +46,11 @@ pub fn install(context: &Context, options: &InstallOptions) -> Result<Outcome> {
     let lacking = context.python_modules().missing(&present)?;
     for one in &mut wanted {
         one.requested = (!options.as_dependencies).then_some(true);
-        let is_incomplete = lacking.iter().any(|missing| missing.package == one.name)
-            || !options.no_deps && lacks_called_addon(state, one);
-        if !context.mode.force && !is_incomplete {
+        let is_incomplete = || {
+            lacking.iter().any(|missing| missing.package == one.name)
+                || !options.no_deps && lacks_called_addon(state, one)
+        };
+        if !context.mode.force && !is_incomplete() {
             one.keep = Keep::IfSame;
         }
     }
@@ -61,20 +63,22 @@ pub fn install(context: &Context, options: &InstallOptions) -> Result<Outcome> {
     Ok(outcome)
 }
 
-/// Whether a package is installed without an addon that it calls and could have, as after `--no-deps`.
+/// Whether an installed package calls an available addon that is not among its dependencies, as
+/// after `--no-deps`.
 fn lacks_called_addon(State { context, installed, sources }: &State, wanted: &Wanted) -> bool {
     let (Some(old), Some(grass)) = (installed.get(&wanted.name), &context.grass) else {
         return false;
     };
     let calls = wanted.releases[0].fetched().into_iter().flat_map(|one| &one.package.calls);
-    calls.filter(|call| call.is_certain && !grass.has_tool(&call.tool)).any(|call| match installed
-        .find(&call.tool)
-    {
-        Some(Record { meta, .. }) => {
-            meta.name != old.meta.name && old.meta.depends.iter().all(|need| need.name != meta.name)
+    let is_left_out = |tool: &str| match installed.find(tool).map(|owner| &owner.meta.name) {
+        Some(name) => {
+            *name != old.meta.name && old.meta.depends.iter().all(|need| need.name != *name)
         }
-        None => sources.find(&call.tool, Effort::Full).is_ok_and(|all| !all.is_empty()),
-    })
+        None => sources.find(tool, Effort::Full).is_ok_and(|all| !all.is_empty()),
+    };
+    calls
+        .filter(|call| call.is_certain && !grass.has_tool(&call.tool))
+        .any(|call| is_left_out(&call.tool))
 }
 
 /// A name that no source has may be an installed package's, or that of one of GRASS's own tools.

@@ -197,8 +197,8 @@ impl<'a, 's> Preparer<'a, 's> {
 }
 
 fn warnings(plan: &Plan, jobs: &[Job], flags: &Flags) -> Vec<String> {
-    let mut warnings = plan.warnings.clone();
-    let mut calls: Vec<&MissingCall> = plan.missing_calls.iter().collect();
+    let mut warnings = plan.explanation.warnings.clone();
+    let mut calls: Vec<&MissingCall> = plan.explanation.missing_calls.iter().collect();
     calls.retain(|call| process::find(&call.tool).is_none());
     for group in calls.chunk_by(|a, b| a.caller == b.caller && a.reason == b.reason) {
         let MissingCall { caller, reason, .. } = group[0];

@@ -9,7 +9,8 @@ use crate::error::{Failure, Result};
 use crate::package::{Flags, Record};
 use crate::resolve::{Follow, Request, Wanted};
 
-/// With no `names`, all that is stale. One of those that has no source does not hold up the others.
+/// With no `names`, it rebuilds every stale package. One that has no source is listed as failed,
+/// and the others are still rebuilt.
 pub fn rebuild(
     context: &Context,
     names: &[String],

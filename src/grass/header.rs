@@ -66,7 +66,7 @@ fn is_word(text: &str, others: &str) -> bool {
 }
 
 fn is_usual(text: &str, header: &[Block]) -> bool {
-    let lines = text.lines().filter(|line| line.starts_with("#%") || line.starts_with("# %"));
+    let lines = script::header_lines(text);
     let is_odd = |c: char| c >= '\u{fffd}' || c.is_whitespace() && !c.is_ascii();
     let is_valid = |block: &Block| {
         let is_complete = match block.kind.as_str() {

@@ -72,15 +72,16 @@ struct Scopes<'a> {
     /// Where the enclosing function starts.
     function: Option<usize>,
     in_loop: bool,
-    /// Only a docstring and imports from `__future__` have come so far if this is at most 1.
-    statements: usize,
+    has_docstring: bool,
+    /// Whether a statement has come that must not precede an import from `__future__`.
+    has_code: bool,
     is_valid: bool,
 }
 
 impl<'a> StatementVisitor<'a> for Scopes<'a> {
     fn visit_stmt(&mut self, statement: &'a Stmt) {
         let outer = *self;
-        self.statements += 2;
+        self.has_code = true;
         let is_valid = match statement {
             Stmt::FunctionDef(function) => {
                 (self.function, self.in_loop) = (Some(function.range.start().into()), false);
@@ -103,11 +104,11 @@ impl<'a> StatementVisitor<'a> for Scopes<'a> {
                 !words.any(|word| global.names.iter().any(|name| name == word))
             }
             Stmt::ImportFrom(import) if import.module.as_deref() == Some("__future__") => {
-                self.statements = outer.statements;
-                outer.statements <= 1
+                self.has_code = outer.has_code;
+                !outer.has_code
             }
             Stmt::Expr(docstring) if docstring.value.is_string_literal_expr() => {
-                self.statements -= 1;
+                (self.has_code, self.has_docstring) = (outer.has_code || outer.has_docstring, true);
                 true
             }
             Stmt::ImportFrom(import) => import.names.iter().all(|alias| &alias.name != "*"),

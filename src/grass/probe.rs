@@ -58,7 +58,7 @@ pub fn interface_command(
     command
 }
 
-/// Whether a script runs in GRASS's Python and is sure to reach the parser, so that it need not be run.
+/// Whether a script runs in GRASS's Python and is sure to reach the parser.
 pub fn is_plain(python: &Python, text: &str) -> bool {
     text.starts_with(&format!("#!{}\n", python.interpreter)) && plain_script::is_plain(text)
 }
@@ -67,7 +67,7 @@ impl Prober<'_> {
     /// Whether a tool was never asked, or only in another GRASS.
     pub fn needs_probe(&self, tool: &Tool) -> bool {
         let is_other =
-            |probe: &Probe| self.grass.is_some_and(|h| probe.grass != Some(h.build_id()));
+            |probe: &Probe| self.grass.is_some_and(|grass| probe.grass != Some(grass.build_id()));
         tool.probe.as_ref().is_none_or(is_other)
     }
 

@@ -15,7 +15,7 @@ pub struct Dependency {
     /// Found in the package's scripts, and not declared.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub inferred: bool,
-    /// The package's tools that were named in its place. They may later move to another package.
+    /// Set if the need named tools and not their package. A tool may later move to another package.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tools: Vec<PackageName>,
 }
@@ -53,7 +53,8 @@ pub fn parse(text: &str, faults: &mut Vec<String>) -> Vec<Dependency> {
     depends
 }
 
-/// Adds a need of `wanted`, which is the package of `need` or one of its tools. Calls are merged by package.
+/// Adds `need` to a list. `wanted` is the name that was asked for, which may be a tool's. An
+/// inferred need of a package that is listed already gets no second entry.
 pub fn add(depends: &mut Vec<Dependency>, mut need: Dependency, wanted: &PackageName) {
     need.tools = Vec::from_iter((need.name != *wanted).then(|| wanted.clone()));
     match depends.iter_mut().find(|known| need.inferred && known.name == need.name) {

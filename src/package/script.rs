@@ -27,13 +27,15 @@ impl Block {
     }
 }
 
+/// The lines of a script's parser header, without the `#%` that marks them.
+pub fn header_lines(text: &str) -> impl Iterator<Item = &str> + Clone {
+    text.lines().filter_map(|line| line.strip_prefix("#%").or_else(|| line.strip_prefix("# %")))
+}
+
 /// The blocks of a script's parser header. There are none unless one of them is closed.
 pub fn header(text: &str) -> Vec<Block> {
     let (mut blocks, mut open) = (Vec::new(), None::<Block>);
-    for line in text.lines() {
-        let Some(line) = line.strip_prefix("#%").or_else(|| line.strip_prefix("# %")) else {
-            continue;
-        };
+    for line in header_lines(text) {
         let (key, value) = line.split_once(':').unwrap_or((line, ""));
         let key = key.trim().to_ascii_lowercase();
         match &mut open {

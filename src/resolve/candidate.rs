@@ -62,7 +62,7 @@ pub enum NeedKind {
 }
 
 impl Need {
-    /// The needs that a dependency stands for. They are of the kind `if_inferred` unless it is declared.
+    /// One need for each name in a dependency. `if_inferred` is their kind if it was not declared.
     pub fn all_of(dependency: &Dependency, if_inferred: NeedKind) -> impl Iterator<Item = Self> {
         let Dependency { version, inferred, .. } = dependency;
         let kind = if *inferred { if_inferred } else { NeedKind::Declared };

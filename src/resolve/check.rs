@@ -48,7 +48,7 @@ impl<'a> Check<'a> {
             return Ok(accepted.into_iter().map(|(_, one)| one.error).chain(forced).collect());
         }
         let clashes = self.clashes();
-        let error = match (self.plan.conflict.as_slice(), self.plan.steps.as_slice()) {
+        let error = match (self.plan.explanation.conflict.as_slice(), self.plan.steps.as_slice()) {
             (_, []) if !self.plan.is_restoring => {
                 Error::heading(PlanError::Needed).details(problems.iter().map(|one| &one.error))
             }
@@ -99,7 +99,7 @@ impl<'a> Check<'a> {
             }
             (_, Some(old)) => (!old.satisfies(&need.version))
                 .then(|| format!("and {} is installed", old.meta.version)),
-            _ => Some(match self.plan.unavailable.get(&need.name) {
+            _ => Some(match self.plan.explanation.unavailable.get(&need.name) {
                 Some(found) => format!("which is not installed, and {found}"),
                 None => "which is not installed".to_owned(),
             }),

@@ -110,7 +110,7 @@ impl<'a, 'c> Graph<'a, 'c> {
         };
         if self.concessions.relaxed.contains(name) {
             all.sort_by_key(|candidate| {
-                self.needs(name, candidate).iter().any(|need| self.is_unmet_by_grass(need))
+                self.needs(name, candidate).iter().any(|need| self.needs_other_grass(need))
             });
         }
         for candidate in &all {
@@ -212,15 +212,15 @@ impl<'a, 'c> Graph<'a, 'c> {
         depends.chain(calls).chain(uses).collect()
     }
 
-    /// Whether a need names one of GRASS's own tools, and no package has a tool of that name.
+    /// Whether GRASS itself meets a need. One of its tools counts only if no package has that tool.
     pub fn is_met_by_grass(&self, need: &Need) -> bool {
         self.problem.grass.is_some_and(|grass| grass.meets(&need.name, &need.version))
             && (need.name.is_grass() || self.providers(need).is_empty())
     }
 
-    pub fn is_unmet_by_grass(&self, need: &Need) -> bool {
-        need.name.is_grass()
-            && self.problem.grass.is_none_or(|grass| !need.version.allows(&grass.version))
+    /// Whether a need asks for another version of GRASS than this one.
+    fn needs_other_grass(&self, need: &Need) -> bool {
+        need.name.is_grass() && !self.is_met_by_grass(need)
     }
 
     /// The packages of which some candidate may meet `need`, best first.
@@ -231,6 +231,11 @@ impl<'a, 'c> Graph<'a, 'c> {
         let providers: Rc<[PackageName]> = self.find_providers(need).into();
         self.providers.borrow_mut().insert(need.clone(), providers.clone());
         providers
+    }
+
+    /// The candidates of all of the providers of `need`, whether or not they meet it.
+    pub fn candidates_for(&self, need: &Need) -> Vec<Candidate<'a>> {
+        self.providers(need).iter().flat_map(|one| self.candidates(one).to_vec()).collect()
     }
 
     fn find_providers(&self, need: &Need) -> Vec<PackageName> {

@@ -1,4 +1,5 @@
-//! Turns a request and the installed packages into a plan. Nothing here downloads or changes files.
+//! Turns a request and the installed packages into a plan. It learns of packages only through
+//! the trait `Catalog`, and changes no file.
 
 mod candidate;
 mod check;

@@ -10,7 +10,7 @@ use semver::Version;
 use super::candidate::{Candidate, Need, NeedKind};
 use super::order;
 use super::request::{Follow, Keep, Request, Wanted};
-use super::solution::{Chosen, MissingCall, Solution};
+use super::solution::{Chosen, Explanation, Solution};
 use crate::catalog::Release;
 use crate::package::{Dependency, Flags, PackageName, Record, depends};
 use crate::store::Installed;
@@ -28,12 +28,7 @@ pub struct Plan {
     pub is_restoring: bool,
     /// The packages whose unmet needs are only worth a warning.
     pub allows_unmet_needs: HashSet<PackageName>,
-    /// These five are the solution's.
-    pub conflict: Vec<String>,
-    pub notes: Vec<String>,
-    pub warnings: Vec<String>,
-    pub missing_calls: Vec<MissingCall>,
-    pub unavailable: HashMap<PackageName, String>,
+    pub explanation: Explanation,
 }
 
 /// One package to install.
@@ -54,9 +49,8 @@ pub struct Step {
 
 impl Plan {
     pub fn between(installed: &Installed, solution: Solution, request: &Request) -> Self {
-        let Solution { chosen, conflict, notes, warnings, missing_calls, unavailable } = solution;
-        let mut plan =
-            Self { conflict, notes, warnings, missing_calls, unavailable, ..Self::default() };
+        let Solution { chosen, explanation } = solution;
+        let mut plan = Self { explanation, ..Self::default() };
         (plan.remove, plan.is_restoring) =
             (request.remove.clone(), request.follow == Follow::Nothing);
         let wanted: HashMap<_, _> =
@@ -126,7 +120,8 @@ fn in_order_of_discovery<'s>(
         request.wanted.iter().map(|wanted| (&wanted.name, None)).collect();
     let mut seen: HashSet<&PackageName> = found.iter().map(|(name, _)| *name).collect();
     let is_new = |name: &&PackageName| matches!(chosen[*name].candidate, Candidate::Install(_));
-    // It is taken from the end, so the packages that stay come first, and what they need follows them.
+    // This is a stack with the kept packages on top, so that a new package which one of them
+    // needs is found through that need.
     let mut rest: Vec<&PackageName> = chosen.keys().collect();
     rest.sort_by_key(|name| Reverse((is_new(name), name.as_str())));
     let mut next = 0;
@@ -150,7 +145,8 @@ fn in_order_of_discovery<'s>(
     found
 }
 
-/// A call that nothing meets is dropped, unless a lock file or a record `is_restoring` it.
+/// The dependencies to record for a package. A call that nothing meets is dropped, except when the
+/// plan restores a lock file or a record.
 fn dependencies(package: &PackageName, chosen: &Chosen, is_restoring: bool) -> Vec<Dependency> {
     let mut depends = Vec::new();
     for (Need { name: wanted, version, kind }, provider) in &chosen.needs {

@@ -10,10 +10,15 @@ use super::solver::{Choices, Node, Solver, versions};
 use crate::error::{Error, Result};
 use crate::package::PackageName;
 
-#[derive(Default)]
 pub struct Solution<'a> {
     /// The wanted packages, what they need, and the installed packages that the search touched.
     pub chosen: HashMap<PackageName, Chosen<'a>>,
+    pub explanation: Explanation,
+}
+
+/// What the user is told about a solution.
+#[derive(Default)]
+pub struct Explanation {
     /// Why no choice of versions meets all declared needs, where there was a choice to make.
     pub conflict: Vec<String>,
     /// Why wanted packages did not get their best versions.
@@ -43,7 +48,7 @@ pub struct MissingCall {
 /// that does not help, the needs in the conflict are made optional. So there is always a solution,
 /// and the plan's check reports every need that it leaves unmet.
 pub fn resolve(problem: Problem<'_>) -> Result<Solution<'_>> {
-    let (mut concessions, mut explanation) = (Concessions::default(), Vec::new());
+    let (mut concessions, mut explanation) = (Concessions::default(), Explanation::default());
     loop {
         let graph = Graph::new(problem, &concessions);
         let mut solver = Solver::new(&graph);
@@ -53,8 +58,7 @@ pub fn resolve(problem: Problem<'_>) -> Result<Solution<'_>> {
                 let chosen = read_choices(&graph, &solver, &choices);
                 let damaged = damaged_dependencies(problem, &chosen);
                 if damaged.is_subset(&concessions.damaged) {
-                    let mut solution =
-                        Solution { chosen, conflict: explanation, ..Solution::default() };
+                    let mut solution = Solution { chosen, explanation };
                     solution.explain(&graph, &mut solver, &choices);
                     return Ok(solution);
                 }
@@ -72,7 +76,7 @@ pub fn resolve(problem: Problem<'_>) -> Result<Solution<'_>> {
             concessions.movable.extend(held);
         } else if !conflict.dependants.is_subset(&concessions.relaxed) {
             concessions.relaxed.extend(conflict.dependants);
-            explanation.extend(conflict.sentences.into_iter().filter(|_| had_choice));
+            explanation.conflict.extend(conflict.sentences.into_iter().filter(|_| had_choice));
         } else {
             return Err(Error::heading(PlanError::Unmet).details(conflict.sentences));
         }
@@ -151,7 +155,7 @@ impl<'a> Solution<'a> {
                 (graph.candidates(name).first(), choices.get(&node))
                 && let reasons @ [_, ..] = solver.why_not(node).as_slice()
             {
-                self.notes.push(format!(
+                self.explanation.notes.push(format!(
                     "{name} {} is not chosen:\n  {}",
                     best.version,
                     reasons.join("\n  ")
@@ -165,7 +169,7 @@ impl<'a> Solution<'a> {
                 let error = graph.lookup_errors.borrow().get(&need.name).cloned();
                 let reason = match (need.kind, error) {
                     (NeedKind::Declared, Some(error)) => {
-                        self.warnings.push(format!(
+                        self.explanation.warnings.push(format!(
                             "cannot look for {}: {}",
                             need.name,
                             error.full_text()
@@ -175,19 +179,15 @@ impl<'a> Solution<'a> {
                     (NeedKind::Declared, _)
                         if request.follow != Follow::Nothing && !need.name.is_grass() =>
                     {
-                        let providers = graph.providers(need);
-                        let all: Vec<_> = providers
-                            .iter()
-                            .flat_map(|one| graph.candidates(one).to_vec())
-                            .collect();
+                        let all = graph.candidates_for(need);
                         let found = match all.as_slice() {
-                            _ if providers.is_empty() => "no source has it".to_owned(),
+                            _ if graph.providers(need).is_empty() => "no source has it".to_owned(),
                             [_, ..] if !all.iter().any(|one| one.meets(need)) => {
                                 format!("there is only {}", versions(&all))
                             }
                             _ => continue,
                         };
-                        self.unavailable.insert(need.name.clone(), found);
+                        self.explanation.unavailable.insert(need.name.clone(), found);
                         continue;
                     }
                     (NeedKind::Call, Some(error)) => format!("could not be looked for\n  {error}"),
@@ -206,7 +206,7 @@ impl<'a> Solution<'a> {
                     },
                     _ => continue,
                 };
-                self.missing_calls.push(MissingCall {
+                self.explanation.missing_calls.push(MissingCall {
                     caller: name.clone(),
                     tool: need.name.to_string(),
                     reason,

@@ -156,8 +156,7 @@ impl<'g, 'a> Solver<'g, 'a> {
         let text = needs.iter().map(ToString::to_string).join(" and ");
         let providers = needs.first().map(|need| self.graph.providers(need)).unwrap_or_default();
         conflict.packages.extend(providers.iter().cloned());
-        let all: Vec<Candidate> =
-            providers.iter().flat_map(|one| self.graph.candidates(one).to_vec()).collect();
+        let all = needs.first().map(|need| self.graph.candidates_for(need)).unwrap_or_default();
         match all.as_slice() {
             _ if all.iter().any(|one| needs.iter().all(|need| one.meets(need))) => text,
             [] if providers.is_empty() => format!("{text}, which no source has"),

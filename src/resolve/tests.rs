@@ -110,7 +110,9 @@ fn a_call_moves_no_installed_package_and_is_explained() {
     let (plan, verdict) = plan(&catalog, &["Lib 2"], &["App"]);
     assert_eq!((steps(&plan), verdict.is_ok()), (vec!["App 1".to_owned()], true));
     assert!(
-        plan.missing_calls[0].reason.ends_with("Aid 1.0.0 needs Lib <2, and 2.0.0 is installed")
+        plan.explanation.missing_calls[0]
+            .reason
+            .ends_with("Aid 1.0.0 needs Lib <2, and 2.0.0 is installed")
     );
 }
 
@@ -220,6 +222,7 @@ fn it_agrees_with_brute_force() {
         for Step { release, depends, .. } in &plan.steps {
             for Call { tool, .. } in &release.fetched().unwrap().package.calls {
                 let is_reported = plan
+                    .explanation
                     .missing_calls
                     .iter()
                     .any(|one| one.caller == release.name && one.tool == *tool);

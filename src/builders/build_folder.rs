@@ -3,13 +3,14 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use memchr::memmem;
 use tempfile::TempDir;
 
 use super::builder::BuildError;
 use super::context::BuildContext;
-use super::script;
+use super::{script, without_pip};
 use crate::error::{IoContext, Result};
 use crate::grass::ScratchProject;
 use crate::package::files::split;
@@ -49,6 +50,7 @@ impl<'a> BuildFolder<'a> {
         let output = root.join("output");
         let place = Self { root, source, output, prefix: context.prefix, _scratch: scratch };
         place.create_prefix("output")?;
+        without_pip::write_stand_ins(&place.root.join("without-pip"))?;
         package.files.copy_to(&place.source)?;
         for (name, file) in package.files.iter() {
             let last = split(name).1;
@@ -58,6 +60,16 @@ impl<'a> BuildFolder<'a> {
             }
         }
         Ok(place)
+    }
+
+    /// Gives a command of the build its variables, and the addon's Python modules in place of pip.
+    pub fn enter(&self, command: &mut Command, context: &BuildContext) {
+        context.export(command, &self.output);
+        without_pip::confine(
+            command,
+            &self.root.join("without-pip"),
+            context.modules.iter().cloned(),
+        );
     }
 
     /// Makes a folder with the subfolders that install rules take for granted.

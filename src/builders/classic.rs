@@ -37,7 +37,7 @@ impl Builder for ClassicBuilder {
             context.grass.map(|grass| place.plain_path(&grass.gisbase, "grass")).transpose()?;
         let mut log = Log::start(context, "Building")?;
         let mut run = |what: &str, mut command: Command| {
-            context.export(&mut command, &place.output);
+            place.enter(&mut command, context);
             command.envs(texts.map(|(variable, _)| (variable, place.root.join(variable))));
             if let Some(gisbase) = &gisbase {
                 command

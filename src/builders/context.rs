@@ -8,7 +8,8 @@ use tempfile::TempDir;
 
 use crate::error::Result;
 use crate::grass::header::HeaderReader;
-use crate::grass::{Installation, Python, ScratchProject};
+use crate::grass::{Installation, ScratchProject};
+use crate::package::python::Environment;
 use crate::package::{Files, Flags, Metadata, Package};
 use crate::report::Reporter;
 use crate::sys::Cache;
@@ -18,7 +19,7 @@ pub struct BuildEnvironment<'a> {
     pub cache: &'a Cache,
     pub reporter: &'a dyn Reporter,
     pub grass: Option<&'a Installation>,
-    pub python: Python<'a>,
+
     pub prefix: &'a Path,
     pub offline: bool,
     /// Build even if the cache has the result.
@@ -54,6 +55,9 @@ pub struct BuildContext<'a> {
     /// The folder that the build fills. It is laid out like the prefix.
     pub stage: &'a Path,
     pub flags: &'a Flags,
+    pub environments: &'a [Environment],
+    /// The folders of its Python environment for this session.
+    pub modules: &'a [PathBuf],
     pub libraries: &'a [Library<'a>],
     /// Folders like a prefix that hold the packages which this one declares a need of.
     pub dependency_prefixes: Vec<PathBuf>,

@@ -60,7 +60,8 @@ fn of_script(context: &BuildContext, grass: &Installation, tool: &Path, text: &s
     match read.unwrap_or_else(|| cached(context, None, || ask(tool))) {
         // A good header counts only if the script is sure to reach the parser.
         Ok((interface, answer)) => {
-            let is_final = answer.is_err() || probe::is_plain(&context.python, text);
+            let has_environment = !context.modules.is_empty();
+            let is_final = answer.is_err() || !has_environment && probe::is_plain(text);
             Description { interface, answer: is_final.then_some(answer) }
         }
         Err(_) => Description::default(),

@@ -1,4 +1,4 @@
-//! The builder for Python distributions that pip has unpacked.
+//! The builder for the `python-NAME` packages that lock files of gem's first release name.
 
 use std::collections::BTreeSet;
 
@@ -15,16 +15,18 @@ impl Builder for DistributionBuilder {
     fn build(&self, context: &BuildContext) -> Result<FailedFolders> {
         let BuildContext { package, stage, .. } = *context;
         let mut tops = BTreeSet::new();
-        for (name, file) in package.files.under(interpreter::MODULES) {
+        for (name, file) in package.files.under(interpreter::SHARED_MODULES) {
             disk::copy(
                 file,
-                &stage.join(interpreter::MODULES).join(name),
+                &stage.join(interpreter::SHARED_MODULES).join(name),
                 disk::is_executable(file),
             )?;
             // Distributions share a folder that has no `__init__.py`, so each links only its own part.
             let is_own = |folder: &&str| {
                 folder.contains('.')
-                    || package.files.has(&format!("{}/{folder}/__init__.py", interpreter::MODULES))
+                    || package
+                        .files
+                        .has(&format!("{}/{folder}/__init__.py", interpreter::SHARED_MODULES))
             };
             tops.insert(
                 name.match_indices('/').map(|(at, _)| &name[..at]).find(is_own).unwrap_or(name),
@@ -33,8 +35,11 @@ impl Builder for DistributionBuilder {
         for top in tops {
             let link = stage.join("scripts").join(top);
             disk::make_parent(&link)?;
-            let target =
-                format!("{}{}/{top}", "../".repeat(top.split('/').count()), interpreter::MODULES);
+            let target = format!(
+                "{}{}/{top}",
+                "../".repeat(top.split('/').count()),
+                interpreter::SHARED_MODULES
+            );
             os::symlink(target, &link).failed_to("write", &link)?;
         }
         Ok(Vec::new())

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::builder::{BuildError, FailedFolders};
 use super::context::BuildContext;
 use super::describe::{Description, describe};
-use super::script;
+use super::{environment, script};
 use crate::error::{Error, IoContext, Result, bail};
 use crate::fetch::archive::{self, Compressor};
 use crate::grass::manual::{self, ManualSource};
@@ -28,7 +28,8 @@ pub struct Built {
     pub failed_folders: FailedFolders,
 }
 
-/// Where in the prefix the source of a package that links to GRASS is kept, for `gem rebuild`.
+/// Where in the prefix the source of a package is kept for `gem rebuild`, if it links to GRASS or has a
+/// Python environment.
 pub fn kept_source(name: &PackageName) -> String {
     format!("src/{name}.tar.zst")
 }
@@ -61,7 +62,7 @@ pub fn finish(context: &BuildContext, documented: &Package) -> Result<Built> {
     let mut tools = Vec::new();
     for (name, path) in found {
         let file = stage.join(&path);
-        let text = normalize_if_script(context, &path, &file)?;
+        let text = normalize_if_script(&path, &file)?;
         let Description { interface, answer } =
             describe(context, &file, text.as_deref(), &package.kind);
         let is_hidden = context.grass.is_some_and(|grass| grass.has_tool(&name));
@@ -90,7 +91,8 @@ pub fn finish(context: &BuildContext, documented: &Package) -> Result<Built> {
         ));
     }
     let links_grass = links_grass(package, stage);
-    if links_grass {
+    environment::stage(context)?;
+    if links_grass || !context.environments.is_empty() {
         let (name, kept) = (&package.meta.name, kept_source(&package.meta.name));
         archive::write(&package.files.entries(name.as_str()), Compressor::Zstd, &stage.join(kept))?;
     }
@@ -114,12 +116,12 @@ fn staged_tools(package: &Package, stage: &Path) -> BTreeMap<String, String> {
 }
 
 /// Gives the text of a tool that is a script.
-fn normalize_if_script(context: &BuildContext, path: &str, file: &Path) -> Result<Option<String>> {
+fn normalize_if_script(path: &str, file: &Path) -> Result<Option<String>> {
     let content = fs::read(file).failed_to("read", file)?;
     if !content.starts_with(b"#!") && (!path.starts_with("scripts/") || content.contains(&0)) {
         return Ok(None);
     }
-    let normalized = script::normalized(path, &content, &context.python);
+    let normalized = script::normalized(path, &content);
     if normalized != content || !disk::is_executable(file) {
         disk::write(file, &normalized, true)?;
     }

@@ -34,7 +34,7 @@ impl Builder for MakeBuilder {
         let make = |words: &[&str]| {
             let mut command = context.make_command(&place.source);
             command.args(&variables).args(words);
-            context.export(&mut command, &place.output);
+            place.enter(&mut command, context);
             command
         };
         let mut log = Log::start(context, "Building")?;

@@ -9,6 +9,7 @@ mod context;
 mod describe;
 mod diagnose;
 mod distribution;
+pub mod environment;
 mod finish;
 mod library;
 pub mod log;
@@ -17,8 +18,9 @@ mod prebuilt;
 mod script;
 mod staging;
 mod toolchain;
+mod without_pip;
 mod wrapper;
 
 pub use context::{BuildContext, BuildEnvironment};
 pub use finish::kept_source;
-pub use staging::{FinishedBuilds, Job, Staging};
+pub use staging::{FinishedBuilds, Job, JobEnvironments, Staging};

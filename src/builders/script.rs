@@ -6,7 +6,7 @@ use std::fs;
 use super::builder::{Builder, FailedFolders};
 use super::context::BuildContext;
 use crate::error::{IoContext, Result};
-use crate::grass::Python;
+use crate::grass::launcher;
 use crate::package::{Layout, needs};
 use crate::sys::{disk, process};
 
@@ -18,11 +18,7 @@ impl Builder for ScriptBuilder<'_> {
         let on_disk = |file: &str| package.files.get(file).unwrap_or(&package.root);
         for (tool, file) in &self.0.scripts {
             let script = fs::read(on_disk(file)).failed_to("read", file)?;
-            disk::write(
-                &stage.join("scripts").join(tool),
-                normalized(file, &script, &context.python),
-                true,
-            )?;
+            disk::write(&stage.join("scripts").join(tool), normalized(file, &script), true)?;
         }
         self.0.extras.iter().try_for_each(|(place, file)| {
             disk::copy(on_disk(file), &stage.join(place), disk::is_executable(on_disk(file)))
@@ -32,8 +28,8 @@ impl Builder for ScriptBuilder<'_> {
 }
 
 /// The script as this machine and g.parser can run it: with Unix line ends, one after the last
-/// line too, and with an interpreter that exists. Python scripts get GRASS's own Python.
-pub fn normalized(file: &str, script: &[u8], python: &Python) -> Vec<u8> {
+/// line too, and with an interpreter that exists. Python scripts get the session's Python.
+pub fn normalized(file: &str, script: &[u8]) -> Vec<u8> {
     let Ok(text) = grass_kit::text::decode(script) else { return script.to_vec() };
     let declares_encoding = text.lines().take(2).any(|line| {
         line.starts_with('#') && line.contains("coding") && !line.to_lowercase().contains("utf")
@@ -41,7 +37,6 @@ pub fn normalized(file: &str, script: &[u8], python: &Python) -> Vec<u8> {
     let (first, _) = text.split_once('\n').unwrap_or((&text, ""));
     let interpreter = first.strip_prefix("#!").map(str::trim);
     let wanted: Cow<'_, str> = match interpreter {
-        _ if needs::is_python(file, &text) => python.interpreter.as_str().into(),
         None => "/bin/sh".into(),
         Some(line) if line.split(' ').next().and_then(process::find).is_some() => line.into(),
         Some(line) => {
@@ -57,6 +52,7 @@ pub fn normalized(file: &str, script: &[u8], python: &Python) -> Vec<u8> {
         if declares_encoding { with_unix_line_ends(script) } else { text.as_bytes().to_vec() };
     let second_line = body.iter().position(|byte| *byte == b'\n').map_or(body.len(), |at| at + 1);
     let mut normalized = match interpreter {
+        _ if needs::is_python(file, &text) => launcher::with_launcher(&body),
         Some(line) if line == wanted && first.len() <= line.len() + 3 => body,
         Some(_) => [format!("#!{wanted}\n").as_bytes(), &body[second_line..]].concat(),
         None => [format!("#!{wanted}\n").as_bytes(), &body].concat(),

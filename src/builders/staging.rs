@@ -1,6 +1,6 @@
 //! Builds all packages of a change in a scratch folder, on all cores.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -20,6 +20,7 @@ use super::wrapper;
 use crate::error::{Error, Failure, Result, bail};
 use crate::fetch::FetchedPackage;
 use crate::grass::Installation;
+use crate::package::python::Environment;
 use crate::package::{Flags, Kind, Metadata, PackageName, Record};
 use crate::store::{BuiltPackage, PostHook};
 use crate::sys::{crash, disk, locked, parallel};
@@ -32,6 +33,17 @@ pub struct Job {
     pub flags: Flags,
     pub requested: bool,
     pub pinned: bool,
+    pub python: JobEnvironments,
+}
+
+/// A package's Python environments, and their files.
+#[derive(Default)]
+pub struct JobEnvironments {
+    pub all: Vec<Environment>,
+    /// Where each of their folders is now.
+    pub folders: BTreeMap<String, PathBuf>,
+    /// The folders of the one for this session's Python.
+    pub search_path: Vec<PathBuf>,
 }
 
 impl Job {
@@ -106,6 +118,8 @@ impl<'a> Staging<'a> {
             package: &job.fetched.package,
             stage: &self.present[&job.meta().name].1,
             flags: &job.flags,
+            environments: &job.python.all,
+            modules: &job.python.search_path,
             libraries: &self.libraries,
             dependency_prefixes: needs(false).map(|(_, folder)| folder.clone()).collect(),
             dependency_checksums: needs(false).map(|(meta, _)| meta.checksum.clone()).collect(),
@@ -195,6 +209,7 @@ impl<'a> Staging<'a> {
             built_for: context.grass.filter(|_| built.links_grass).map(Installation::build_id),
             tools: built.tools,
             files: built.files,
+            environments: job.python.all.clone(),
         };
         let binaries =
             if let Kind::Prebuilt(name) = &package.kind { Some(name.clone()) } else { None };
@@ -203,7 +218,13 @@ impl<'a> Staging<'a> {
             folder: package.root.clone(),
             binaries,
         });
-        Ok(BuiltPackage { record, folder, pages: built.pages, post })
+        Ok(BuiltPackage {
+            record,
+            folder,
+            pages: built.pages,
+            distributions: job.python.folders.clone(),
+            post,
+        })
     }
 }
 

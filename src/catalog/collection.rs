@@ -12,6 +12,7 @@ use crate::fetch::{
     FetchedPackage, Fetcher, Selection, Snapshot, Spec, is_environment, is_generated, spec,
 };
 use crate::package::files::{is_build_output, is_junk, split};
+use crate::package::python::modules;
 use crate::package::text::content_lines;
 use crate::package::{name, script};
 
@@ -195,7 +196,11 @@ impl<'a> Collection<'a> {
                 let scratch = fetcher.cache.scratch()?;
                 snapshot.export(path, scratch.path())?;
                 let root = scratch.path().join(path);
-                FetchedPackage::read(&root, name, snapshot.origin(path), Some(scratch))
+                let mut fetched =
+                    FetchedPackage::read(&root, name, snapshot.origin(path), Some(scratch))?;
+                let files = snapshot.files.iter().map(|file| file.path.as_str());
+                modules::drop_provided(&mut fetched.package.meta.python, files);
+                Ok(fetched)
             }
         }
     }

@@ -71,12 +71,35 @@ pub struct ChangeArguments {
     /// Do not run the packages' `post` and `uninstall` scripts
     #[arg(long)]
     no_hooks: bool,
+    #[command(flatten)]
+    python: PythonArguments,
+}
+
+#[derive(Clone, Copy, clap::Args)]
+pub struct PythonArguments {
+    /// Have pip fetch missing Python modules, for each addon alone
+    #[arg(long, overrides_with = "no_python_deps")]
+    with_python_deps: bool,
+    /// Do not, even if GRASS_GEM_WITH_PYTHON_DEPS is set
+    #[arg(long)]
+    no_python_deps: bool,
+}
+
+impl PythonArguments {
+    pub fn choice(self) -> Option<bool> {
+        (self.with_python_deps || self.no_python_deps).then_some(self.with_python_deps)
+    }
 }
 
 impl ChangeArguments {
-    pub fn options(self) -> ChangeOptions {
-        let Self { keep_going, no_hooks } = self;
-        ChangeOptions { keep_going, no_hooks, ..ChangeOptions::default() }
+    pub fn options(self) -> ChangeOptions<'static> {
+        let Self { keep_going, no_hooks, python } = self;
+        ChangeOptions {
+            keep_going,
+            no_hooks,
+            with_python_deps: python.choice(),
+            ..ChangeOptions::default()
+        }
     }
 }
 

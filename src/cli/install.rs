@@ -4,7 +4,6 @@ use super::args::{BuildArguments, ChangeArguments, SourceArguments};
 use super::console::{Console, quoted};
 use super::outcome;
 use crate::commands::Context;
-use crate::commands::change::ChangeOptions;
 use crate::commands::install::{InstallOptions, install};
 use crate::commands::outcome::InstalledPackage;
 use crate::error::Result;
@@ -21,9 +20,7 @@ pub struct Arguments {
     /// Leave out the addons that the packages' scripts call
     #[arg(long)]
     no_deps: bool,
-    /// Install missing Python modules too, with pip, inside the prefix
-    #[arg(long)]
-    with_python_deps: bool,
+
     #[command(flatten)]
     change: ChangeArguments,
     #[command(flatten)]
@@ -37,10 +34,7 @@ pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Resul
         flags: arguments.build.flags(),
         no_deps: arguments.no_deps,
         as_dependencies: false,
-        change: ChangeOptions {
-            with_python_deps: arguments.with_python_deps,
-            ..arguments.change.options()
-        },
+        change: arguments.change.options(),
     };
     let done = install(context, &options)?;
     outcome::report(&done, "", console)?;

@@ -24,6 +24,9 @@ pub struct SyncArguments {
     /// Do not run the packages' `post` and `uninstall` scripts
     #[arg(long)]
     no_hooks: bool,
+    /// Have pip choose the Python modules that the lock file cannot supply
+    #[arg(long)]
+    with_python_deps: bool,
 }
 
 pub fn lock(arguments: &LockArguments, context: &Context, console: &Console) -> Result<()> {
@@ -37,7 +40,12 @@ pub fn lock(arguments: &LockArguments, context: &Context, console: &Console) -> 
 }
 
 pub fn sync(arguments: &SyncArguments, context: &Context, console: &Console) -> Result<()> {
-    let options = ChangeOptions { no_hooks: arguments.no_hooks, ..ChangeOptions::default() };
+    let with_python_deps = Some(arguments.with_python_deps);
+    let options = ChangeOptions {
+        no_hooks: arguments.no_hooks,
+        with_python_deps,
+        ..ChangeOptions::default()
+    };
     let done = sync::sync(context, &arguments.file, options)?;
     outcome::report(&done, "Nothing to do: the prefix equals the lock file", console)
 }

@@ -80,6 +80,9 @@ fn describe(package: &InstalledPackage, verb: &str, time: &str, console: &Consol
     if !package.commands.is_empty() {
         console.say(&format!("  tools  {}", package.commands.join(", ")));
     }
+    if !package.environment.is_empty() {
+        console.say(&format!("  python {}", package.environment.join(", ").replace("==", " ")));
+    }
     package.menus.iter().for_each(|label| console.say(&format!("  menu   Xtns > {label}")));
     note_hidden_tools(package, console);
 }

@@ -147,16 +147,18 @@ fn list(context: &Context, console: &Console) -> Result<()> {
     };
     console.data(&table(&packages.iter().map(row).collect::<Vec<_>>()));
     if packages.iter().any(|package| package.stale) {
-        console.note("Stale packages were built for another GRASS: `gem rebuild` fixes them");
+        console.note(
+            "Stale packages were built for another GRASS or Python: `gem rebuild` fixes them",
+        );
     }
     Ok(())
 }
 
 fn card(package: &Summary, verbose: bool) -> String {
     let state = match (&package.installed_version, package.installed) {
-        (_, true) if package.stale => {
-            with_program_name("installed, but stale: `gem rebuild` builds it for this GRASS")
-        }
+        (_, true) if package.stale => with_program_name(
+            "installed, but stale: `gem rebuild` builds it for this GRASS and Python",
+        ),
         (_, true) if package.pinned => "installed and pinned".to_owned(),
         (_, true) => "installed".to_owned(),
         (Some(other), false) if *other == package.version => {
@@ -177,6 +179,7 @@ fn card(package: &Summary, verbose: bool) -> String {
         ("tools", package.commands.join(", ")),
         ("depends", joined(package.depends.iter().map(ToString::to_string).collect(), "\n")),
         ("python", package.python.join(", ")),
+        ("from pip", package.environment.join(", ").replace("==", " ")),
         ("binaries", package.binaries.join(", ")),
         ("headers", package.texts.headers.clone()),
         ("libs", package.texts.libs.clone()),

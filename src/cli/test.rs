@@ -1,6 +1,6 @@
 //! `gem test`.
 
-use super::args::{BuildArguments, SourceArguments};
+use super::args::{BuildArguments, PythonArguments, SourceArguments};
 use super::console::{BAD, Console, DOUBTFUL, GOOD, count};
 use crate::commands::Context;
 use crate::commands::test::test;
@@ -18,12 +18,19 @@ pub struct Arguments {
     #[command(flatten)]
     sources: SourceArguments,
     #[command(flatten)]
+    python: PythonArguments,
+    #[command(flatten)]
     build: BuildArguments,
 }
 
 pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Result<()> {
-    let report =
-        test(context, &arguments.spec, &arguments.sources.options(), arguments.build.flags())?;
+    let report = test(
+        context,
+        &arguments.spec,
+        &arguments.sources.options(),
+        arguments.build.flags(),
+        arguments.python.choice(),
+    )?;
     if !console.json(&report)? {
         for finding in &report.findings {
             let message = finding.message.replace('\n', &format!("\n{:20}", ""));

@@ -10,7 +10,7 @@ use super::context::Context;
 use crate::error::Result;
 use crate::sys::{Lock, disk};
 
-const PARTS: [(&str, &str); 8] = [
+const PARTS: [(&str, &str); 10] = [
     ("builds", "finished builds"),
     ("sources", "local packages, for `gem doctor --fix`"),
     ("cargo", "compiled Rust dependencies"),
@@ -18,6 +18,8 @@ const PARTS: [(&str, &str); 8] = [
     ("downloads", "archives and registry indexes"),
     ("catalogues", "what `gem search` reads"),
     ("interfaces", "what tools in Rust know of the tools that they call"),
+    ("wheels", "Python distributions"),
+    ("python", "what Python and pip have answered"),
     ("logs", "build logs"),
 ];
 

@@ -6,6 +6,7 @@ use std::collections::HashSet;
 use super::context::{Context, State};
 use super::outcome::Outcome;
 use super::prepare::{Prepared, Preparer};
+use super::python::{EnvironmentSource, PythonStep};
 use crate::builders::{BuildEnvironment, FinishedBuilds, Job, Staging};
 use crate::error::{Error, Failure, Result};
 use crate::fetch::VerifyError;
@@ -16,7 +17,7 @@ use crate::sys::parallel;
 
 /// How to carry out a request.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct ChangeOptions {
+pub struct ChangeOptions<'a> {
     /// What the history calls the change.
     pub command: &'static str,
     /// Leave out the packages that fail, and list them in the outcome.
@@ -25,21 +26,23 @@ pub struct ChangeOptions {
     pub skips_unreachable: bool,
     pub no_hooks: bool,
     pub ignore_cache: bool,
-    pub with_python_deps: bool,
+    /// The command line's choice, which overrides the user's setting.
+    pub with_python_deps: Option<bool>,
+    pub environments: EnvironmentSource<'a>,
 }
 
 /// Makes the prefix meet `request`, in one change.
 pub(super) fn apply(state: &State, request: Request, options: ChangeOptions) -> Result<Outcome> {
     let State { context, installed, .. } = state;
     let mut preparer = Preparer::new(state, request);
-    preparer.with_python_deps = options.with_python_deps;
+    let python = PythonStep::new(state, options.with_python_deps, options.environments);
     let (environment, finished, printed, failed) = Default::default();
     let mut change =
-        Attempts { context, installed, options, environment, finished, printed, failed };
+        Attempts { context, installed, options, python, environment, finished, printed, failed };
     // After a failure that may be skipped, the request is resolved again without that package.
     loop {
         let error = match preparer.prepare() {
-            Ok(prepared) => match change.carry_out(&prepared) {
+            Ok(mut prepared) => match change.carry_out(&mut prepared) {
                 Ok(outcome) => return Ok(Outcome { failed: change.failed, ..outcome }),
                 Err(error) => error.context(title(&prepared.plan)),
             },
@@ -63,10 +66,11 @@ pub(super) fn apply(state: &State, request: Request, options: ChangeOptions) -> 
 }
 
 /// What is kept from one attempt at a change to the next.
-struct Attempts<'a> {
+struct Attempts<'a, 's> {
     context: &'a Context<'a>,
     installed: &'a Installed,
-    options: ChangeOptions,
+    options: ChangeOptions<'a>,
+    python: PythonStep<'a, 's>,
     environment: OnceCell<Result<BuildEnvironment<'a>>>,
     finished: FinishedBuilds,
     /// The warnings and notes that have been printed.
@@ -74,8 +78,8 @@ struct Attempts<'a> {
     failed: Vec<Failure>,
 }
 
-impl Attempts<'_> {
-    fn carry_out(&self, Prepared { plan, jobs, warnings }: &Prepared) -> Result<Outcome> {
+impl Attempts<'_, '_> {
+    fn carry_out(&self, Prepared { plan, jobs, warnings }: &mut Prepared) -> Result<Outcome> {
         let Context { mode, grass, reporter, .. } = self.context;
         let is_new = |text: &&String| self.printed.borrow_mut().insert((*text).clone());
         warnings.iter().filter(is_new).for_each(|warning| reporter.warn(warning));
@@ -87,9 +91,18 @@ impl Attempts<'_> {
         }
         accepted.iter().filter(is_new).for_each(|warning| reporter.warn(warning));
         let mut applied = Applied::default();
-        if !mode.dry_run && !plan.changes_nothing() {
+        let report_modules = |jobs: &[Job]| {
+            let (warnings, notes) = self.python.report(jobs, !mode.dry_run);
+            warnings.iter().filter(is_new).for_each(|warning| reporter.warn(warning));
+            notes.iter().filter(is_new).for_each(|note| reporter.note(note));
+        };
+        if mode.dry_run {
+            report_modules(jobs);
+        } else if !plan.changes_nothing() {
             self.context.store().check_writable()?;
+            self.python.run(jobs, self.options.keep_going)?;
             let built = self.build(plan, jobs)?;
+            report_modules(jobs);
             applied = self.commit(plan, jobs, &built)?;
         }
         Ok(Outcome::of(self.context, self.installed, plan, jobs, applied))

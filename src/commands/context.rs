@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use etcetera::BaseStrategy;
 
@@ -11,8 +12,9 @@ use crate::error::{IoContext, Result};
 use crate::fetch::{FetchedPackage, Fetcher, spec};
 use crate::grass::views::Views;
 use crate::grass::{Installation, Prober, Python, installation};
+use crate::package::python::Environment;
 use crate::package::{Record, Tool};
-use crate::python::Modules;
+use crate::python::{Checker, Host};
 use crate::report::Reporter;
 use crate::store::{Installed, Store};
 use crate::sys::cache::user_folders;
@@ -35,6 +37,7 @@ pub struct Context<'a> {
     pub mode: Mode,
     pub reporter: &'a dyn Reporter,
     pub(super) fetcher: Fetcher<'a>,
+    host: OnceLock<Result<Host>>,
 }
 
 /// What a change starts from.
@@ -68,6 +71,7 @@ impl<'a> Context<'a> {
             mode,
             reporter,
             fetcher: Fetcher::new(Cache::locate()?, reporter, mode.offline),
+            host: OnceLock::new(),
         };
         context.tell_addons_from_grass();
         Ok(context)
@@ -106,12 +110,40 @@ impl<'a> Context<'a> {
         fetched.package.validate().map(|()| fetched)
     }
 
-    pub(super) fn python_modules(&self) -> Modules<'_> {
-        Modules {
-            fetcher: &self.fetcher,
-            python: Python::of(self.grass.as_ref()),
-            prefix: &self.prefix,
+    /// The session's Python. It is asked only when a package needs something of it.
+    pub(super) fn host(&self) -> Result<&Host> {
+        let find = || Host::find(&Python::of(self.grass.as_ref()), &self.fetcher.cache);
+        self.host.get_or_init(find).as_ref().map_err(Clone::clone)
+    }
+
+    /// With `installed`, the modules of its `python-NAME` packages count as present.
+    pub(super) fn checker<'s>(&'s self, installed: Option<&'s [Record]>) -> Result<Checker<'s>> {
+        let shared = installed.map(|records| (self.prefix.as_path(), records));
+        Ok(Checker { host: self.host()?, grass: self.grass.as_ref(), shared })
+    }
+
+    /// Why a package's Python environments do not serve this session, if they do not.
+    pub(super) fn why_python_is_stale(&self, record: &Record) -> Option<String> {
+        record.environments.first().and_then(|_| self.checker(None).ok()?.why_stale(record))
+    }
+
+    /// The releases that a package with these environments has in this session.
+    pub(super) fn own_distributions(&self, environments: &[Environment]) -> Vec<String> {
+        let own = environments.first().and_then(|_| self.host().ok()?.environment(environments));
+        own.into_iter()
+            .flat_map(|one| &one.distributions)
+            .map(|one| format!("{}=={}", one.pin.name, one.pin.version))
+            .collect()
+    }
+
+    /// Whether pip could give an installed package something that it lacks.
+    pub(super) fn lacks_modules(&self, record: &Record, installed: &[Record]) -> Result<bool> {
+        if record.meta.python.iter().all(|module| !module.is_fetched()) {
+            return Ok(false);
         }
+        let missing =
+            self.checker(Some(installed))?.missing(&record.meta.python, &record.environments);
+        Ok(missing.modules.iter().any(|module| module.is_fetched()))
     }
 
     pub(super) fn build_environment(&self, ignore_cache: bool) -> Result<BuildEnvironment<'_>> {
@@ -120,7 +152,7 @@ impl<'a> Context<'a> {
             cache: &self.fetcher.cache,
             reporter: self.reporter,
             grass: self.grass.as_ref(),
-            python: Python::of(self.grass.as_ref()),
+
             prefix: &self.prefix,
             offline: self.mode.offline,
             ignore_cache,

@@ -8,10 +8,11 @@ use semver::Version;
 use super::change::{self, ChangeOptions};
 use super::context::{Context, State};
 use super::outcome::Outcome;
+use super::python;
 use crate::catalog::{Catalog, CatalogError, Effort, Release, Releases, SourceOptions};
 use crate::error::{Error, Failure, Result, bail};
 use crate::fetch::spec;
-use crate::package::{Flags, Metadata, PackageName};
+use crate::package::{Flags, PackageName};
 use crate::resolve::{Follow, Keep, Request, Wanted};
 
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
@@ -33,23 +34,25 @@ pub struct InstallOptions {
     pub no_deps: bool,
     /// They are needed by other packages, and not asked for by the user.
     pub as_dependencies: bool,
-    pub change: ChangeOptions,
+    pub change: ChangeOptions<'static>,
 }
 
 pub fn install(context: &Context, options: &InstallOptions) -> Result<Outcome> {
     let state @ State { installed, .. } = &context.state(&options.sources)?;
     let (mut wanted, not_found) = find(state, &options.specs, options.change.keep_going)?;
 
-    // A package that is installed gets its Python modules by being installed again.
-    let present = wanted.iter().filter_map(|one| installed.get(&one.name)).map(|old| &old.meta);
-    let present: Vec<&Metadata> = present.filter(|_| options.change.with_python_deps).collect();
-    let lacking = context.python_modules().missing(&present)?;
+    let wants_pip = python::wants_pip(options.change.with_python_deps)?;
     for one in &mut wanted {
         one.requested = (!options.as_dependencies).then_some(true);
-        let is_incomplete = || {
-            lacking.iter().any(|missing| missing.package == one.name)
-                || !options.no_deps && lacks_called_addon(state, one)
+        // A package that is installed gets its Python modules by being installed again.
+        let lacks_modules = match installed.get(&one.name) {
+            Some(old) => {
+                context.why_python_is_stale(old).is_some()
+                    || wants_pip && context.lacks_modules(old, installed)?
+            }
+            None => false,
         };
+        let is_incomplete = || lacks_modules || !options.no_deps && lacks_called_addon(state, one);
         if !context.mode.force && !is_incomplete() {
             one.keep = Keep::IfSame;
         }

@@ -1,12 +1,17 @@
 //! `lock`: writes the exact installed set to a file, and says what `sync` could not reproduce.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+
+use itertools::Itertools;
 
 use super::context::Context;
 use crate::catalog::{SourceOptions, Sources, earlier_bundles};
 use crate::error::{Result, bail};
+use crate::package::python::{Distribution, Environment, LockedEnvironment, Pin};
 use crate::package::{Dependency, LockFile, LockedPackage, Origin, PackageName, Record};
 use crate::store::Installed;
+use crate::store::distributions::{self, Unpacked};
 use crate::sys::{disk, parallel};
 
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
@@ -28,8 +33,11 @@ pub fn lock(context: &Context, file: &Path) -> Result<Vec<LockedPackage>> {
         ));
     }
     let locked = Installed::new(&context.prefix, ours);
-    let content =
-        LockFile::new(file, locked.iter().map(|record| entry(context, &locked, record)).collect())?;
+    let content = LockFile::new(
+        file,
+        locked.iter().map(|record| entry(context, &locked, record)).collect(),
+        pins(context, &locked),
+    )?;
     if !context.mode.dry_run {
         content.write(file)?;
     }
@@ -79,7 +87,46 @@ fn entry(context: &Context, locked: &Installed, record: &Record) -> LockedPackag
         unmet_needs: !unmet.is_empty(),
         source: record.origin.clone(),
         build: record.flags.clone(),
+        environment: record
+            .environments
+            .iter()
+            .map(|one| environment(context, &record.meta.name, one))
+            .collect(),
     }
+}
+
+fn environment(
+    context: &Context,
+    name: &PackageName,
+    environment: &Environment,
+) -> LockedEnvironment {
+    let (pinned, unpinned): (Vec<&Pin>, Vec<&Pin>) =
+        environment.distributions.iter().map(|one| &one.pin).partition(|pin| pin.is_verifiable());
+    if !unpinned.is_empty() {
+        context.reporter.warn(&format!("the lock file lacks {}, which {name} needs, because no hash is known\n  `gem rebuild {name} --with-python-deps --force` and `gem lock` add that", unpinned.iter().join(", ")));
+    }
+    LockedEnvironment {
+        python: environment.python.clone(),
+        distributions: pinned.into_iter().map(Pin::requirement).collect(),
+        unavailable: environment.unavailable.keys().cloned().collect(),
+    }
+}
+
+/// Each release that an environment has, with the hashes of its wheels for other Pythons too.
+fn pins(context: &Context, locked: &Installed) -> Vec<Pin> {
+    let mut pins = BTreeMap::<String, Pin>::new();
+    let all =
+        locked.iter().flat_map(|record| &record.environments).flat_map(|one| &one.distributions);
+    for Distribution { pin, folder, .. } in
+        all.filter(|one| one.pin.is_verifiable()).unique_by(|one| &one.folder)
+    {
+        let unpacked = Unpacked::read(context.prefix.join(distributions::IN_USE).join(folder));
+        let known = pins.entry(pin.requirement()).or_insert_with(|| pin.clone());
+        known.from_source |= pin.from_source;
+        known.hashes.extend(unpacked.map_or(pin.hashes.clone(), |one| one.manifest.pin.hashes));
+        known.hashes = std::mem::take(&mut known.hashes).into_iter().sorted().dedup().collect();
+    }
+    pins.into_values().collect()
 }
 
 /// Gets a package as `sync` would, if its source can change. A commit and a registry's archive

@@ -15,6 +15,7 @@ pub mod outcome;
 pub mod pack;
 mod prepare;
 pub mod publish;
+mod python;
 pub mod query;
 pub mod rebuild;
 pub mod registries;

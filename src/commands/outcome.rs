@@ -33,6 +33,9 @@ pub struct InstalledPackage {
     pub commands: Vec<String>,
     /// Its labels under Xtns.
     pub menus: Vec<String>,
+    /// Its own Python distributions, each as `NAME==VERSION`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub environment: Vec<String>,
     /// Its tools, unless this is a dry run.
     #[serde(skip)]
     pub tools: Vec<Tool>,
@@ -78,6 +81,7 @@ impl Outcome {
                     None => job.fetched.package.tools.clone(),
                 },
                 menus: menus.remove(&step.release.name).unwrap_or_default(),
+                environment: context.own_distributions(&job.python.all),
                 left_out: job.fetched.left_out.clone(),
                 tools,
             }

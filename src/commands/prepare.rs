@@ -1,7 +1,7 @@
-//! The first three steps of every change: resolve, plan, and fetch. No package's code runs here,
-//! unless `--with-python-deps` has pip build a module.
+//! The first three steps of every change: resolve, plan, and fetch. No package's code runs here.
 
 use std::collections::{HashMap, HashSet};
+use std::path::Path;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -10,9 +10,11 @@ use super::context::{Context, State};
 use crate::builders::Job;
 use crate::catalog::Release;
 use crate::error::{Error, ErrorContext, Result};
-use crate::fetch::{self, FetchedPackage, VerifyError};
+use crate::fetch::{self, FetchedPackage, VerifyError, repository};
+use crate::package::python::{Module, Necessity, modules};
 use crate::package::{Dependency, Flags, Metadata, Origin, Package, PackageName, PrefixPath};
-use crate::python::Modules;
+use crate::report::redact;
+
 use crate::resolve::{self, MissingCall, Plan, Problem, Request, Step};
 use crate::sys::{parallel, process};
 
@@ -33,21 +35,18 @@ pub struct Prepared {
 pub struct Preparer<'a, 's> {
     state: &'a State<'s>,
     pub request: Request,
-    pub with_python_deps: bool,
+
     /// The last release that was fetched of each package, with its binaries or source selected.
     selected: HashMap<PackageName, (Arc<Release>, FetchedPackage)>,
-    /// The packages for which pip has been run.
-    asked_pip: HashSet<PackageName>,
 }
 
 impl<'a, 's> Preparer<'a, 's> {
     pub fn new(state: &'a State<'s>, request: Request) -> Self {
-        let (with_python_deps, selected, asked_pip) = Default::default();
-        Self { state, request, with_python_deps, selected, asked_pip }
+        Self { state, request, selected: HashMap::new() }
     }
 
-    /// A registry's index does not say which tools a package calls or which modules it imports.
-    /// So whenever a download or pip tells something new, the request is resolved again.
+    /// A registry's index does not say which tools a package calls. So whenever a download
+    /// tells something new, the request is resolved again.
     pub fn prepare(&mut self) -> Result<Prepared> {
         let (installed, grass) = (&self.state.installed, self.state.context.grass.as_ref());
         loop {
@@ -64,10 +63,8 @@ impl<'a, 's> Preparer<'a, 's> {
                 self.state.context.reporter.note(NOT_DOWNLOADED);
             }
             let jobs = self.jobs(&plan);
-            let mut warnings = warnings(&plan, &jobs, &self.request.flags);
-            if !self.add_python_modules(&jobs, &mut warnings)? {
-                return Ok(Prepared { plan, jobs, warnings });
-            }
+            let warnings = warnings(&plan, &jobs, &self.request.flags);
+            return Ok(Prepared { plan, jobs, warnings });
         }
     }
 
@@ -124,80 +121,65 @@ impl<'a, 's> Preparer<'a, 's> {
     fn jobs(&self, plan: &Plan) -> Vec<Job> {
         let planned: HashSet<&PackageName> =
             plan.steps.iter().map(|step| &step.release.name).collect();
-        let files_of = |need: &Dependency| -> Vec<&str> {
-            match self.state.installed.get(&need.name) {
-                _ if planned.contains(&need.name) => {
-                    self.selected[&need.name].1.package.files.names().collect()
-                }
-                record => {
-                    record.iter().flat_map(|one| one.files.keys()).map(PrefixPath::as_str).collect()
+        let contents = |need: &Dependency| -> Option<(&Metadata, Vec<&str>)> {
+            match self.selected.get(&need.name).filter(|_| planned.contains(&need.name)) {
+                Some((_, new)) => Some((&new.package.meta, new.package.files.names().collect())),
+                None => {
+                    let old = self.state.installed.get(&need.name)?;
+                    Some((&old.meta, old.files.keys().map(PrefixPath::as_str).collect()))
                 }
             }
         };
+        let mut repositories = HashMap::new();
         let job = |step: &Step| {
             let mut fetched = self.selected[&step.release.name].1.clone();
             let Package { meta, kind, .. } = &mut fetched.package;
             meta.depends.clone_from(&step.depends);
-            if !meta.python.is_empty() {
+            if meta.python.iter().any(modules::is_unplaced) {
                 let addons =
-                    step.depends.iter().filter(|need| !Modules::is_distribution(&need.name));
-                Modules::drop_provided(meta, addons.flat_map(files_of));
+                    step.depends.iter().filter(|need| !need.name.as_str().starts_with("python-"));
+                addons
+                    .filter_map(contents)
+                    .for_each(|(other, files)| use_library(meta, other, &files));
+                if let Origin::Folder { path, .. } = &fetched.origin
+                    && let Some(top) = repository::top(Path::new(path))
+                {
+                    let files = repositories
+                        .entry(top)
+                        .or_insert_with_key(|top| repository::python_files(top));
+                    modules::drop_provided(&mut meta.python, files.iter().map(String::as_str));
+                }
             }
             let flags = step.flags.for_builder(kind.builder());
-            Job { fetched, flags, requested: step.requested, pinned: step.pinned }
+            Job {
+                fetched,
+                flags,
+                requested: step.requested,
+                pinned: step.pinned,
+                python: Default::default(),
+            }
         };
         plan.steps.iter().map(job).collect()
     }
+}
 
-    /// Warns of missing Python modules or, with `--with-python-deps`, adds them to the request.
-    /// Says whether the request has grown.
-    fn add_python_modules(&mut self, jobs: &[Job], warnings: &mut Vec<String>) -> Result<bool> {
-        let modules = self.state.context.python_modules();
-        let mut packages: Vec<&Metadata> = jobs.iter().map(Job::meta).collect();
-        if !self.with_python_deps || self.state.context.mode.dry_run {
-            // A lock file brings the modules itself.
-            if !packages.iter().any(|meta| Modules::is_distribution(&meta.name)) {
-                match modules.missing(&packages) {
-                    Ok(all) => warnings.extend(all.iter().map(|missing| modules.explain(missing))),
-                    Err(error) => {
-                        warnings.push(format!("cannot check for Python modules: {error}"))
-                    }
-                }
-            }
-            return Ok(false);
-        }
-        packages.retain(|meta| !meta.python.is_empty() && !self.asked_pip.contains(&meta.name));
-        let Request { supplied, uses, .. } = &mut self.request;
-        for missing in modules.missing(&packages)? {
-            let (name, found) =
-                (&missing.package, modules.supply(&missing, |name| supplied.contains_key(name)));
-            let found = found.map_err(|error| {
-                error
-                    .context(format!("cannot install the Python modules of {name}"))
-                    .attribute_to(name)
-            })?;
-            if found.uses.is_empty() {
-                self.state.context.reporter.warn(&modules.explain(&missing));
-            }
-            supplied
-                .extend(found.releases.into_iter().map(|release| (release.name.clone(), release)));
-            found
-                .uses
-                .into_iter()
-                .for_each(|(user, used)| uses.entry(user).or_default().push(used));
-            self.asked_pip.insert(name.clone());
-        }
-        // Modules that came for another package must stay as long as this one does.
-        for meta in &packages {
-            uses.entry(meta.name.clone()).or_default().extend(Modules::package_names(meta));
-            self.asked_pip.insert(meta.name.clone());
-        }
-        Ok(!packages.is_empty())
+/// Some addons import another addon's library. pip must not be asked for that, and the library's
+/// own needs become theirs.
+fn use_library(meta: &mut Metadata, other: &Metadata, files: &[&str]) {
+    let count = meta.python.len();
+    modules::drop_provided(&mut meta.python, files.iter().copied());
+    if meta.python.len() < count {
+        let needs = other.python.iter().filter(|one| one.is_fetched());
+        meta.python.extend(needs.map(|one| Module { necessity: Necessity::Useful, ..one.clone() }));
     }
 }
 
 fn warnings(plan: &Plan, jobs: &[Job], flags: &Flags) -> Vec<String> {
     let mut warnings = plan.explanation.warnings.clone();
+    for Package { meta, warnings: own, .. } in jobs.iter().map(|job| &job.fetched.package) {
+        warnings
+            .extend(own.iter().map(|warning| redact::text(&format!("{}: {warning}", meta.name))));
+    }
     let mut calls: Vec<&MissingCall> = plan.explanation.missing_calls.iter().collect();
     calls.retain(|call| process::find(&call.tool).is_none());
     for group in calls.chunk_by(|a, b| a.caller == b.caller && a.reason == b.reason) {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use itertools::Itertools;
 use semver::Version;
 use serde::Serialize;
 
@@ -9,6 +10,7 @@ use super::context::{Context, cannot};
 use crate::catalog::SourceOptions;
 use crate::error::{Error, ErrorContext, Result};
 use crate::fetch::{FetchedPackage, Spec};
+use crate::package::python::{Necessity, Supplier};
 use crate::package::{Dependency, Metadata, Origin, PackageName, PrefixPath, Record, Texts, kind};
 use crate::report::{redact, suggest};
 use crate::store::Installed;
@@ -28,10 +30,13 @@ pub struct Summary {
     pub installed_version: Option<Version>,
     pub requested: bool,
     pub pinned: bool,
-    /// It was built for another GRASS, and will not start until it is rebuilt.
+    /// It was built for another GRASS or another Python, and will not start until it is rebuilt.
     pub stale: bool,
     /// What pip would be asked for, to give it the Python modules that it needs.
     pub python: Vec<String>,
+    /// Its own Python distributions in this session, each as `NAME==VERSION`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub environment: Vec<String>,
     pub depends: Vec<Dependency>,
     pub commands: Vec<String>,
     pub files: Vec<PrefixPath>,
@@ -57,10 +62,16 @@ impl Summary {
             pinned: false,
             stale: false,
             python: python
-                .into_iter()
+                .iter()
+                .filter(|module| {
+                    module.necessity >= Necessity::Needed
+                        && !module.requirement.is_empty()
+                        && module.supplier() != Supplier::Interpreter
+                })
                 .map(|module| redact::text(&module.requirement))
-                .filter(|text| !text.is_empty())
+                .unique()
                 .collect(),
+            environment: Vec::new(),
             depends,
             commands,
             files: Vec::new(),
@@ -73,11 +84,13 @@ impl Summary {
     }
 
     fn of_installed(context: &Context, record: Record) -> Self {
-        let stale = context.is_stale(&record);
+        let stale = context.is_stale(&record) || context.why_python_is_stale(&record).is_some();
+        let environment = context.own_distributions(&record.environments);
         let commands = record.tools.into_iter().map(|tool| tool.name).collect();
         Self {
             installed: true,
             stale,
+            environment,
             installed_version: Some(record.meta.version.clone()),
             requested: record.requested,
             pinned: record.pinned,

@@ -1,9 +1,9 @@
-//! `rebuild`: builds again what a GRASS upgrade made stale, from the source kept in the prefix.
+//! `rebuild`: builds again what an upgrade of GRASS or of Python made stale.
 
 use super::change::{self, ChangeOptions};
 use super::context::{Context, State};
 use super::outcome::Outcome;
-use super::reinstall;
+use super::{python, reinstall};
 use crate::catalog::SourceOptions;
 use crate::error::{Failure, Result};
 use crate::package::{Flags, Record};
@@ -19,7 +19,15 @@ pub fn rebuild(
 ) -> Result<Outcome> {
     let state @ State { installed, .. } = &context.state(&SourceOptions::default())?;
     let chosen = match names {
-        [] => installed.iter().filter(|record| context.is_stale(record)).collect(),
+        [] => {
+            let wants_pip = python::wants_pip(options.with_python_deps)?;
+            let is_due = |record: &&Record| {
+                context.is_stale(record)
+                    || context.why_python_is_stale(record).is_some()
+                    || wants_pip && context.lacks_modules(record, installed).unwrap_or(true)
+            };
+            installed.iter().filter(is_due).collect()
+        }
         _ => installed.require_all(names)?,
     };
     let (mut wanted, mut failed) = (Vec::new(), Vec::new());
@@ -28,7 +36,13 @@ pub fn rebuild(
             .depends
             .iter()
             .any(|need| !need.name.is_grass() && !installed.meets(need, context.grass.as_ref()));
-        match reinstall::from_kept_source(context, record) {
+        let found = match reinstall::from_kept_source(context, record) {
+            Err(_) if record.built_for.is_none() && !meta.python.is_empty() => {
+                reinstall::for_environment(state, record)
+            }
+            found => found,
+        };
+        match found {
             Ok(found) => wanted.push(Wanted { allows_unmet_needs, ..found }),
             Err(error) if chosen.len() == 1 => {
                 return Err(error.context(format!("cannot rebuild {}", meta.name)));

@@ -1,6 +1,7 @@
 //! `sync`: makes the prefix equal to a lock file, in one change.
 
-use std::collections::HashSet;
+use std::cmp::Reverse;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use semver::Version;
@@ -8,10 +9,13 @@ use semver::Version;
 use super::change::{self, ChangeOptions};
 use super::context::{Context, State};
 use super::outcome::Outcome;
+use super::python::{EnvironmentSource, Pins};
 use super::{lock, reinstall};
 use crate::catalog::{SourceOptions, earlier_bundles};
 use crate::error::{Error, Result, bail};
-use crate::package::{LockFile, LockedPackage, Origin, PackageName, Record};
+use crate::fetch::FetchedPackage;
+use crate::package::python::{Distribution, LockedEnvironment};
+use crate::package::{LockFile, LockedPackage, Metadata, Origin, Package, PackageName, Record};
 use crate::resolve::{Follow, Keep, Request, Wanted};
 use crate::store::Installed;
 use crate::sys::parallel;
@@ -25,12 +29,17 @@ enum SyncError {
 }
 
 pub fn sync(context: &Context, file: &Path, options: ChangeOptions) -> Result<Outcome> {
-    let mut locked = LockFile::read(file)?.package;
+    let content = LockFile::read(file)?;
+    let pins = pins(context, &content)?;
+    let mut locked = content.package;
     let state @ State { installed, .. } = &context.state(&SourceOptions::default())?;
     update_bundled(state, &mut locked)?;
 
-    let threads = if locked.iter().all(|entry| is_met(state, entry)) { 1 } else { 8 };
-    let found = parallel::map(&locked, threads, |entry| wanted(state, entry));
+    let is_done = |entry: &LockedPackage| {
+        is_met(state, entry) && has_environment(state, entry, pins.get(&entry.name), options)
+    };
+    let threads = if locked.iter().all(is_done) { 1 } else { 8 };
+    let found = parallel::map(&locked, threads, |entry| wanted(state, entry, is_done(entry)));
     let describe = |entry: &LockedPackage, error: &Error| {
         format!("{} {}: {}", entry.name, entry.version, error.full_text())
     };
@@ -54,7 +63,64 @@ pub fn sync(context: &Context, file: &Path, options: ChangeOptions) -> Result<Ou
         follow: Follow::Nothing,
         ..Request::of(found.into_iter().flatten().collect())
     };
-    change::apply(state, request, ChangeOptions { command: "sync", ..options })
+    change::apply(
+        state,
+        request,
+        ChangeOptions { command: "sync", environments: EnvironmentSource::Lock(&pins), ..options },
+    )
+}
+
+/// Each package's releases for this version of Python or, failing that, for the nearest version.
+fn pins(context: &Context, content: &LockFile) -> Result<HashMap<PackageName, Pins>> {
+    let mut all = HashMap::new();
+    for entry in content.package.iter().filter(|entry| !entry.environment.is_empty()) {
+        let here = context.host()?.minor_version();
+        let distance = |one: &&LockedEnvironment| {
+            one.python
+                .rsplit('.')
+                .next()
+                .and_then(|minor| minor.parse().ok())
+                .map_or(u32::MAX, |minor| here.abs_diff(minor))
+        };
+        // Of those for one version, the one that leaves least to Python itself works in most places.
+        let nearest = entry
+            .environment
+            .iter()
+            .min_by_key(|one| (distance(one), Reverse(one.distributions.len())));
+        all.extend(nearest.map(|one| {
+            let releases =
+                one.distributions.iter().filter_map(|name| content.pin(name)).cloned().collect();
+            (entry.name.clone(), Pins { releases, unavailable: one.unavailable.clone() })
+        }));
+    }
+    Ok(all)
+}
+
+/// Whether the installed package has the lock file's releases in this Python, and no others.
+fn has_environment(
+    state: &State,
+    entry: &LockedPackage,
+    pins: Option<&Pins>,
+    options: ChangeOptions,
+) -> bool {
+    let State { context, installed, .. } = state;
+    let Some(old) = installed.get(&entry.name) else { return false };
+    let may_add = options.with_python_deps == Some(true);
+    let own = old.environments.iter().find(|one| context.host().is_ok_and(|host| host.owns(one)));
+    let releases = pins.map_or(&[][..], |pins| &pins.releases);
+    let is_pinned = |Distribution { pin, .. }: &Distribution| match releases
+        .iter()
+        .find(|one| one.name == pin.name)
+    {
+        Some(one) => {
+            one.requirement() == pin.requirement()
+                && pin.hashes.iter().all(|hash| one.hashes.contains(hash))
+        }
+        None => may_add || !pin.is_verifiable(),
+    };
+    own.map_or(releases.is_empty(), |own| own.distributions.iter().all(is_pinned))
+        && (pins.is_none() || context.why_python_is_stale(old).is_none())
+        && !(may_add && context.lacks_modules(old, installed).unwrap_or(true))
 }
 
 /// The installed package that has an entry's content.
@@ -69,11 +135,22 @@ fn is_met(State { context, installed, .. }: &State, entry: &LockedPackage) -> bo
     old.is_some_and(|old| installed.is_usable(old, context.grass.as_ref()))
 }
 
-fn wanted(state: &State, entry: &LockedPackage) -> Result<Wanted> {
+fn wanted(state: &State, entry: &LockedPackage, is_done: bool) -> Result<Wanted> {
     let keep = Wanted::new(&entry.name, Vec::new(), Keep::AsLastResort);
-    let fetch = || reinstall::from_origin(state, &entry.source, &entry.name, &entry.hash);
+    let fetch = || match entry.source {
+        // pip might have to build such a package before its hash can be checked.
+        Origin::Pip { .. } if state.context.mode.dry_run => {
+            let meta = Metadata::named(entry.name.clone(), entry.version.clone());
+            Ok(FetchedPackage::new(
+                Package::without_files(meta, Vec::new()),
+                entry.source.clone(),
+                None,
+            ))
+        }
+        _ => reinstall::from_origin(state, &entry.source, &entry.name, &entry.hash),
+    };
     let old = same_content(&state.installed, entry);
-    let wanted = match ((!is_met(state, entry)).then(fetch), old) {
+    let wanted = match ((!is_done).then(fetch), old) {
         (None, _) => keep,
         (Some(Ok(found)), _) if found.package.meta.version != entry.version => {
             bail!(SyncError::WrongVersion(entry.version.clone(), found.package.meta.to_string()))

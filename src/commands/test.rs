@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use super::context::{Context, cannot};
 use super::prepare::{Prepared, Preparer};
+use super::python::{EnvironmentSource, PythonStep};
 use super::test_report::{Level, Report};
 use super::test_suites;
 use crate::builders::{FinishedBuilds, Job, Staging};
@@ -27,6 +28,7 @@ pub fn test(
     spec: &str,
     options: &SourceOptions,
     flags: Flags,
+    with_python_deps: Option<bool>,
 ) -> Result<Report> {
     let state = context.state(options)?;
     let mut fetched = state.sources.fetch_spec(spec).with_context(cannot("test", spec))?;
@@ -39,7 +41,12 @@ pub fn test(
 
     let installed = &state.installed;
     let request = Request { flags, ..Request::of(vec![Wanted::exactly(fetched)]) };
-    let Prepared { plan, jobs, warnings } = Preparer::new(&state, request).prepare()?;
+    let Prepared { plan, mut jobs, mut warnings } = Preparer::new(&state, request).prepare()?;
+    let python = PythonStep::new(&state, with_python_deps, EnvironmentSource::Pip);
+    if !context.mode.dry_run {
+        report.attempt("depends", python.run(&mut jobs, false));
+    }
+    warnings.extend(python.report(&jobs, false).0);
     let unmet = Check::new(&plan, installed, context.grass.as_ref()).unmet();
     report.judge("depends", unmet.into_iter().map(|(_, one)| one.error).collect(), "all are met");
     warnings.iter().for_each(|warning| report.warn("depends", warning));
@@ -69,7 +76,7 @@ pub fn test(
             session::enter(command, context.grass.as_ref(), &[&prefix, &context.prefix]);
             project.enter(command);
         };
-        test_suites::run(&staging.context(tested), &prepare, &mut report);
+        test_suites::run(&staging.context(tested), &prefix, &prepare, &mut report);
     }
     Ok(report)
 }

@@ -1,15 +1,22 @@
 //! Runs a package's own tests for `gem test`.
 
+use std::path::Path;
 use std::process::Command;
 
 use super::test_report::{Level, Report};
-use crate::builders::{BuildContext, cargo, log};
+use crate::builders::{BuildContext, cargo, environment, log};
+use crate::grass::Python;
 use crate::package::Kind;
 use crate::package::files::split;
 use crate::sys::{disk, process};
 
-/// `prepare` gives a command the scratch prefix and project.
-pub fn run(context: &BuildContext, prepare: &dyn Fn(&mut Command), report: &mut Report) {
+/// `prepare` gives a command the scratch `prefix` and project.
+pub fn run(
+    context: &BuildContext,
+    prefix: &Path,
+    prepare: &dyn Fn(&mut Command),
+    report: &mut Report,
+) {
     let (package, mut ran) = (context.package, false);
     let is_prebuilt = matches!(package.kind, Kind::Prebuilt(_)) && package.files.has("Cargo.toml");
     if is_prebuilt && process::find("cargo").is_none() {
@@ -38,7 +45,7 @@ pub fn run(context: &BuildContext, prepare: &dyn Fn(&mut Command), report: &mut 
         for file in files {
             // As under GRASS's own runner, a suite's file runs in its folder, beside its data.
             let (mut command, place) = match file.rsplit_once('.') {
-                Some((_, "py")) => (context.python.command(context.prefix), split(file).0),
+                Some((_, "py")) => (python(context, prefix), split(file).0),
                 Some(_) => (shell_that_stops_at_errors(), split(file).0),
                 None => (Command::new(folder.join(file)), ""),
             };
@@ -61,4 +68,18 @@ fn shell_that_stops_at_errors() -> Command {
     let mut shell = Command::new("sh");
     shell.arg("-e");
     shell
+}
+
+/// The session's Python, with the modules that the package has in `prefix`.
+fn python(context: &BuildContext, prefix: &Path) -> Command {
+    let python = Python::of(context.grass);
+    if context.modules.is_empty() {
+        return python.command();
+    }
+    let mut command = Python {
+        program: prefix.join(environment::folder(&context.package.meta.name)).join("python"),
+    }
+    .command();
+    command.env("GRASS_GEM_EXECUTABLE", python.program);
+    command
 }

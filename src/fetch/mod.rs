@@ -11,6 +11,7 @@ mod git_clone;
 mod gitignore;
 mod http;
 mod prebuilt;
+pub mod repository;
 pub mod spec;
 mod trust;
 mod working_folder;

@@ -152,11 +152,20 @@ impl Installation {
         ["etc/python", "gui/wxpython"].map(|folder| self.gisbase.join(folder))
     }
 
-    /// What follows `#!` in GRASS's own Python scripts.
-    pub fn python(&self) -> Option<String> {
+    /// The program that GRASS's own Python scripts name after `#!`.
+    pub fn python(&self) -> Option<PathBuf> {
         let script = File::open(self.gisbase.join("scripts/g.extension")).ok()?;
         let line = io::BufReader::new(script).lines().next()?.ok()?;
-        Some(line.strip_prefix("#!")?.trim().to_owned()).filter(|line| line.contains("python"))
+        let command = line.strip_prefix("#!")?.trim();
+        let program =
+            command.split_once("/env ").map_or(command, |(_, rest)| rest).split(" -").next()?;
+        program.contains("python").then(|| program.into())
+    }
+
+    /// The conda environment that holds this GRASS.
+    pub fn conda_environment(&self) -> Option<PathBuf> {
+        let mut above = self.gisbase.ancestors().skip(1).take(2);
+        above.find(|folder| folder.join("conda-meta").is_dir()).map(Path::to_owned)
     }
 
     pub fn has_make_rules(&self) -> bool {

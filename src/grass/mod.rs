@@ -4,6 +4,8 @@ pub mod answer;
 pub mod header;
 pub mod installation;
 pub mod interpreter;
+pub mod launcher;
+pub mod library;
 pub mod manual;
 mod plain_script;
 pub mod probe;

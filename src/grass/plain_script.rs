@@ -7,10 +7,10 @@ use std::str::SplitWhitespace;
 use ruff_python_ast::name::UnqualifiedName;
 use ruff_python_ast::statement_visitor::{StatementVisitor, walk_stmt};
 use ruff_python_ast::token::TokenKind;
-use ruff_python_ast::{
-    CmpOp, Expr, ExprCall, PythonVersion, Stmt, StmtFor, StmtFunctionDef, StmtWhile,
-};
+use ruff_python_ast::{Expr, ExprCall, PythonVersion, Stmt, StmtFor, StmtFunctionDef, StmtWhile};
 use ruff_python_parser::{Mode, ParseOptions};
+
+use crate::package::python::syntax::{self, is_main_test};
 
 /// The modules that every Python 3 and GRASS 8 have and that import in silence. Each line has a
 /// module, and then names that can be imported from it.
@@ -50,8 +50,7 @@ pub fn is_plain(text: &str) -> bool {
     {
         return false;
     }
-    // The syntax tree can be as deep as the text is long, and it is walked by recursion.
-    stacker::maybe_grow(512 * text.len(), (1 << 20) + 512 * text.len(), || {
+    syntax::with_stack_for(text, || {
         let options = ParseOptions::from(Mode::Module).with_target_version(PythonVersion::PY37);
         let parsed = ruff_python_parser::parse_unchecked(text, options).try_into_module();
         parsed.filter(|parsed| parsed.has_no_syntax_errors()).is_some_and(|parsed| {
@@ -233,12 +232,6 @@ fn is_literal(value: &Expr) -> bool {
         Expr::Dict(dict) => dict.is_empty(),
         other => other.is_literal_expr(),
     }
-}
-
-fn is_main_test(test: &Expr) -> bool {
-    let Expr::Compare(test) = test else { return false };
-    test.left.as_name_expr().is_some_and(|name| name.id == "__name__")
-        && matches!((&*test.ops, &*test.comparators), ([CmpOp::Eq], [Expr::StringLiteral(text)]) if text.value == *"__main__")
 }
 
 #[cfg(test)]

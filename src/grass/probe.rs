@@ -9,9 +9,8 @@ use std::process::Command;
 use std::time::Duration;
 
 use super::installation::{self, Installation};
-use super::interpreter::Python;
 use super::session::{self, ScratchProject};
-use super::{answer, plain_script};
+use super::{answer, launcher, plain_script};
 use crate::error::{IoContext, Result};
 use crate::package::{Kind, Probe, Record, Tool, script};
 use crate::report::{Reporter, redact};
@@ -58,9 +57,9 @@ pub fn interface_command(
     command
 }
 
-/// Whether a script runs in GRASS's Python and is sure to reach the parser.
-pub fn is_plain(python: &Python, text: &str) -> bool {
-    text.starts_with(&format!("#!{}\n", python.interpreter)) && plain_script::is_plain(text)
+/// Whether a script runs in the session's Python and is sure to reach the parser.
+pub fn is_plain(text: &str) -> bool {
+    text.starts_with(launcher::START) && plain_script::is_plain(text)
 }
 
 impl Prober<'_> {
@@ -114,13 +113,16 @@ impl Prober<'_> {
 
     /// What to add to a failure that may come from the tool's being installed for another GRASS.
     fn remedy(&self, record: &Record, file: &Path) -> &'static str {
-        let ours = format!("#!{}\n", Python::of(self.grass).interpreter);
+        let ours = self
+            .grass
+            .and_then(Installation::python)
+            .map(|python| format!("#!{}\n", python.display()));
         let is_python = ["#!/usr/bin/python", "#!/usr/bin/env python"]
             .iter()
             .any(|line| starts_with(file, line.as_bytes()));
         if installation::is_stale(record, self.grass) {
             "; it was built for another GRASS, and `gem rebuild` builds it for this one"
-        } else if is_python && !starts_with(file, ours.as_bytes()) {
+        } else if is_python && !ours.is_some_and(|line| starts_with(file, line.as_bytes())) {
             "; it starts another GRASS's Python until you install it again with --force"
         } else {
             ""
@@ -138,7 +140,7 @@ impl Prober<'_> {
         let script = starts_with(file, b"#!").then(|| fs::read(file).unwrap_or_default());
         let script = script.as_deref().map(String::from_utf8_lossy);
         let has_header = script.as_ref().map(|text| !script::header(text).is_empty());
-        let is_plain = script.is_some_and(|text| is_plain(&Python::of(self.grass), &text));
+        let is_plain = script.is_some_and(|text| is_plain(&text));
         let ask = |program: &Path, script| {
             interface_command(program, script, self.grass, &self.prefixes, project)
         };

@@ -10,6 +10,7 @@ use super::depends::Dependency;
 use super::files::Files;
 use super::kind::Kind;
 use super::name::PackageName;
+use super::python::Module;
 use super::{described, menu, needs};
 
 #[derive(Debug, Clone)]
@@ -27,6 +28,8 @@ pub struct Package {
     pub post_hook: Option<String>,
     /// What is wrong with its files. Only `gem test` goes on with a package that has any.
     pub faults: Vec<String>,
+    /// What gem cannot use of its files, although it can be installed.
+    pub warnings: Vec<String>,
 }
 
 /// What is known of a package both before and after it is installed.
@@ -38,7 +41,7 @@ pub struct Metadata {
     pub description: String,
     pub depends: Vec<Dependency>,
     /// The Python modules that its scripts need and that it does not bring.
-    pub python: Vec<needs::Module>,
+    pub python: Vec<Module>,
     pub texts: Texts,
     pub menu: Vec<menu::MenuItem>,
     pub uninstall_hook: Option<String>,
@@ -69,6 +72,7 @@ impl Package {
             described: Vec::new(),
             post_hook: None,
             faults,
+            warnings: Vec::new(),
         }
     }
 }

@@ -9,10 +9,12 @@ use serde::{Deserialize, Serialize};
 use super::flags::Flags;
 use super::name::PackageName;
 use super::origin::Origin;
+use super::python::{LockedEnvironment, Pin};
 use crate::error::{IoContext, Result, bail};
 use crate::sys::{disk, toml_file};
 
-const FORMAT: u32 = 1;
+/// Format 2 adds Python environments. A file that has none is written as format 1.
+const FORMAT: u32 = 2;
 const HEADING: &str = "# Written by `gem lock`. `gem sync` makes a prefix equal to it.\n";
 
 #[derive(Serialize, Deserialize)]
@@ -21,6 +23,9 @@ pub struct LockFile {
     format: u32,
     #[serde(default)]
     pub package: Vec<LockedPackage>,
+    /// The Python distributions that the packages' environments name.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub distribution: Vec<Pin>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -43,11 +48,18 @@ pub struct LockedPackage {
     pub source: Origin,
     #[serde(default, skip_serializing_if = "Flags::is_empty")]
     pub build: Flags,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub environment: Vec<LockedEnvironment>,
 }
 
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
-#[error("{0} lists {1} twice")]
-struct ListedTwice(PathBuf, PackageName);
+enum LockError {
+    #[error("{0} lists {1} twice")]
+    ListedTwice(PathBuf, PackageName),
+    #[error("{0} has no valid version and hashes for the Python distribution {1}")]
+    #[diagnostic(help("write the file again with `gem lock`"))]
+    NotPinned(PathBuf, String),
+}
 
 impl LockFile {
     /// Reads a lock file, and makes the paths in it absolute.
@@ -56,22 +68,40 @@ impl LockFile {
         let mut names = HashSet::new();
         for entry in &mut content.package {
             if !names.insert(entry.name.clone()) {
-                bail!(ListedTwice(file.to_owned(), entry.name.clone()));
+                bail!(LockError::ListedTwice(file.to_owned(), entry.name.clone()));
             }
             change_path(&mut entry.source, |path| base.join(path).components().collect());
         }
-        Ok(content)
+        let mut named = content
+            .package
+            .iter()
+            .flat_map(|one| &one.environment)
+            .flat_map(|one| &one.distributions);
+        match named.find(|name| !content.pin(name).is_some_and(Pin::is_verifiable)) {
+            Some(name) => bail!(LockError::NotPinned(file.to_owned(), name.clone())),
+            None => Ok(content),
+        }
+    }
+
+    /// The release that an environment names.
+    pub fn pin(&self, requirement: &str) -> Option<&Pin> {
+        self.distribution.iter().find(|pin| pin.requirement() == requirement)
     }
 
     /// The lock file that is to be written as `file`.
-    pub fn new(file: &Path, mut package: Vec<LockedPackage>) -> Result<Self> {
+    pub fn new(
+        file: &Path,
+        mut package: Vec<LockedPackage>,
+        distribution: Vec<Pin>,
+    ) -> Result<Self> {
         let base = base(file)?;
         for entry in &mut package {
             change_path(&mut entry.source, |path| {
                 path.strip_prefix(&base).map_or(path.to_owned(), |inner| Path::new(".").join(inner))
             });
         }
-        Ok(Self { format: FORMAT, package })
+        let format = if package.iter().all(|one| one.environment.is_empty()) { 1 } else { FORMAT };
+        Ok(Self { format, package, distribution })
     }
 
     pub fn write(&self, file: &Path) -> Result<()> {

@@ -64,6 +64,48 @@ pub fn has_install_rule(text: &str) -> bool {
     text.lines().any(is_rule)
 }
 
+/// The simple commands in the recipes that a build or an install reaches, with literal variables
+/// filled in.
+pub fn usual_commands(text: &str) -> Vec<String> {
+    let lines = lines(text);
+    let mut rules: Vec<(Vec<&str>, Vec<&str>, Vec<&str>)> = Vec::new();
+    for line in &lines {
+        match (line.strip_prefix('\t'), rules.last_mut(), line.split_once(':')) {
+            (Some(command), Some((.., recipe)), _) => recipe.push(command),
+            (None, _, Some((targets, rest)))
+                if assignment(line).is_none() && !line.starts_with('.') =>
+            {
+                rules.push((
+                    targets.split_whitespace().collect(),
+                    rest.split_whitespace().collect(),
+                    Vec::new(),
+                ))
+            }
+            _ => {}
+        }
+    }
+    let (mut wanted, mut commands) =
+        (vec!["default", "all", "install", "script", "cmd"], Vec::new());
+    while let Some(target) = wanted.pop() {
+        for (_, prerequisites, recipe) in rules.extract_if(.., |rule| rule.0.contains(&target)) {
+            wanted.extend(prerequisites);
+            commands.extend(recipe);
+        }
+    }
+    let fill = |command: &str| {
+        let values = lines
+            .iter()
+            .filter_map(|line| assignment(line))
+            .filter(|(.., value)| !value.contains('$'));
+        values.fold(command.to_owned(), |text, (name, _, value)| {
+            text.replace(&format!("$({name})"), value)
+        })
+    };
+    let commands =
+        commands.into_iter().flat_map(|line| line.split(';')).flat_map(|part| part.split("&&"));
+    commands.filter(|command| command.contains("install")).map(fill).collect()
+}
+
 /// Which of GRASS's rule files a line includes.
 fn included(line: &str) -> Option<&str> {
     let path = line.trim_start().strip_prefix("include")?.trim();

@@ -19,7 +19,7 @@ pub mod model;
 pub mod name;
 pub mod needs;
 mod origin;
-mod python;
+pub mod python;
 mod read;
 mod record;
 pub mod script;
@@ -43,7 +43,7 @@ pub use manifest::Manifest;
 pub use menu::MenuItem;
 pub use model::{Model, Setting, Variable};
 pub use name::PackageName;
-pub use needs::Module;
+
 pub use origin::Origin;
 pub use record::{PrefixPath, Record};
 pub use script::{Block, Layout};

@@ -110,7 +110,18 @@ impl Package {
             uninstall_hook,
         };
         let (tools, calls) = (tools.into_iter().collect(), needs.calls);
-        Ok(Self { meta, root, files, kind, tools, calls, described, post_hook, faults })
+        Ok(Self {
+            meta,
+            root,
+            files,
+            kind,
+            tools,
+            calls,
+            described,
+            post_hook,
+            faults,
+            warnings: needs.warnings,
+        })
     }
 
     /// Refuses a package whose files have faults.

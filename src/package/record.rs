@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::contents::Metadata;
 use super::flags::Flags;
 use super::origin::Origin;
+use super::python::Environment;
 use super::tool::Tool;
 use super::version::Requirement;
 use crate::error::Result;
@@ -37,6 +38,9 @@ pub struct Record {
     pub tools: Vec<Tool>,
     /// Every installed file and its SHA-256, which is empty if another manager installed it.
     pub files: BTreeMap<PrefixPath, String>,
+    /// One for each Python that lacked some of its modules.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub environments: Vec<Environment>,
 }
 
 impl Record {
@@ -52,6 +56,7 @@ impl Record {
             built_for: None,
             tools: Vec::new(),
             files: BTreeMap::new(),
+            environments: Vec::new(),
         }
     }
 

@@ -5,6 +5,9 @@ use super::makefile::SimpleMakefile;
 use super::name;
 use super::text::one_line;
 
+/// How a Python script starts once gem has installed it.
+pub const PYTHON_START: &str = "#!/bin/sh\n\x0c#";
+
 /// One `%module`, `%option` or `%flag` of a header.
 #[derive(Debug, Default)]
 pub struct Block {
@@ -129,7 +132,7 @@ impl Layout {
 fn is_about_package(file: &str) -> bool {
     const NAMES: &str = "id name version depends description info authors bugs commands headers \
         libs license licence copying entries-gisman entries-gisman2 post uninstall makefile readme \
-        deprecated requirements.txt menu.tcl";
+        deprecated requirements.txt pyproject.toml menu.tcl";
     let file = file.to_ascii_lowercase();
     let extension = file.rsplit_once('.').map_or("", |(_, extension)| extension);
     file.starts_with("dialogs/")

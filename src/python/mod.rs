@@ -1,6 +1,20 @@
-//! The Python modules that addons need. Other code uses only [`Modules`].
+//! Each addon's Python environment: what the session's Python lacks, and getting that with pip.
 
-mod modules;
+mod advice;
+mod choice;
+mod closure;
+mod environments;
+mod error;
+mod host;
+pub mod legacy;
+mod merge;
+mod missing;
+mod outline;
 mod pip;
+mod resolution;
+mod wheel;
+mod wheels;
 
-pub use modules::Modules;
+pub use environments::{Environments, Supplied};
+pub use host::Host;
+pub use missing::Checker;

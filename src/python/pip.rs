@@ -1,111 +1,191 @@
-//! Python distributions as packages. pip unpacks each into a scratch folder and never sees the
-//! prefix, so they are recorded, shared and removed like any other package.
+//! Runs pip, and names the cause when it fails. pip never sees the prefix.
 
-use std::fs;
+use std::ffi::OsStr;
 use std::path::Path;
 use std::process::Command;
 
-use semver::Version;
-use serde_json::Value;
+use itertools::Itertools;
 
-use crate::error::{Error, IoContext, Result, bail};
-use crate::fetch::{FetchedPackage, Fetcher};
+use super::error::{PipError, Unavailable};
+use super::host::Host;
+use crate::error::{Error, Result};
+use crate::fetch::Fetcher;
 use crate::grass::Python;
-use crate::grass::interpreter::MODULES;
-use crate::package::needs::distribution;
-use crate::package::{Files, Kind, Origin, Package, PackageName, version};
-use crate::sys::{disk, process};
+use crate::package::python::known::{self, SystemPackage};
+use crate::package::python::requirement;
+use crate::report::redact;
+use crate::sys::{disk, os, process};
 
-#[derive(Debug, thiserror::Error, miette::Diagnostic)]
-enum PipError {
-    #[error("GRASS's Python, {0}, has no pip (Debian package python3-pip)")]
-    NotInstalled(String),
-    #[error("pip {0}")]
-    Failed(String),
-    #[error("pip's report is not JSON: {0}")]
-    InvalidReport(serde_json::Error),
-}
-
-/// The package that holds a requirement's distribution.
-pub fn package_name(requirement: &str) -> Result<PackageName> {
-    Ok(PackageName::parse(&format!("python-{}", distribution(requirement)))?)
-}
+/// The file in a run's scratch folder that lists the wheels which pip saw.
+pub const SEEN_WHEELS: &str = "wheels.json";
 
 pub struct Pip<'a> {
     pub fetcher: &'a Fetcher<'a>,
-    pub python: &'a Python<'a>,
-    pub prefix: &'a Path,
+    pub python: Python,
+    pub host: &'a Host,
 }
 
 impl Pip<'_> {
-    /// The exact distributions that `requirements` need beyond what Python has already. Asking
-    /// first keeps a second numpy from hiding the one that GRASS's other modules were built for.
-    pub fn resolve(&self, requirements: &[&str]) -> Result<Vec<String>> {
-        let scratch = self.fetcher.cache.scratch()?;
-        let report = scratch.path().join("report.json");
-        let mut command = self.install();
-        command.args(["--dry-run", "--report"]).arg(&report).arg("--").args(requirements);
-        self.run(&format!("Resolving {}", requirements.join(", ")), command)?;
-        let report: Value = serde_json::from_slice(&fs::read(&report).failed_to("read", &report)?)
-            .map_err(PipError::InvalidReport)?;
-        let exact = |item: &Value| {
-            let name = item["metadata"]["name"].as_str()?;
-            Some(match item["is_direct"].as_bool() {
-                Some(true) => format!("{name} @ {}", item["download_info"]["url"].as_str()?),
-                _ => format!("{name}=={}", item["metadata"]["version"].as_str()?),
-            })
-        };
-        Ok(report["install"].as_array().into_iter().flatten().filter_map(exact).collect())
+    pub fn command(&self, verb: &str, scratch: &Path) -> Result<Command> {
+        let mut command = self.python.run(include_str!("run_pip.py"));
+        command.arg(scratch.join(SEEN_WHEELS)).arg(verb);
+        command.args([
+            "--disable-pip-version-check",
+            "--no-input",
+            "--no-color",
+            "--progress-bar=off",
+        ]);
+        // These settings are about where pip installs, or hide why it fails.
+        for name in
+            ["PIP_REQUIRE_VIRTUALENV", "PIP_USER", "PIP_UPGRADE", "PIP_NO_DEPS", "PIP_QUIET"]
+        {
+            command.env(name, "0");
+        }
+        command.env("TMPDIR", scratch).env("COLUMNS", "1000");
+        if self.fetcher.offline {
+            let links = scratch.join("cached");
+            for (_, file) in disk::tree(&self.fetcher.cache.path("wheels")) {
+                let name = file.file_name().filter(|_| file.extension() == Some(OsStr::new("whl")));
+                if let Some(link) = name.map(|name| links.join(name)) {
+                    disk::make_parent(&link)?;
+                    let _ = os::symlink(&file, link);
+                }
+            }
+            command.arg("--no-index").args(
+                links.exists().then_some([OsStr::new("-f"), links.as_ref()]).into_iter().flatten(),
+            );
+        }
+        Ok(command)
     }
 
-    /// One distribution, without those that it needs.
-    pub fn fetch(&self, requirement: &str) -> Result<FetchedPackage> {
-        let scratch = self.fetcher.cache.scratch()?;
-        let (root, modules) = (scratch.path().to_owned(), scratch.path().join(MODULES));
-        let mut command = self.install();
-        command.args(["--no-deps", "--no-compile", "--no-user", "--target"]).arg(&modules);
-        command.args(["--", requirement]);
-        self.run(&format!("Downloading {requirement}"), command)?;
-        disk::remove(&modules.join("bin"))?;
-        let name = package_name(requirement)?;
-        disk::write(&root.join("name"), name.as_str(), false)?;
-        let mut package = Package::read(root.clone(), Files::list(&root)?, name.as_str())?;
-        package.kind = Kind::Python;
-        package.meta.description = format!("The Python distribution {}", distribution(requirement));
-        package.meta.version = release(requirement).unwrap_or(package.meta.version);
-        let origin = Origin::Pip { requirement: requirement.to_owned() };
-        Ok(FetchedPackage::new(package, origin, Some(scratch)))
-    }
-
-    fn install(&self) -> Command {
-        let mut command = self.python.command(self.prefix);
-        command.args(["-m", "pip", "install", "--disable-pip-version-check", "--no-input"]);
-        command.args(self.fetcher.offline.then_some("--no-index"));
-        command
-    }
-
-    fn run(&self, title: &str, command: Command) -> Result<()> {
-        let progress = self.fetcher.reporter.begin(title, None);
+    pub fn run(&self, title: &str, command: Command) -> Result<()> {
+        let progress = self.fetcher.reporter.begin(&redact::text(title), None);
         let mut output = process::Tail::default();
         let status = process::stream(command, |line| {
+            let line = &redact::text(line);
             self.fetcher.reporter.detail(line);
-            progress.status(line);
+            progress.status(line.trim());
             output.push(line);
         })?;
-        if status.success() {
-            Ok(())
-        } else if output.lines().iter().any(|line| line.contains("No module named pip")) {
-            bail!(PipError::NotInstalled(self.python.interpreter.clone()))
-        } else {
-            Err(Error::from(PipError::Failed(process::ending(status))).details(output.last(8)))
+        match status.success() {
+            true => Ok(()),
+            false => Err(self.cause(&output.lines()).unwrap_or_else(|| {
+                Error::from(PipError::Failed(process::ending(status))).details(output.last(8))
+            })),
         }
+    }
+
+    /// pip's settings, from all of its files and variables.
+    pub fn settings(&self) -> Result<String> {
+        let mut command =
+            self.python.run("import runpy; runpy.run_module('pip', run_name='__main__')");
+        let output =
+            process::capture(command.args(["config", "list"]), std::time::Duration::from_secs(60))?;
+        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+    }
+
+    fn cause(&self, lines: &[String]) -> Option<Error> {
+        let after =
+            |sign: &str| lines.iter().find_map(|line| Some(line.split_once(sign)?.1.trim()));
+        let has = |signs: &[&str]| signs.iter().any(|sign| after(sign).is_some());
+        let host = self.host;
+        let download_failures =
+            ["ERROR: HTTP error", "OSError: HTTP", "OSError: ('Connection", "ReadTimeoutError: "];
+        Some(if lines.iter().any(|line| line.ends_with("No module named pip")) {
+            PipError::NotInstalled(host.to_string(), host.how_to_get_pip()).into()
+        } else if has(&["no such option: --dry-run", "no such option: --report"]) {
+            PipError::TooOld(host.to_string(), host.how_to_upgrade_pip()).into()
+        } else if has(&["DO NOT MATCH THE HASHES"]) {
+            let at = lines.iter().position(|line| line.contains("Expected sha256"))?;
+            let name = lines[at.saturating_sub(1)].split(" from ").next().unwrap_or("");
+            PipError::WrongHash(name.trim().to_owned()).into()
+        } else if let Some(rest) = after("gem: Could not fetch URL ") {
+            PipError::Unreachable(short_reason(rest)).into()
+        } else if let Some(line) =
+            lines.iter().find(|line| download_failures.iter().any(|sign| line.contains(sign)))
+        {
+            PipError::Unreachable(line.trim_start_matches("ERROR: ").to_owned()).into()
+        } else if has(&[
+            "subprocess-exited-with-error",
+            "metadata-generation-failed",
+            "Failed to build",
+            "BackendUnavailable",
+        ]) {
+            build_failure(lines, host).into()
+        } else if has(&["ResolutionImpossible"]) {
+            Unavailable::Conflict(self.conflict(lines)).into()
+        } else if has(&["requires a different Python"]) {
+            let line = after("ERROR: Package ")?.replace('\'', "");
+            Unavailable::Conflict(vec![line]).into()
+        } else {
+            let wanted = after("No matching distribution found for ")?.to_owned();
+            match self.fetcher.offline {
+                true => PipError::Offline(wanted).into(),
+                false => Unavailable::NotFound(wanted, host.version()).into(),
+            }
+        })
+    }
+
+    /// The lines that name the sides of a conflict, in the words of gem's user.
+    fn conflict(&self, lines: &[String]) -> Vec<String> {
+        let causes = lines.iter().skip_while(|line| !line.contains("The conflict is caused by"));
+        let causes = causes.skip(1).map(|line| line.trim()).take_while(|line| !line.is_empty());
+        let reword = |line: &str| match line.strip_prefix("The user requested (constraint) ") {
+            Some(held) => format!("{} has {}", self.host, held.replace("==", " ")),
+            None => line
+                .replace("The user requested", "the addon needs")
+                .replace(" depends on ", " needs "),
+        };
+        // pip names every release that it tried. The newest of each says enough.
+        let subject = |line: &&str| {
+            let (user, needed) = line.split_once(" depends on ").unwrap_or((line, line));
+            (
+                user.split(' ').next().map(str::to_owned),
+                needed.split(['<', '>', '=']).next().map(str::to_owned),
+                line.starts_with("The user").then(|| line.to_string()),
+            )
+        };
+        let causes: Vec<String> = causes.unique_by(subject).map(reword).take(8).collect();
+        let errors = lines.iter().filter_map(|line| line.strip_prefix("ERROR: ")).take(2);
+        if causes.is_empty() { errors.map(str::to_owned).collect() } else { causes }
     }
 }
 
-/// The first three numbers of the version in `name==version`.
-fn release(requirement: &str) -> Option<Version> {
-    let numbers =
-        requirement.split_once("==")?.1.split(|c: char| !c.is_ascii_digit() && c != '.').next()?;
-    let numbers: Vec<&str> = numbers.split('.').filter(|part| !part.is_empty()).take(3).collect();
-    version::parse(&numbers.join(".")).ok()
+/// The address and the innermost cause, without the layers of Python's exceptions.
+fn short_reason(failure: &str) -> String {
+    let failure = failure.trim_end_matches(" - skipping");
+    let (address, reason) = failure.split_once(": ").unwrap_or(("", failure));
+    let inner =
+        ["[Errno", "[SSL"].iter().find_map(|sign| reason.rsplit_once(sign)?.1.split_once("] "));
+    let reason = inner.map_or(reason, |(_, inner)| inner.trim_end_matches([')', '\'', '"']));
+    format!("{address}: {}", reason.split(" for url").next().unwrap_or(reason))
+}
+
+fn build_failure(lines: &[String], host: &Host) -> Unavailable {
+    let end = lines.iter().position(|line| line.contains("[end of output]")).unwrap_or(lines.len());
+    let started = lines[..end].iter().rev().find_map(|line| {
+        let name = line.strip_prefix("Collecting ").or(line.strip_prefix("Processing "))?;
+        name.split(" (from").next()?.rsplit('/').next()
+    });
+    let said = lines[..end].iter().map(|line| line.trim()).filter(|line| !line.is_empty());
+    let is_error = |line: &&str| line.contains("fatal error") || line.contains("ERROR:");
+    let errors = said.clone().filter(is_error).take(2);
+    let shown = errors.chain(said.tail(3)).unique().map(|line| format!("  {line}"));
+    let name = started.unwrap_or("a distribution");
+    let has = |sign: &str| lines.iter().any(|line| line.contains(sign));
+    let package = match known::system_package(
+        None,
+        requirement::name(name).split('-').next().unwrap_or(""),
+    ) {
+        None if has("Python.h: No such file") => {
+            Some(SystemPackage { debian: "python3-dev", conda: "python" })
+        }
+        None if has("gcc' failed: No such file") => {
+            Some(SystemPackage { debian: "build-essential", conda: "c-compiler" })
+        }
+        package => package,
+    };
+    let advice =
+        package.map(|package| format!("to get what it lacks, {}", host.how_to_get(package)));
+    Unavailable::BuildFailed(name.to_owned(), shown.chain(advice).collect())
 }

@@ -57,7 +57,7 @@ pub enum NeedKind {
     Call,
     /// A script holds a text that looks like the tool's name.
     Mention,
-    /// A record, a lock file or pip says that the package is used.
+    /// A record or a lock file says that the package is used.
     Use,
 }
 

@@ -94,13 +94,13 @@ impl<'a, 'c> Graph<'a, 'c> {
         }
         let Problem { request, installed, .. } = self.problem;
         let record = self.staying(installed.get(name));
-        let mut all = match (self.wanted.get(name), request.supplied.get(name), record) {
+        let mut all = match (self.wanted.get(name), record) {
             _ if request.excluded.contains(name) => {
                 record.map(Candidate::KeepInstalled).into_iter().collect()
             }
-            (Some(wanted), _, _) => self.of_wanted(wanted, record),
-            (_, Some(release), _) => vec![Candidate::Install(release.clone())],
-            (_, _, Some(record)) => self.of_installed(record),
+            (Some(wanted), _) => self.of_wanted(wanted, record),
+
+            (_, Some(record)) => self.of_installed(record),
             _ => found
                 .iter()
                 .filter(|one| !one.is_withdrawn)
@@ -242,7 +242,7 @@ impl<'a, 'c> Graph<'a, 'c> {
         let (Problem { request, installed, .. }, name) = (self.problem, &need.name);
         let is_present =
             |name| self.wanted.contains_key(name) || self.staying(installed.get(name)).is_some();
-        if is_present(name) || request.supplied.contains_key(name) {
+        if is_present(name) {
             return vec![name.clone()];
         }
         let owner =

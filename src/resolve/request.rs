@@ -1,7 +1,6 @@
 //! What a command wants of the prefix. Commands differ only in the request that they make.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
 
 use crate::catalog::{Release, Releases};
 use crate::fetch::FetchedPackage;
@@ -17,8 +16,7 @@ pub struct Request {
     pub moves_dependencies: bool,
     /// If there are none, each package keeps the flags that it was last built with.
     pub flags: Flags,
-    /// Releases that no catalog has, and that are installed if a package uses them.
-    pub supplied: HashMap<PackageName, Arc<Release>>,
+
     /// For each package, others that it uses although its files do not name them.
     pub uses: HashMap<PackageName, Vec<PackageName>>,
     /// Packages that have failed, and of which no release is taken.

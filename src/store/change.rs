@@ -1,6 +1,6 @@
 //! What a command asks the store to do.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 
 use super::events::HistoryAction;
@@ -15,6 +15,8 @@ pub struct BuiltPackage {
     /// Holds the record's files, laid out as in the prefix, except for the `pages`.
     pub folder: PathBuf,
     pub pages: HashMap<String, Content>,
+    /// Where each folder of its Python environments is now.
+    pub distributions: BTreeMap<String, PathBuf>,
     pub post: Option<PostHook>,
 }
 

@@ -129,6 +129,15 @@ impl Database {
                 let owner = owner.ok_or_else(|| invalid(format!("{path} has no package")))?;
                 records[*owner].files.insert(path, row.get(2)?);
             }
+            if tx.table_exists(None, "environments")? {
+                let mut environments = tx.prepare("SELECT package, list FROM environments")?;
+                let mut rows = environments.query([])?;
+                while let Some(row) = rows.next()? {
+                    let owner = index.get(row.get_ref(0)?.as_str()?);
+                    let owner = owner.ok_or_else(|| invalid("an environment has no package"))?;
+                    records[*owner].environments = from_json(row, 1)?;
+                }
+            }
             Ok(records)
         })
     }

@@ -28,6 +28,6 @@ impl Store<'_> {
         let _lock = self.lock()?;
         self.finish_pending(&database)?;
         database.drop_undos()?;
-        self.archive(&database, None)
+        self.archive(&database, None).and_then(|()| self.tidy_distributions(&database))
     }
 }

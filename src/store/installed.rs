@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 
 use itertools::Itertools;
 
+use super::distributions;
 use super::error::StoreError;
 use crate::error::Result;
 use crate::grass::{Installation, installation};
@@ -110,7 +111,10 @@ impl Installed {
 
     /// Whether every file of the package is still there.
     pub fn is_intact(&self, record: &Record) -> bool {
+        let folders =
+            distributions::used_by(record).map(|name| Path::new(distributions::IN_USE).join(name));
         record.files.keys().all(|path| disk::exists(&self.prefix.join(path)))
+            && folders.into_iter().all(|folder| self.prefix.join(folder).is_dir())
     }
 
     /// Whether the package can stay as it is: it is intact, and built for this GRASS.

@@ -162,7 +162,13 @@ impl Mover<'_> {
     }
 }
 
-fn sync_folders(folders: BTreeSet<PathBuf>) -> Result<()> {
+pub fn sync_files(files: &[PathBuf]) -> Result<()> {
+    let sync =
+        |file: &PathBuf| File::open(file).and_then(|file| file.sync_all()).failed_to("write", file);
+    parallel::map(files, sync_threads(files.len()), sync).into_iter().collect()
+}
+
+pub fn sync_folders(folders: BTreeSet<PathBuf>) -> Result<()> {
     let folders: Vec<PathBuf> = folders.into_iter().filter(|folder| folder.is_dir()).collect();
     parallel::map(&folders, sync_threads(folders.len()), |folder| disk::sync_folder(folder))
         .into_iter()

@@ -4,6 +4,7 @@ mod apply;
 mod backup;
 mod change;
 mod database;
+pub mod distributions;
 mod error;
 pub mod events;
 mod foreign;

@@ -41,6 +41,9 @@ impl Store<'_> {
         }
         // The read above has played back any journal of SQLite's that mattered.
         disk::remove(&self.state("extensions.db-journal"))?;
+        if self.state("work").exists() {
+            self.tidy_distributions(database)?;
+        }
         disk::remove(&self.state("work"))
     }
 
@@ -66,7 +69,9 @@ impl Store<'_> {
         }
         let kept: Vec<String> = database.undoable()?.iter().map(ToString::to_string).collect();
         for entry in fs::read_dir(&folder).into_iter().flatten().flatten() {
-            if !kept.iter().any(|number| entry.file_name() == number.as_str()) {
+            if entry.file_name() != "python"
+                && !kept.iter().any(|number| entry.file_name() == number.as_str())
+            {
                 disk::remove(&entry.path())?;
             }
         }

@@ -11,6 +11,10 @@ use crate::package::{Metadata, Origin, PackageName, Record};
 pub const COLUMNS: &str = "name, version, checksum, description, builder, requested, source, depends, \
                        tools, menu, texts, uninstall_hook, python, flags, built_for, pinned";
 
+/// This table is made when first needed, so it leaves the database's version as it is.
+const CREATE_ENVIRONMENTS: &str = "CREATE TABLE IF NOT EXISTS environments (\
+    package TEXT PRIMARY KEY COLLATE NOCASE REFERENCES packages ON DELETE CASCADE, list TEXT NOT NULL)";
+
 pub fn insert(tx: &Transaction, record: &Record) -> rusqlite::Result<()> {
     let meta = &record.meta;
     let sql = format!("INSERT INTO packages ({COLUMNS}) VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
@@ -36,6 +40,13 @@ pub fn insert(tx: &Transaction, record: &Record) -> rusqlite::Result<()> {
     for (path, hash) in &record.files {
         file.execute([path.as_str(), meta.name.as_str(), hash])?;
     }
+    if !record.environments.is_empty() {
+        tx.execute(CREATE_ENVIRONMENTS, [])?;
+        tx.execute(
+            "INSERT INTO environments VALUES (?, ?)",
+            [meta.name.as_str(), &json(&record.environments)?],
+        )?;
+    }
     Ok(())
 }
 
@@ -60,6 +71,7 @@ pub fn record(row: &Row) -> rusqlite::Result<Record> {
         built_for: row.get(14)?,
         tools: from_json(row, 8)?,
         files: Default::default(),
+        environments: Vec::new(),
     })
 }
 

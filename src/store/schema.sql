@@ -46,4 +46,5 @@ CREATE TABLE history (
 );
 CREATE INDEX undoable ON history (number) WHERE undo IS NOT NULL;
 
--- The tables earlier_files and earlier_folders are added when needed: see database.rs.
+-- The tables earlier_files, earlier_folders and environments are added when needed: see
+-- database.rs and rows.rs.

@@ -32,6 +32,7 @@ impl Store<'_> {
             reporter: self.reporter,
         };
         mover.prepare(&moves.sources)?;
+        self.add_distributions(change)?;
         if !arriving.is_empty() {
             reserve(&work.join("reserve"), staying.iter().chain(&arriving).copied())?;
         }

@@ -90,6 +90,16 @@ pub fn copy(from: &Path, to: &Path, executable: bool) -> Result<()> {
     set_executable(to, executable)
 }
 
+/// Gives a file a second name or, on another disk, copies it with its time.
+pub fn link_or_copy(from: &Path, to: &Path) -> Result<()> {
+    make_parent(to)?;
+    let copy = |_| {
+        fs::copy(from, to)?;
+        File::open(to)?.set_modified(fs::metadata(from)?.modified()?)
+    };
+    fs::hard_link(from, to).or_else(copy).failed_to("write", to)
+}
+
 /// Replaces a file by rename, so that a reader sees the old content or the new.
 ///
 /// The caller holds the prefix's lock. That allows a fixed scratch name, which the next

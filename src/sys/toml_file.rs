@@ -34,7 +34,11 @@ pub fn read<T: DeserializeOwned>(path: &Path, newest: u32) -> Result<T> {
         TomlError::Invalid { path: path.into(), line: line + 1, message: cause.message().into() }
     };
     // As gem writes it, the file says so in one line; that saves parsing it twice.
-    let is_current = text.lines().any(|line| line == format!("format = {newest}"));
+    let is_current = text.lines().any(|line| {
+        line.strip_prefix("format = ")
+            .and_then(|number| number.parse().ok())
+            .is_some_and(|format: u32| format <= newest)
+    });
     let format =
         if is_current { newest } else { toml::from_str::<Start>(&text).map_err(located)?.format };
     if format > newest {

@@ -8,6 +8,7 @@ use std::process::Stdio;
 use std::time::{Duration, Instant};
 
 use crate::package::Package;
+use crate::python::{self, Wheel};
 use crate::world::{GEM, Run, World};
 
 fn is_thorough() -> bool {
@@ -40,6 +41,30 @@ impl Scene {
                 _ => "query",
             })
             .succeeds();
+        Self::starting_from(world, command)
+    }
+
+    /// The upgrade changes one of two distributions, and so does its rollback.
+    fn with_environment(command: &'static str) -> Self {
+        let world = python::world();
+        for (name, version) in [("kit", "1.0"), ("kit", "2.0"), ("small", "1.0")] {
+            Wheel::new(name, version).publish(&world);
+        }
+        for version in ["2.0", "1.0"] {
+            world.add(python::addon(
+                &format!("{version}/r.a"),
+                "kit",
+                &format!("small\nkit=={version}"),
+            ));
+        }
+        let undone = if command == "rollback" { "" } else { "$GEM rollback" };
+        world
+            .sh(&format!("$GEM install 1.0/r.a --with-python-deps; $GEM install 2.0/r.a; {undone}"))
+            .succeeds();
+        Self::starting_from(world, command)
+    }
+
+    fn starting_from(world: World, command: &'static str) -> Self {
         world.sh("cp -a .grass8 saved").succeeds();
         let (old, start) = (state(&world), Instant::now());
         world.gem(command).succeeds();
@@ -98,8 +123,8 @@ fn state(world: &World) -> State {
     (files, walkdir::WalkDir::new(world.prefix("etc/gem/history")).into_iter().flatten().count())
 }
 
-fn at_every_point(command: &'static str) {
-    let scene = Scene::new(command);
+fn at_every_point(scene: Scene) {
+    let command = scene.command;
     let (mut random, mut outcomes, mut crashes) =
         (fastrand::Rng::with_seed(command.len() as u64), Vec::new(), 0);
     for point in 1.. {
@@ -142,32 +167,42 @@ const COMMANDS: [&str; 6] =
 
 #[test]
 fn install() {
-    at_every_point(COMMANDS[0]);
+    at_every_point(Scene::new(COMMANDS[0]));
 }
 
 #[test]
 fn replace() {
-    at_every_point(COMMANDS[1]);
+    at_every_point(Scene::new(COMMANDS[1]));
 }
 
 #[test]
 fn upgrade() {
-    at_every_point(COMMANDS[2]);
+    at_every_point(Scene::new(COMMANDS[2]));
 }
 
 #[test]
 fn uninstall() {
-    at_every_point(COMMANDS[3]);
+    at_every_point(Scene::new(COMMANDS[3]));
 }
 
 #[test]
 fn rollback() {
-    at_every_point(COMMANDS[4]);
+    at_every_point(Scene::new(COMMANDS[4]));
 }
 
 #[test]
 fn sync() {
-    at_every_point(COMMANDS[5]);
+    at_every_point(Scene::new(COMMANDS[5]));
+}
+
+#[test]
+fn upgrade_of_an_environment() {
+    at_every_point(Scene::with_environment("install 2.0/r.a"));
+}
+
+#[test]
+fn rollback_of_an_environment() {
+    at_every_point(Scene::with_environment("rollback"));
 }
 
 #[test]

@@ -62,7 +62,8 @@ fn sync_makes_any_prefix_equal_in_one_change_from_every_kind_of_source() {
 
 #[test]
 fn sync_brings_python_modules() {
-    let world = crate::needs::world_with_wheels();
+    let world = crate::python::world();
+    crate::python::Wheel::new("terrain_kit", "1.5").publish(&world);
     world.add(Package::python("r.a", "import terrain_kit"));
     world.sh(&format!("$GEM install r.a --with-python-deps; $GEM lock; $GEM sync --prefix other; {SAME_FILES} other .grass8/addons")).succeeds();
 }

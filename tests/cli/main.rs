@@ -32,6 +32,7 @@ mod needs;
 mod ownership;
 mod package;
 mod publish;
+mod python;
 mod races;
 #[cfg(feature = "workspace-tests")]
 mod release;

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::finding::{Finding, FindingKind};
+use super::python;
 use crate::commands::context::Context;
 use crate::error::Result;
 use crate::package::files::split;
@@ -41,11 +42,7 @@ pub fn examine(context: &Context, asks_tools: bool) -> Result<Vec<Finding>> {
         }
         findings.extend(hidden(context, record, &strays));
     }
-    let modules = context.python_modules();
-    for missing in modules.missing(&ours.iter().map(|record| &record.meta).collect::<Vec<_>>())? {
-        let message = modules.explain(&missing);
-        findings.push(Finding::new(FindingKind::Python, Some(&missing.package), message));
-    }
+    findings.extend(python::examine(context, &ours)?);
     let asked = if asks_tools && context.prober().can_ask_again() {
         with_new_answers(context, &ours, &findings)?
     } else {

@@ -2,4 +2,5 @@
 
 mod examine;
 pub mod finding;
+mod python;
 pub mod repair;

@@ -6,10 +6,12 @@ use serde::Serialize;
 
 use super::examine::examine;
 use super::finding::{Finding, FindingKind};
+use super::python::move_shared_packages;
 use crate::catalog::SourceOptions;
 use crate::commands::change::{self, ChangeOptions};
 use crate::commands::context::{Context, State};
 use crate::commands::install::{self, InstallOptions};
+use crate::commands::python::wants_pip;
 use crate::commands::reinstall;
 use crate::error::Result;
 use crate::package::PrefixPath;
@@ -66,6 +68,9 @@ fn repair(context: &Context, findings: &[Finding]) -> Result<Vec<Kept>> {
         context.store().apply(&Change { discarding, entry, ..Change::default() })?;
     }
 
+    if let Err(error) = move_shared_packages(context) {
+        warn(&"the shared Python modules", &error.full_text());
+    }
     let installed = context.installed()?;
     let is_absent =
         |name: &String| !name.eq_ignore_ascii_case("GRASS") && installed.find(name).is_none();
@@ -80,7 +85,16 @@ fn repair(context: &Context, findings: &[Finding]) -> Result<Vec<Kept>> {
     }
 
     let state @ State { installed, .. } = &context.state(&SourceOptions::default())?;
+    let wants_pip = wants_pip(None)?;
     let needs_files = |finding: &&Finding| match finding.kind {
+        FindingKind::Python => {
+            wants_pip
+                && finding
+                    .package
+                    .iter()
+                    .filter_map(|name| installed.get(name))
+                    .any(|record| context.lacks_modules(record, installed).unwrap_or(false))
+        }
         FindingKind::Missing | FindingKind::Changed | FindingKind::Stale => true,
         FindingKind::Hidden => finding.subject.is_none(),
         _ => false,

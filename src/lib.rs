@@ -14,7 +14,7 @@
 //! | `registry` | The format of a registry: its index, keys and pages. |
 //! | `fetch` | HTTP, git, archives and folders. |
 //! | `catalog` | What can be installed: registries, collections and bundled packages. |
-//! | `python` | The Python modules that addons need. |
+//! | `python` | Each addon's Python environment. |
 //! | `resolve` | The solver, and the plan that it gives. |
 //! | `builders` | Turns a package into staged files, outside the prefix. |
 //! | `commands` | Joins these into gem's commands. |

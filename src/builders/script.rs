@@ -32,7 +32,9 @@ impl Builder for ScriptBuilder<'_> {
 pub fn normalized(file: &str, script: &[u8]) -> Vec<u8> {
     let Ok(text) = grass_kit::text::decode(script) else { return script.to_vec() };
     let declares_encoding = text.lines().take(2).any(|line| {
-        line.starts_with('#') && line.contains("coding") && !line.to_lowercase().contains("utf")
+        line.trim_start().starts_with('#')
+            && line.contains("coding")
+            && !line.to_lowercase().contains("utf")
     });
     let (first, _) = text.split_once('\n').unwrap_or((&text, ""));
     let interpreter = first.strip_prefix("#!").map(str::trim);

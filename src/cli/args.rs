@@ -80,7 +80,7 @@ pub struct PythonArguments {
     /// Have pip fetch missing Python modules, for each addon alone
     #[arg(long, overrides_with = "no_python_deps")]
     with_python_deps: bool,
-    /// Do not, even if GRASS_GEM_WITH_PYTHON_DEPS is set
+    /// Fetch no Python modules, even if GRASS_GEM_WITH_PYTHON_DEPS is set
     #[arg(long)]
     no_python_deps: bool,
 }

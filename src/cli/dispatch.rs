@@ -67,7 +67,7 @@ enum Command {
     /// Add, remove, list and update registries
     #[command(subcommand)]
     Registry(registry::Action),
-    /// Rebuild the C addons that a GRASS upgrade made stale
+    /// Rebuild the addons that a new GRASS or Python made stale
     Rebuild(rebuild::Arguments),
     /// Compare the database, the files and GRASS, and repair
     Doctor(doctor::Arguments),

@@ -1,6 +1,6 @@
 //! `install`: installs the packages that the user names, with what they need.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use semver::Version;
@@ -8,11 +8,11 @@ use semver::Version;
 use super::change::{self, ChangeOptions};
 use super::context::{Context, State};
 use super::outcome::Outcome;
-use super::python;
+use super::{python, reinstall};
 use crate::catalog::{Catalog, CatalogError, Effort, Release, Releases, SourceOptions};
 use crate::error::{Error, Failure, Result, bail};
 use crate::fetch::spec;
-use crate::package::{Flags, PackageName};
+use crate::package::{Flags, PackageName, Record};
 use crate::resolve::{Follow, Keep, Request, Wanted};
 
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
@@ -57,6 +57,9 @@ pub fn install(context: &Context, options: &InstallOptions) -> Result<Outcome> {
             one.keep = Keep::IfSame;
         }
     }
+    if wants_pip && !options.no_deps {
+        wanted.extend(used_packages_without_modules(state, &wanted)?);
+    }
     let follow = if options.no_deps { Follow::DeclaredNeeds } else { Follow::NeedsAndCalls };
     let request = Request { follow, flags: options.flags.clone(), ..Request::of(wanted) };
     let how =
@@ -64,6 +67,30 @@ pub fn install(context: &Context, options: &InstallOptions) -> Result<Outcome> {
     let mut outcome = change::apply(state, request, how)?;
     outcome.failed.splice(..0, not_found);
     Ok(outcome)
+}
+
+/// The installed packages that the wanted ones use, and that lack Python modules.
+fn used_packages_without_modules(state: &State, wanted: &[Wanted]) -> Result<Vec<Wanted>> {
+    let State { context, installed, .. } = state;
+    let mut queue: Vec<&Record> = Vec::new();
+    for package in wanted.iter().filter_map(|one| Some(&one.releases[0].fetched()?.package)) {
+        let met = package.meta.depends.iter().filter(|need| installed.meets(need, None));
+        let names = met
+            .map(|need| need.name.as_str())
+            .chain(package.calls.iter().map(|call| call.tool.as_str()));
+        queue.extend(names.filter_map(|name| installed.find(name)));
+    }
+    let (mut seen, mut found) =
+        (wanted.iter().map(|one| &one.name).collect::<HashSet<_>>(), Vec::new());
+    while let Some(record) = queue.pop() {
+        if seen.insert(&record.meta.name) {
+            queue.extend(record.meta.depends.iter().filter_map(|need| installed.get(&need.name)));
+            if context.lacks_modules(record, installed)? {
+                found.extend(reinstall::for_environment(state, record).ok());
+            }
+        }
+    }
+    Ok(found)
 }
 
 /// Whether an installed package calls an available addon that is not among its dependencies, as

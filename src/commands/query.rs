@@ -10,7 +10,7 @@ use super::context::{Context, cannot};
 use crate::catalog::SourceOptions;
 use crate::error::{Error, ErrorContext, Result};
 use crate::fetch::{FetchedPackage, Spec};
-use crate::package::python::{Necessity, Supplier};
+use crate::package::python::{Necessity, Supplier, known};
 use crate::package::{Dependency, Metadata, Origin, PackageName, PrefixPath, Record, Texts, kind};
 use crate::report::{redact, suggest};
 use crate::store::Installed;
@@ -67,6 +67,7 @@ impl Summary {
                     module.necessity >= Necessity::Needed
                         && !module.requirement.is_empty()
                         && module.supplier() != Supplier::Interpreter
+                        && !known::is_ever_standard(module.import.as_deref().unwrap_or(""))
                 })
                 .map(|module| redact::text(&module.requirement))
                 .unique()

@@ -1,5 +1,6 @@
 //! Chooses the distributions of one addon's environment.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -202,6 +203,7 @@ impl<'a> Choice<'a> {
             .filter(|pin| pin.from_source && pin.url.is_none());
         let has_guess = asked.iter().any(|one| one.supplier() == Supplier::Guess);
         let sources = has_guess.then(|| built.map(|pin| pin.name.clone()).sorted().collect());
+        let last = RefCell::new(Query::default());
         let run = |more: &[String], is_held: &dyn Fn(&HostDistribution) -> bool, is_complete| {
             let is_free = |one: &&HostDistribution| {
                 self.fixed.iter().all(|own| own.manifest.pin.name != one.name)
@@ -210,7 +212,20 @@ impl<'a> Choice<'a> {
             let held = held.map(|one| format!("{}=={}", one.name, one.version));
             let requirements = requirements.iter().chain(more).cloned().sorted().dedup().collect();
             let held = held.filter(|text| requirement::parse(text).is_ok()).collect();
-            resolve(&Query { requirements, held, is_complete, sources: sources.clone() })
+            // Compiling another numpy would take long, and rarely succeeds.
+            let free = host
+                .distributions
+                .iter()
+                .filter(|one| !is_held(one) && host.has_compiled_files(one));
+            let only_wheels = free.map(|one| one.name.clone()).collect();
+            last.replace(Query {
+                requirements,
+                held,
+                is_complete,
+                sources: sources.clone(),
+                only_wheels,
+            });
+            resolve(&last.borrow())
         };
         let releases = run(&[], &|_| true, false).or_else(|error| {
             let Some(Unavailable::Conflict(causes)) = error.downcast() else { return Err(error) };
@@ -232,7 +247,11 @@ impl<'a> Choice<'a> {
                 None => second,
             })
         })?;
-        let set: Set = self.wheels.get(&releases).into_iter().try_collect()?;
+        let set: Result<Set> = self.wheels.get(&releases).into_iter().collect();
+        if let Err(Some(cause)) = set.as_ref().map_err(Error::downcast::<Unavailable>) {
+            self.wheels.pip.remember(&last.borrow(), Err(cause.clone()));
+        }
+        let set = set?;
         outline::check_hidden(&self.modules, &outline::of(&set, host), host).map(|()| set)
     }
 

@@ -28,11 +28,13 @@ def markers() -> "dict[str, str]":
 
 def distributions() -> "list[dict[str, object]]":
     """List the installed distributions in the order in which Python finds them."""
-    if sys.version_info < (3, 8):
+    try:
+        from importlib import metadata
+    except ImportError:
+        # It came with Python 3.8.
         return []
-    from importlib import metadata
 
-    found: "list[dict[str, object]]" = []
+    found: list[dict[str, object]] = []
     for one in metadata.distributions():
         try:
             fields, listed = one.metadata, one.read_text("top_level.txt")

@@ -156,6 +156,15 @@ impl<'a> Missing<'a> {
         self.environment?.unavailable.get(&redact::text(module.name()))
     }
 
+    /// Whether a needed module is surely absent. A name that gem has only failed to find in GRASS's
+    /// files is not.
+    pub fn is_fault(&self) -> bool {
+        let is_sure = |one: &Module| {
+            one.supplier() != Supplier::Grass || known::new_in_grass(one.name()).is_some()
+        };
+        self.modules.iter().any(|one| one.necessity >= Necessity::Needed && is_sure(one))
+    }
+
     /// One message about all of the needed modules. `command` is what has pip fetch them.
     pub fn warning(&self, package: &PackageName, command: &str) -> Option<String> {
         let host = self.checker.host;

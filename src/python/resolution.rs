@@ -30,6 +30,8 @@ pub struct Query {
     pub is_complete: bool,
     /// If set, only these distributions may be built from source.
     pub sources: Option<Vec<String>>,
+    /// These are never built from source.
+    pub only_wheels: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -88,6 +90,7 @@ impl Pip<'_> {
                 .arg("--only-binary=:all:")
                 .args(sources.iter().map(|name| format!("--no-binary={name}")));
         }
+        command.args(query.only_wheels.iter().map(|name| format!("--only-binary={name}")));
         command.arg("--").args(&query.requirements);
         let names = query.requirements.iter().map(|one| requirement::name(one)).join(", ");
         self.run(&format!("Resolving {names}"), command)?;

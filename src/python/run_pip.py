@@ -26,7 +26,7 @@ class IndexFailures(logging.Handler):
 
 
 def watch() -> None:
-    """Note every wheel's hash, and keep pip from building old sources while it backtracks."""
+    """Note every wheel's hash, and let pip build only the best source, where it has no wheel."""
     finder = importlib.import_module("pip._internal.index.package_finder")
     evaluate = finder.LinkEvaluator.evaluate_link
     select = finder.CandidateEvaluator.get_applicable_candidates
@@ -40,7 +40,7 @@ def watch() -> None:
 
     def prefer_wheels(self: object, *arguments: object, **named: object) -> object:
         candidates = select(self, *arguments, **named)
-        return [one for one in candidates if one.link.is_wheel] or candidates
+        return [one for one in candidates if one.link.is_wheel] or candidates[-1:]
 
     finder.LinkEvaluator.evaluate_link = note
     finder.CandidateEvaluator.get_applicable_candidates = prefer_wheels

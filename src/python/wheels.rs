@@ -14,7 +14,7 @@ use tempfile::TempDir;
 use super::error::PipError;
 use super::pip::Pip;
 use super::wheel;
-use crate::error::{IoContext, Result, bail};
+use crate::error::{Error, IoContext, Result, bail};
 use crate::package::python::Pin;
 use crate::store::distributions::{self, Unpacked};
 use crate::sys::{cache, disk, hash, parallel};
@@ -43,6 +43,8 @@ pub struct Wheels<'a> {
     /// Holds the distributions that the prefix does not have yet.
     pub scratch: TempDir,
     known: RefCell<HashMap<String, Option<Rc<Unpacked>>>>,
+    /// The releases that could not be had, so that no failed build is repeated.
+    failures: RefCell<HashMap<String, Error>>,
 }
 
 /// The release that a wheel in the cache stands for.
@@ -54,7 +56,13 @@ pub fn pin_of_cached(wheel: &Path) -> Option<Pin> {
 
 impl<'a> Wheels<'a> {
     pub fn new(pip: Pip<'a>, prefix: &'a Path) -> Result<Self> {
-        Ok(Self { scratch: pip.fetcher.cache.scratch()?, pip, prefix, known: RefCell::default() })
+        Ok(Self {
+            scratch: pip.fetcher.cache.scratch()?,
+            pip,
+            prefix,
+            known: RefCell::default(),
+            failures: RefCell::default(),
+        })
     }
 
     /// The name of a release's folder, in the prefix and in the cache. `key` tells its files apart.
@@ -131,15 +139,22 @@ impl<'a> Wheels<'a> {
 
     /// The release's wheel, which is put into the cache if it is not there.
     pub fn wheel(&self, Release { pin, file }: &Release) -> Result<(PathBuf, Pin)> {
-        match (self.cached(pin), file) {
+        let key = format!("{pin:?}");
+        if let Some(error) = self.failures.borrow().get(&key) {
+            return Err(error.clone());
+        }
+        let found = match (self.cached(pin), file) {
             (Some(found), _) => Ok(found),
             (None, Some(file)) if file.exists() => self.keep(pin, Some(file)),
             _ if pin.url.is_some() && self.pip.fetcher.offline => {
                 bail!(PipError::Offline(pin.to_string()))
             }
             _ if pin.url.is_some() && pin.hashes.is_empty() => self.keep(pin, None),
-            _ => self.download(&[pin])?.pop().ok_or(PipError::WrongHash(pin.to_string()).into()),
-        }
+            _ => self
+                .download(&[pin])
+                .and_then(|mut all| Ok(all.pop().ok_or(PipError::WrongHash(pin.to_string()))?)),
+        };
+        found.inspect_err(|error| drop(self.failures.borrow_mut().insert(key, error.clone())))
     }
 
     fn download(&self, pins: &[&Pin]) -> Result<Vec<(PathBuf, Pin)>> {

@@ -17,6 +17,7 @@ mod prefix;
 mod records;
 mod recovery;
 mod rows;
+mod sharing;
 mod transfer;
 
 pub use change::{Applied, BuiltPackage, Change, Kept, PostHook};

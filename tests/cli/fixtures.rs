@@ -107,3 +107,19 @@ fn records_with_a_needed_tool_and_a_failed_folder_open_whole() {
     assert_eq!(world.gem("query App --json").json()["depends"][0]["tools"][0], "r.good");
     assert_eq!(world.gem("lock --json").json()[1]["build"]["failed_folders"][0], "bad");
 }
+
+#[test]
+fn a_prefix_and_a_lock_file_with_a_python_environment_open_whole() {
+    let world = crate::python::world();
+    let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-2-environment");
+    world
+        .sh(&format!(
+            "cp -r '{fixture}'/. .; tar xf prefix.tar.gz; mkdir .grass8; mv prefix .grass8/addons"
+        ))
+        .succeeds();
+    assert_eq!(world.gem("query r.kit --json").json()["environment"][0], "kit==1.0");
+    let script =
+        "$GEM restore; $GEM doctor; r.kit --q; $GEM sync --prefix new >&2; new/scripts/r.kit --q
+        rm .grass8/addons/etc/gem/extensions.db; $GEM doctor --fix >&2; r.kit --q";
+    world.in_grass(script).succeeds().prints(&"kit 1.0\n".repeat(3));
+}

@@ -42,8 +42,10 @@ pub fn examine(context: &Context, records: &[Record]) -> Result<Vec<Finding>> {
             missing.take_fetched();
         }
         let command = python::fetch_command(context, name);
-        findings
-            .extend(missing.warning(name, &command).map(|text| finding(FindingKind::Python, text)));
+        findings.extend(missing.warning(name, &command).map(|text| Finding {
+            is_fault: missing.is_fault(),
+            ..finding(FindingKind::Python, text)
+        }));
         let note = |text| Finding { is_fault: false, ..finding(FindingKind::Python, text) };
         findings.extend(missing.note(name, &command).map(note));
     }

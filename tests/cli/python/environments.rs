@@ -31,6 +31,19 @@ fn two_addons_have_two_versions_and_a_third_sees_neither() {
 }
 
 #[test]
+fn an_installed_addon_that_is_called_gets_its_modules_too() {
+    let world = world();
+    Wheel::new("kit", "1.0").publish(&world);
+    world.install(addon("r.called", "kit", "kit"));
+    world.add(Package::python("r.a", "gs.run_command('r.called', quiet=True)"));
+    world
+        .in_grass("$GEM install ./r.a --with-python-deps >&2; r.a --q")
+        .succeeds()
+        .prints("kit 1.0\n");
+    assert_eq!(world.gem("history --json").json().as_array().unwrap().len(), 2);
+}
+
+#[test]
 fn the_workers_that_an_addon_starts_have_its_modules() {
     let world = world();
     Wheel::new("kit", "1.0")

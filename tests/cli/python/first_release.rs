@@ -9,7 +9,7 @@ fn old_world() -> World {
     let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-1-python");
     world
         .sh(&format!(
-            "cp -a '{fixture}'/. .; mkdir .grass8; mv prefix .grass8/addons; $GEM restore"
+            "cp -a '{fixture}'/. .; tar xf prefix.tar.gz; mkdir .grass8; mv prefix .grass8/addons; $GEM restore"
         ))
         .succeeds();
     world

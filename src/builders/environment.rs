@@ -2,14 +2,12 @@
 
 use std::fs;
 
-use itertools::Itertools;
-use serde_json::json;
-
 use super::context::BuildContext;
 use crate::error::{IoContext, Result};
 use crate::grass::launcher;
 use crate::package::PackageName;
 use crate::package::python::Environment;
+use crate::python::loader;
 use crate::sys::disk;
 
 /// What the addon's scripts see as `sys.executable`.
@@ -33,26 +31,16 @@ pub fn stage(context: &BuildContext) -> Result<()> {
     for (path, file) in disk::tree(stage).into_iter().filter(|(_, file)| !file.is_symlink()) {
         if path.ends_with(".py") || disk::starts_with(&file, launcher::START.as_bytes()) {
             let script = fs::read(&file).failed_to("read", &file)?;
-            let loader =
+            let target =
                 format!("{}{folder}/sitecustomize.py", "../".repeat(path.split('/').count()));
-            if let Some(script) = launcher::with_loader(&script, &loader) {
+            if let Some(script) = launcher::with_loader(&script, &target) {
                 disk::write(&file, script, disk::is_executable(&file))?;
             }
         }
     }
-    // JSON that holds only texts and lists is also Python.
-    let describe = |one: &Environment| {
-        let modules = one.distributions.iter().flat_map(|one| &one.modules).collect_vec();
-        let (folders, Environment { abi, prefix, replaces, hides, .. }) =
-            (one.folders().collect_vec(), one);
-        json!({"abi": [abi], "prefix": [prefix], "folders": folders, "modules": modules, "replaces": replaces, "hides": hides})
-    };
-    let call = format!("activate({:#})\n", json!(environments.iter().map(describe).collect_vec()));
+    let folders = |one: &Environment| one.folders().map(str::to_owned).collect();
+    let code = loader::text(&package.meta.python, environments, folders);
     let folder = stage.join(folder);
-    disk::write(
-        &folder.join("sitecustomize.py"),
-        include_str!("sitecustomize.py").to_owned() + &call,
-        false,
-    )?;
+    disk::write(&folder.join("sitecustomize.py"), code, false)?;
     disk::write(&folder.join("python"), PYTHON, true)
 }

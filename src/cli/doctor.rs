@@ -43,6 +43,14 @@ pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Resul
             "`gem doctor --fix` repairs what it can. If the stray files are not yours, --force \
              removes them too, and `gem rollback` brings them back",
         ),
+        // A finding about missing Python modules carries its own advice.
+        false
+            if faults
+                .iter()
+                .all(|one| one.kind == FindingKind::Python && one.subject.is_none()) =>
+        {
+            None
+        }
         false => (!arguments.fix).then_some("`gem doctor --fix` repairs what it can"),
     };
     bail!(Unhealthy(faults.len(), advice))

@@ -13,8 +13,8 @@ use crate::fetch::{FetchedPackage, Fetcher, spec};
 use crate::grass::views::Views;
 use crate::grass::{Installation, Prober, Python, installation};
 use crate::package::python::Environment;
-use crate::package::{Record, Tool};
-use crate::python::{Checker, Host};
+use crate::package::{Metadata, Record, Tool};
+use crate::python::{Checker, Host, Pip, trial};
 use crate::report::Reporter;
 use crate::store::{Installed, Store};
 use crate::sys::cache::user_folders;
@@ -125,6 +125,32 @@ impl<'a> Context<'a> {
     /// Why a package's Python environments do not serve this session, if they do not.
     pub(super) fn why_python_is_stale(&self, record: &Record) -> Option<String> {
         record.environments.first().and_then(|_| self.checker(None).ok()?.why_stale(record))
+    }
+
+    /// A sentence for each of a package's own modules that fails to import. `folders` hold them.
+    pub(super) fn failing_imports(
+        &self,
+        meta: &Metadata,
+        environments: &[Environment],
+        folders: &[PathBuf],
+    ) -> Result<Vec<String>> {
+        let checker = self.checker(None)?;
+        let Some(environment) = checker.host.environment(environments) else {
+            return Ok(Vec::new());
+        };
+        let pip = Pip {
+            fetcher: &self.fetcher,
+            python: Python::of(self.grass.as_ref()),
+            host: checker.host,
+        };
+        let modules: Vec<_> = meta.python.iter().filter(|module| checker.applies(module)).collect();
+        let describe = |(module, reason)| {
+            format!("{} has {module} from pip, but importing it fails: {reason}", meta.name)
+        };
+        Ok(trial::failures(&pip, &modules, environment, folders)?
+            .into_iter()
+            .map(describe)
+            .collect())
     }
 
     /// The releases that a package with these environments has in this session.

@@ -235,6 +235,12 @@ impl<'a, 's> PythonStep<'a, 's> {
                 missing.warning(name, &command).into_iter().chain(self.guesses(job, checker)),
             );
             notes.extend(missing.note(name, &command));
+            warnings.extend(
+                self.state
+                    .context
+                    .failing_imports(meta, &job.python.all, &job.python.search_path)
+                    .unwrap_or_default(),
+            );
         }
         (warnings, notes)
     }

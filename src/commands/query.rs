@@ -66,6 +66,7 @@ impl Summary {
                 .filter(|module| {
                     module.necessity >= Necessity::Needed
                         && !module.requirement.is_empty()
+                        && !module.is_for_grass
                         && module.supplier() != Supplier::Interpreter
                         && !known::is_ever_standard(module.import.as_deref().unwrap_or(""))
                 })

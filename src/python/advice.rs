@@ -61,7 +61,8 @@ impl Host {
                 "run {}, and use a virtual environment that is made with --system-site-packages",
                 apt(package.debian)
             ),
-            (false, _) => "install it in the way that this Python was installed".to_owned(),
+            (false, _) if package.conda == "gdal" && process::find("gdal-config").is_some() => format!("run `{} -m pip install gdal==$(gdal-config --version)`, or use GRASS's own Python", quoted(&self.executable.to_string_lossy())),
+(false, _) => "install it in the way that this Python was installed, or use GRASS's own Python".to_owned(),
         })
     }
 }

@@ -1,6 +1,5 @@
 //! Chooses the distributions of one addon's environment.
 
-use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -10,11 +9,10 @@ use pep508_rs::pep440_rs::Operator;
 
 use super::closure::{self, Closure};
 use super::error::Unavailable;
-use super::host::HostDistribution;
 use super::missing::Checker;
-use super::outline;
 use super::resolution::Query;
 use super::wheels::{Release, Wheels};
+use super::{outline, trial};
 use crate::error::{Error, Result, bail};
 use crate::grass::library;
 use crate::package::python::{Module, Necessity, Pin, Supplier, known, requirement};
@@ -25,14 +23,14 @@ pub type Set = Vec<Rc<Unpacked>>;
 
 /// The choice so far.
 pub struct Choice<'a> {
-    checker: Checker<'a>,
-    wheels: &'a Wheels<'a>,
+    pub checker: Checker<'a>,
+    pub wheels: &'a Wheels<'a>,
     /// The addon's modules that apply to this Python.
     pub modules: Vec<&'a Module>,
     /// Those that pip has been asked for with success.
     asked: Vec<&'a Module>,
     /// Releases that must be taken, and whose hashes have been checked.
-    fixed: Set,
+    pub fixed: Set,
     pub set: Set,
     pub unavailable: BTreeMap<String, String>,
 }
@@ -64,7 +62,7 @@ impl<'a> Choice<'a> {
                 }
             }
             if listed.is_empty() && !self.fixed.is_empty() {
-                self.set = self.solve(&[], resolve)?;
+                self.set = self.solve(&[], false, resolve)?;
             }
             self.add(&listed, resolve, force)?;
         } else {
@@ -74,6 +72,38 @@ impl<'a> Choice<'a> {
         for guess in self.absent(Supplier::Guess) {
             if self.absent(Supplier::Guess).contains(&guess) {
                 self.add(&[guess], resolve, force)?;
+            }
+        }
+        self.replace_numpy_if_too_old(resolve)
+    }
+
+    /// Some wheels, such as pyarrow's, refuse an old numpy without saying so in their requirements.
+    fn replace_numpy_if_too_old(&mut self, resolve: Resolve) -> Result<()> {
+        let Choice { checker, wheels, .. } = *self;
+        if checker.host.distribution("numpy").is_none()
+            || self.set.iter().any(|one| one.manifest.pin.name == "numpy")
+        {
+            return Ok(());
+        }
+        let blames_numpy = |set: &Set| {
+            wheels.compile(set)?;
+            let folders = set.iter().map(|one| one.folder.clone()).collect_vec();
+            let failures = trial::failures(
+                &wheels.pip,
+                &self.modules,
+                &outline::of(set, checker.host),
+                &folders,
+            )?;
+            Ok::<_, Error>(
+                failures.iter().any(|(_, reason)| reason.to_lowercase().contains("numpy")),
+            )
+        };
+        if blames_numpy(&self.set)? {
+            match self.solve(&self.asked, true, resolve) {
+                Ok(set) if !blames_numpy(&set)? => self.set = set,
+                Err(error) if error.downcast::<Unavailable>().is_none() => return Err(error),
+                // The install then reports the import that fails.
+                _ => {}
             }
         }
         Ok(())
@@ -139,7 +169,7 @@ impl<'a> Choice<'a> {
     fn add(&mut self, new: &[&'a Module], resolve: Resolve, force: bool) -> Result<()> {
         let Some(first) = new.first() else { return Ok(()) };
         let asked = [&self.asked, new].concat();
-        let found = self.solve(&asked, resolve).and_then(|set| {
+        let found = self.solve(&asked, false, resolve).and_then(|set| {
             let environment = outline::of(&set, self.checker.host);
             // A stranger's distribution may have a module of that name too, but hardly the same parts.
             let has_part = |path: &String| set.iter().any(|one| library::has_in(&one.folder, path));
@@ -185,91 +215,6 @@ impl<'a> Choice<'a> {
         Ok(())
     }
 
-    /// Keeps Python's versions if it can. Else it replaces as few as it can, or else all.
-    fn solve(&self, asked: &[&Module], resolve: Resolve) -> Result<Set> {
-        let host = self.checker.host;
-        let mut requirements = asked.iter().map(|one| one.requirement.clone()).collect_vec();
-        for one in &self.fixed {
-            let (wheel, pin) =
-                self.wheels.wheel(&Release { pin: one.manifest.pin.clone(), file: None })?;
-            requirements.extend(
-                reqwest::Url::from_file_path(wheel).map(|url| format!("{} @ {url}", pin.name)),
-            );
-        }
-        let built = self
-            .set
-            .iter()
-            .map(|one| &one.manifest.pin)
-            .filter(|pin| pin.from_source && pin.url.is_none());
-        let has_guess = asked.iter().any(|one| one.supplier() == Supplier::Guess);
-        let sources = has_guess.then(|| built.map(|pin| pin.name.clone()).sorted().collect());
-        let last = RefCell::new(Query::default());
-        let run = |more: &[String], is_held: &dyn Fn(&HostDistribution) -> bool, is_complete| {
-            let is_free = |one: &&HostDistribution| {
-                self.fixed.iter().all(|own| own.manifest.pin.name != one.name)
-            };
-            let held = host.distributions.iter().filter(is_free).filter(|one| is_held(one));
-            let held = held.map(|one| format!("{}=={}", one.name, one.version));
-            let requirements = requirements.iter().chain(more).cloned().sorted().dedup().collect();
-            let held = held.filter(|text| requirement::parse(text).is_ok()).collect();
-            // Compiling another numpy would take long, and rarely succeeds.
-            let free = host
-                .distributions
-                .iter()
-                .filter(|one| !is_held(one) && host.has_compiled_files(one));
-            let only_wheels = free.map(|one| one.name.clone()).collect();
-            last.replace(Query {
-                requirements,
-                held,
-                is_complete,
-                sources: sources.clone(),
-                only_wheels,
-            });
-            resolve(&last.borrow())
-        };
-        let releases = run(&[], &|_| true, false).or_else(|error| {
-            let Some(Unavailable::Conflict(causes)) = error.downcast() else { return Err(error) };
-            let imported = self.imported_from_python();
-            let own = run(&imported, &|one| one.is_local, false).and_then(|releases| {
-                match outline::replaced_binaries(host, releases.iter().map(|one| &one.pin))
-                    .is_empty()
-                {
-                    true => Ok(releases),
-                    false => run(&imported, &|_| false, true),
-                }
-            });
-            own.map_err(|second| match second.downcast::<Unavailable>() {
-                Some(Unavailable::Conflict(more)) if more == causes => second,
-                Some(why) => {
-                    let why = format!("and the addon cannot have a set of its own, because {why}");
-                    Unavailable::Conflict([&causes[..], &[why]].concat()).into()
-                }
-                None => second,
-            })
-        })?;
-        let set: Result<Set> = self.wheels.get(&releases).into_iter().collect();
-        if let Err(Some(cause)) = set.as_ref().map_err(Error::downcast::<Unavailable>) {
-            self.wheels.pip.remember(&last.borrow(), Err(cause.clone()));
-        }
-        let set = set?;
-        outline::check_hidden(&self.modules, &outline::of(&set, host), host).map(|()| set)
-    }
-
-    /// The public distributions of Python's from which the addon imports.
-    fn imported_from_python(&self) -> Vec<String> {
-        let imports = self.modules.iter().filter(|one| one.import.is_some() && one.is_from_pip());
-        let needed = imports.filter(|one| one.necessity > Necessity::Optional);
-        let found = needed.filter_map(|one| self.checker.host.provider_of(known::top(one.name())));
-        // GRASS's own library imports numpy for its arrays and maps.
-        let uses_arrays = self.modules.iter().any(|one| {
-            ["grass.pygrass", "grass.script.array"]
-                .iter()
-                .any(|start| one.name().starts_with(start))
-        });
-        let found = found.chain(self.checker.host.distribution("numpy").filter(|_| uses_arrays));
-        found.filter(|one| !one.is_local).map(|one| one.name.clone()).collect()
-    }
-
     pub fn closure(&self, set: &Set) -> Closure {
         let all = set.iter().map(|one| outline::distribution(one)).collect_vec();
         let root = |module: &&Module| match &module.import {
@@ -294,6 +239,15 @@ impl<'a> Choice<'a> {
                 own.or_else(|| Some(&of_python()?.name)).cloned()
             }
         };
-        closure::of(&self.modules.iter().filter_map(root).collect_vec(), set, self.checker.host)
+        let mut roots = self.modules.iter().filter_map(root).collect_vec();
+        // No requirement may name a numpy that replaces Python's.
+        let has = |name: &str| all.iter().any(|one| one.pin.name == name);
+        if has("numpy")
+            && self.checker.host.distribution("numpy").is_some()
+            && roots.iter().any(|root| has(&requirement::name(root)))
+        {
+            roots.push("numpy".to_owned());
+        }
+        closure::of(&roots, set, self.checker.host)
     }
 }

@@ -49,7 +49,9 @@ def distributions() -> "list[dict[str, object]]":
                 "modules": sorted(
                     set(filter(str.isidentifier, names)) - {"__pycache__"}
                 ),
-                "is_local": bool(one.read_text("direct_url.json")),
+                # conda builds its packages with pip from files, which says nothing of them.
+                "is_local": bool(one.read_text("direct_url.json"))
+                and (one.read_text("INSTALLER") or "pip").strip() in ("pip", "uv"),
             }
         except (AttributeError, KeyError, OSError, TypeError, ValueError):
             # An uninstall that broke off leaves a folder without metadata.

@@ -1,7 +1,7 @@
 //! Makes addons' environments for the session's Python, outside the prefix.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -20,10 +20,7 @@ use crate::grass::Python;
 use crate::package::python::{Distribution, Environment, Module, Necessity, Pin, Supplier};
 use crate::package::{Metadata, Record};
 use crate::store::distributions::Unpacked;
-use crate::sys::{hash, parallel, process};
-
-/// Compiles modules now, because the users of a shared prefix cannot write there.
-const COMPILE: &str = "import compileall, re; compileall.compile_dir(sys.argv[1], ddir='', quiet=2, rx=re.compile('/tests/'))";
+use crate::sys::hash;
 
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("the versions in the lock file do not fit {0}:")]
@@ -44,7 +41,6 @@ pub struct Environments<'a> {
     /// Look for newer releases, and go on without what cannot be had.
     force: bool,
     answers: RefCell<HashMap<PathBuf, Result<Vec<Release>>>>,
-    compiled: RefCell<HashSet<PathBuf>>,
 }
 
 impl<'a> Environments<'a> {
@@ -55,9 +51,8 @@ impl<'a> Environments<'a> {
         force: bool,
     ) -> Result<Self> {
         let pip = Pip { fetcher, python: Python::of(checker.grass), host: checker.host };
-        let (checker, (answers, compiled)) =
-            (Checker { shared: None, ..checker }, Default::default());
-        Ok(Self { checker, wheels: Wheels::new(pip, prefix)?, force, answers, compiled })
+        let (checker, answers) = (Checker { shared: None, ..checker }, Default::default());
+        Ok(Self { checker, wheels: Wheels::new(pip, prefix)?, force, answers })
     }
 
     /// Has pip choose what the addon lacks. It gives nothing if the addon lacks nothing.
@@ -106,13 +101,11 @@ impl<'a> Environments<'a> {
         can_resolve: bool,
     ) -> Result<Option<Supplied>> {
         let (mut set, mut failures) = (Vec::new(), Vec::new());
-        for (pin, found) in pins.iter().zip(self.get(pins)) {
-            match found.as_ref().map_err(Error::downcast) {
+        for (_pin, found) in pins.iter().zip(self.get(pins)) {
+            match found.as_ref().map_err(Error::downcast::<Unavailable>) {
                 Ok(unpacked) => set.push(unpacked.clone()),
                 // A marker may spare this Python the release, so only the closure tells if it matters.
-                Err(Some(Unavailable::NotFound(..))) => failures
-                    .push(format!("{pin} has no file for this Python, or pip's index lacks it")),
-                Err(Some(cause)) => failures.push(format!("{pin}: {cause}")),
+                Err(Some(cause)) => failures.push(cause.to_string()),
                 Err(None) => return found.map(|_| None),
             }
         }
@@ -230,33 +223,15 @@ impl<'a> Environments<'a> {
         }
         environment.from_python = closure.from_python.into_iter().collect();
         Ok(self
+            .wheels
             .compile(&closure.taken)
             .and_then(|()| merge::joined(&closure.taken, &self.wheels))
             .and_then(|joined| {
-                self.compile(joined.as_slice())?;
+                self.wheels.compile(joined.as_slice())?;
                 environment.joined = joined.as_ref().map(|one| one.name());
                 let folders =
                     closure.taken.iter().chain(&joined).map(|one| (one.name(), one.folder.clone()));
                 Ok(Some(Supplied { environment, folders: folders.collect() }))
             }))
-    }
-
-    fn compile(&self, set: &[Rc<Unpacked>]) -> Result<()> {
-        let is_new = |folder: &PathBuf| {
-            folder.starts_with(self.wheels.scratch.path())
-                && self.compiled.borrow_mut().insert(folder.clone())
-        };
-        let largest_first =
-            set.iter().sorted_by_key(|one| std::cmp::Reverse(one.manifest.files.len()));
-        let new = largest_first.map(|one| one.folder.clone()).filter(is_new).collect_vec();
-        let Pip { python, fetcher, .. } = &self.wheels.pip;
-        let _busy = fetcher.reporter.busy("Compiling Python modules");
-        // A file that does not compile is an error only if it is imported.
-        let compile = |folder: &PathBuf| {
-            let mut command = python.run(COMPILE);
-            command.arg(folder).env_remove("PYTHONPYCACHEPREFIX").env_remove("PYTHONOPTIMIZE");
-            process::stream(command, |_| {}).map(drop)
-        };
-        parallel::map(&new, parallel::cores(), compile).into_iter().collect()
     }
 }

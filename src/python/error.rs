@@ -11,6 +11,9 @@ pub enum Unavailable {
     #[error("pip finds no release of {0} for Python {1}")]
     #[diagnostic(help("{WITHOUT}"))]
     NotFound(String, String),
+    #[error("{0} has wheels, but none for Python {1} on this system")]
+    #[diagnostic(help("{WITHOUT}"))]
+    NoWheel(String, String),
     #[error("the requirements conflict:\n{}", .0.join("\n"))]
     #[diagnostic(help("{WITHOUT}"))]
     Conflict(Vec<String>),

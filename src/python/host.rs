@@ -91,6 +91,13 @@ impl Host {
         hash::parts(self.path.iter().chain(&self.user_site).map(|folder| change_tag(folder)))
     }
 
+    /// A text that is the same for Pythons of one version that have the same distributions.
+    pub fn fingerprint(&self) -> String {
+        let installed =
+            self.distributions.iter().map(|one| format!("{} {}", one.name, one.version));
+        hash::parts([self.abi().to_owned()].into_iter().chain(installed))
+    }
+
     /// Such as `3.11`.
     pub fn version(&self) -> String {
         self.markers.python_version().to_string()

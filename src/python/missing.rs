@@ -119,7 +119,15 @@ impl<'a> Checker<'a> {
         let needed = missing.to_fetch().filter(|one| one.necessity >= Necessity::Needed);
         let absent = needed.map(Module::name).collect_vec();
         let Some(environment) = missing.environment else {
-            let other = format!("Python {} in {}", last.python, last.prefix);
+            let replaced = Some(last.replaces.join(", "))
+                .filter(|_| last.abi == host.abi())
+                .map(|names| format!(", whose {names} they replace"));
+            let other = format!(
+                "Python {} in {}{}",
+                last.python,
+                last.prefix,
+                replaced.unwrap_or_default()
+            );
             return (!absent.is_empty())
                 .then(|| format!("{name} has its Python modules for {other}, and this is {host}"));
         };
@@ -149,7 +157,7 @@ impl<'a> Missing<'a> {
     pub fn take_fetched(&mut self) -> Option<String> {
         let fetched = self.to_fetch().collect_vec();
         self.modules.retain(|module| !fetched.contains(module));
-        (!fetched.is_empty()).then(|| redact::text(&fetched.into_iter().map(label).join(", ")))
+        (!fetched.is_empty()).then(|| redact::text(&labels(&fetched)))
     }
 
     fn why_unavailable(&self, module: &Module) -> Option<&'a String> {
@@ -157,10 +165,15 @@ impl<'a> Missing<'a> {
     }
 
     /// Whether a needed module is surely absent. A name that gem has only failed to find in GRASS's
-    /// files is not.
+    /// files is not, nor is another version of a system's module.
     pub fn is_fault(&self) -> bool {
-        let is_sure = |one: &Module| {
-            one.supplier() != Supplier::Grass || known::new_in_grass(one.name()).is_some()
+        let is_sure = |one: &Module| match one.supplier() {
+            Supplier::Grass => known::new_in_grass(one.name()).is_some(),
+            Supplier::System(_) => {
+                one.import.is_some()
+                    || self.checker.host.distribution(&one.distribution()).is_none()
+            }
+            _ => true,
         };
         self.modules.iter().any(|one| one.necessity >= Necessity::Needed && is_sure(one))
     }
@@ -175,10 +188,7 @@ impl<'a> Missing<'a> {
         let mut lines =
             others.map(|one| format!("{package} {}", self.cause(one))).unique().collect_vec();
         if !wanted.is_empty() {
-            lines.push(format!(
-                "{package} needs what {host} lacks: {}",
-                wanted.iter().copied().map(label).join(", ")
-            ));
+            lines.push(format!("{package} needs what {host} lacks: {}", labels(&wanted)));
             lines.push(format!("{command} gets that with pip, for this addon alone"));
             lines
                 .extend((!host.has_module("pip")).then(|| {
@@ -200,6 +210,15 @@ impl<'a> Missing<'a> {
         let (name, host) = (module.name(), self.checker.host);
         match (module.supplier(), self.why_unavailable(module)) {
             (_, Some(reason)) => format!("needs {name}, which pip could not supply: {reason}"),
+            (Supplier::System(_), _)
+                if let Some(own) = host.distribution(&module.distribution())
+                    && module.import.is_none() =>
+            {
+                format!(
+                    "asks for {name}, and gets the {} {} of {host}, because that must fit the system's library",
+                    own.name, own.version
+                )
+            }
             (Supplier::System(package), _) => {
                 format!("needs {name}, which {host} lacks; {}", host.how_to_get(package))
             }
@@ -237,6 +256,16 @@ impl<'a> Missing<'a> {
                 )
             }
         }
+    }
+}
+
+fn labels(modules: &[&Module]) -> String {
+    let (listed, imported): (Vec<&Module>, Vec<&Module>) =
+        modules.iter().partition(|one| one.import.is_none());
+    let [listed, imported] = [listed, imported].map(|all| all.into_iter().map(label).join(", "));
+    match listed.is_empty() || imported.is_empty() {
+        true => listed + &imported,
+        false => format!("{listed} and, unless that provides it, {imported}"),
     }
 }
 

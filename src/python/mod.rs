@@ -7,14 +7,18 @@ mod environments;
 mod error;
 mod host;
 pub mod legacy;
+pub mod loader;
 mod merge;
 mod missing;
 mod outline;
 mod pip;
 mod resolution;
+mod solve;
+pub mod trial;
 mod wheel;
 mod wheels;
 
 pub use environments::{Environments, Supplied};
 pub use host::Host;
 pub use missing::Checker;
+pub use pip::Pip;

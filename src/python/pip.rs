@@ -65,6 +65,13 @@ impl Pip<'_> {
             let line = &redact::text(line);
             self.fetcher.reporter.detail(line);
             progress.status(line.trim());
+            // A log has no status line, and would seem to hang during a large download.
+            let size = line
+                .strip_suffix(" MB)")
+                .and_then(|rest| rest.rsplit_once('(')?.1.parse::<f64>().ok());
+            if line.trim().starts_with("Downloading ") && size.is_some_and(|size| size >= 50.0) {
+                self.fetcher.reporter.note(line.trim());
+            }
             output.push(line);
         })?;
         match status.success() {
@@ -131,7 +138,13 @@ impl Pip<'_> {
         let causes = lines.iter().skip_while(|line| !line.contains("The conflict is caused by"));
         let causes = causes.skip(1).map(|line| line.trim()).take_while(|line| !line.is_empty());
         let reword = |line: &str| match line.strip_prefix("The user requested (constraint) ") {
-            Some(held) => format!("{} has {}", self.host, held.replace("==", " ")),
+            Some(held)
+                if held.contains("==")
+                    && self.host.distribution(&requirement::name(held)).is_some() =>
+            {
+                format!("{} has {}", self.host, held.replace("==", " "))
+            }
+            Some(limit) => format!("a constraint allows only {limit}"),
             None => line
                 .replace("The user requested", "the addon needs")
                 .replace(" depends on ", " needs "),
@@ -170,7 +183,7 @@ fn build_failure(lines: &[String], host: &Host) -> Unavailable {
     let said = lines[..end].iter().map(|line| line.trim()).filter(|line| !line.is_empty());
     let is_error = |line: &&str| line.contains("fatal error") || line.contains("ERROR:");
     let errors = said.clone().filter(is_error).take(2);
-    let shown = errors.chain(said.tail(3)).unique().map(|line| format!("  {line}"));
+    let shown = errors.chain(said.tail(4)).unique().map(|line| format!("  {line}"));
     let name = started.unwrap_or("a distribution");
     let has = |sign: &str| lines.iter().any(|line| line.contains(sign));
     let package = match known::system_package(
@@ -187,5 +200,11 @@ fn build_failure(lines: &[String], host: &Host) -> Unavailable {
     };
     let advice =
         package.map(|package| format!("to get what it lacks, {}", host.how_to_get(package)));
-    Unavailable::BuildFailed(name.to_owned(), shown.chain(advice).collect())
+    Unavailable::BuildFailed(
+        name.to_owned(),
+        shown
+            .chain(advice)
+            .chain(["--verbose shows all that the build prints".to_owned()])
+            .collect(),
+    )
 }

@@ -24,7 +24,7 @@ const LIFETIME: Duration = Duration::from_secs(24 * 3600);
 #[derive(Debug, Clone, Default)]
 pub struct Query {
     pub requirements: Vec<String>,
-    /// Versions that must stay, each as `NAME==VERSION`.
+    /// Constraints, such as `NAME==VERSION` for a version that must stay.
     pub held: Vec<String>,
     /// Choose everything, even what Python has.
     pub is_complete: bool,
@@ -50,11 +50,7 @@ struct SeenWheel {
 impl Pip<'_> {
     /// Where the answer to a query is cached.
     pub fn answer_file(&self, query: &Query) -> PathBuf {
-        let installed =
-            self.host.distributions.iter().map(|one| format!("{} {}", one.name, one.version));
-        let key = hash::parts(
-            [format!("{query:?}"), self.host.abi().to_owned()].into_iter().chain(installed),
-        );
+        let key = hash::parts([format!("{query:?}"), self.host.fingerprint()]);
         self.fetcher.cache.path(format!("python/answer-{}.json", &key[..24]))
     }
 
@@ -92,7 +88,7 @@ impl Pip<'_> {
         }
         command.args(query.only_wheels.iter().map(|name| format!("--only-binary={name}")));
         command.arg("--").args(&query.requirements);
-        let names = query.requirements.iter().map(|one| requirement::name(one)).join(", ");
+        let names = query.requirements.iter().map(|one| requirement::name(one)).unique().join(", ");
         self.run(&format!("Resolving {names}"), command)?;
         let report: Value = serde_json::from_slice(&fs::read(&report).failed_to("read", &report)?)
             .map_err(|cause| PipError::InvalidReport(cause.to_string()))?;

@@ -2,7 +2,7 @@
 //! file's hash is checked before any of it runs.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -11,15 +11,18 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
-use super::error::PipError;
-use super::pip::Pip;
+use super::error::{PipError, Unavailable};
+use super::pip::{Pip, SEEN_WHEELS};
 use super::wheel;
 use crate::error::{Error, IoContext, Result, bail};
 use crate::package::python::Pin;
 use crate::store::distributions::{self, Unpacked};
-use crate::sys::{cache, disk, hash, parallel};
+use crate::sys::{cache, disk, hash, parallel, process};
 
 const ABOUT: &str = "about.json";
+
+/// Compiles modules now, because the users of a shared prefix cannot write there.
+const COMPILE: &str = "import compileall, re; compileall.compile_dir(sys.argv[1], ddir='', quiet=2, rx=re.compile('/tests/'))";
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Release {
@@ -45,6 +48,7 @@ pub struct Wheels<'a> {
     known: RefCell<HashMap<String, Option<Rc<Unpacked>>>>,
     /// The releases that could not be had, so that no failed build is repeated.
     failures: RefCell<HashMap<String, Error>>,
+    compiled: RefCell<HashSet<PathBuf>>,
 }
 
 /// The release that a wheel in the cache stands for.
@@ -62,6 +66,7 @@ impl<'a> Wheels<'a> {
             prefix,
             known: RefCell::default(),
             failures: RefCell::default(),
+            compiled: RefCell::default(),
         })
     }
 
@@ -157,6 +162,26 @@ impl<'a> Wheels<'a> {
         found.inspect_err(|error| drop(self.failures.borrow_mut().insert(key, error.clone())))
     }
 
+    /// Compiles those of the distributions that are new.
+    pub fn compile(&self, set: &[Rc<Unpacked>]) -> Result<()> {
+        let is_new = |folder: &PathBuf| {
+            folder.starts_with(self.scratch.path())
+                && self.compiled.borrow_mut().insert(folder.clone())
+        };
+        let largest_first =
+            set.iter().sorted_by_key(|one| std::cmp::Reverse(one.manifest.files.len()));
+        let new = largest_first.map(|one| one.folder.clone()).filter(is_new).collect_vec();
+        let Pip { python, fetcher, .. } = &self.pip;
+        let _busy = fetcher.reporter.busy("Compiling Python modules");
+        // A file that does not compile is an error only if it is imported.
+        let compile = |folder: &PathBuf| {
+            let mut command = python.run(COMPILE);
+            command.arg(folder).env_remove("PYTHONPYCACHEPREFIX").env_remove("PYTHONOPTIMIZE");
+            process::stream(command, |_| {}).map(drop)
+        };
+        parallel::map(&new, parallel::cores(), compile).into_iter().collect()
+    }
+
     fn download(&self, pins: &[&Pin]) -> Result<Vec<(PathBuf, Pin)>> {
         let scratch = self.pip.fetcher.cache.scratch()?;
         let (list, folder) = (scratch.path().join("pins.txt"), scratch.path().join("files"));
@@ -168,7 +193,22 @@ impl<'a> Wheels<'a> {
         let mut command = self.pip.command("download", scratch.path())?;
         command.args(["--no-deps", "--prefer-binary", "-r"]).arg(list).arg("--dest").arg(&folder);
         command.args(pins.iter().all(|pin| !pin.from_source).then_some("--only-binary=:all:"));
-        self.pip.run(&format!("Downloading {}", pins.iter().join(", ")), command)?;
+        self.pip.run(&format!("Downloading {}", pins.iter().join(", ")), command).map_err(
+            |error| match (error.downcast(), pins) {
+                (Some(Unavailable::NotFound(_, python)), [pin]) => {
+                    let start = format!("\"{}-{}-", pin.name.replace('-', "_"), pin.version);
+                    let seen = fs::read_to_string(scratch.path().join(SEEN_WHEELS))
+                        .unwrap_or_default()
+                        .to_lowercase();
+                    if seen.contains(&start) {
+                        Unavailable::NoWheel(pin.to_string(), python.clone()).into()
+                    } else {
+                        error
+                    }
+                }
+                _ => error,
+            },
+        )?;
         let keep = |(_, file): (String, PathBuf)| {
             let hash = hash::content(&file).failed_to("read", &file)?;
             self.keep(

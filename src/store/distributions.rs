@@ -1,6 +1,6 @@
 //! The Python distributions that addons' environments share, each in a folder of its own.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
@@ -8,15 +8,10 @@ use std::time::{Duration, SystemTime};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::change::Change;
-use super::database::Database;
-use super::error::StoreError;
-use super::journal;
-use super::prefix::Store;
-use crate::error::{IoContext, Result, bail};
+use crate::error::{IoContext, Result};
 use crate::package::Record;
 use crate::package::python::Pin;
-use crate::sys::{crash, disk, hash, parallel};
+use crate::sys::{disk, hash, parallel};
 
 const FORMAT: u32 = 1;
 const MANIFEST: &str = "gem-manifest.json";

@@ -4,13 +4,11 @@
 //! it afterwards. So the journal need not list its files. After every change, whether it was
 //! completed or undone, the folders that no record names are set aside or removed.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
-use std::fs::{self, File};
+use std::collections::{HashMap, HashSet};
+use std::fs::{self};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
 
 use itertools::Itertools;
-use serde::{Deserialize, Serialize};
 
 use super::change::Change;
 use super::database::Database;
@@ -20,8 +18,7 @@ use super::journal;
 use super::prefix::Store;
 use crate::error::{IoContext, Result, bail};
 use crate::package::Record;
-use crate::package::python::Pin;
-use crate::sys::{crash, disk, hash, parallel};
+use crate::sys::{crash, disk, hash};
 
 fn folders_in(place: &Path) -> Vec<PathBuf> {
     fs::read_dir(place).into_iter().flatten().flatten().map(|entry| entry.path()).collect()

@@ -11,6 +11,7 @@ use crate::commands::context::{Context, State};
 use crate::commands::python::{self, EnvironmentSource};
 use crate::commands::reinstall;
 use crate::error::{ErrorContext, Result};
+use crate::package::python::Environment;
 use crate::package::{PackageName, Record};
 use crate::python::legacy;
 use crate::resolve::{Follow, Request};
@@ -21,6 +22,7 @@ pub fn examine(context: &Context, records: &[Record]) -> Result<Vec<Finding>> {
     for record in records.iter().filter(|one| !one.meta.python.is_empty() || legacy::is_shared(one))
     {
         let (name, checker) = (&record.meta.name, context.checker(Some(records))?);
+        let count = findings.len();
         for folder in distributions::used_by(record).unique() {
             if let Some((kind, path)) =
                 damage.entry(folder).or_insert_with(|| damaged_file(context, folder))
@@ -34,12 +36,25 @@ pub fn examine(context: &Context, records: &[Record]) -> Result<Vec<Finding>> {
         }
         let finding = |kind, message| Finding::new(kind, Some(name), message);
         findings.extend(
-            legacy::fault(record, checker.host).map(|harm| finding(FindingKind::Python, harm)),
+            legacy::fault(record, checker.host)
+                .map(|harm| finding(FindingKind::Python, harm).about(name)),
         );
         let mut missing = checker.missing(&record.meta.python, &record.environments);
         if let Some(why) = context.why_python_is_stale(record) {
             findings.push(finding(FindingKind::Stale, format!("{why}; `gem rebuild` mends that")));
             missing.take_fetched();
+        }
+        if findings.len() == count && !context.mode.dry_run {
+            let own = checker
+                .host
+                .environment(&record.environments)
+                .into_iter()
+                .flat_map(Environment::folders);
+            let folders = own
+                .map(|folder| context.prefix.join(distributions::IN_USE).join(folder))
+                .collect_vec();
+            let failures = context.failing_imports(&record.meta, &record.environments, &folders)?;
+            findings.extend(failures.into_iter().map(|text| finding(FindingKind::Python, text)));
         }
         let command = python::fetch_command(context, name);
         findings.extend(missing.warning(name, &command).map(|text| Finding {

@@ -40,6 +40,8 @@ pub struct Imports {
     pub importers: Vec<(String, Necessity)>,
     /// Each call of a function with a text that could name a module.
     pub calls: Vec<(String, Import)>,
+    /// Requirements that keep to the releases in which the file's calls work.
+    pub limits: Vec<&'static str>,
 }
 
 /// `is_script` says that the file is run, and not imported.
@@ -186,6 +188,9 @@ impl<'a> Finder<'a> {
             (last_name(&call.func), call.arguments.find_argument_value("name", 0));
         let mut modules = first.map(|first| self.texts_of(first)).unwrap_or_default();
         modules.retain(|text| text.chars().all(|c| c.is_alphanumeric() || "._".contains(c)));
+        self.found.limits.extend(known::limit_for(&dotted(&call.func), |name| {
+            call.arguments.find_keyword(name).is_some()
+        }));
         match function {
             "import_module" | "__import__" => {
                 modules.iter().for_each(|module| self.add(module, None));

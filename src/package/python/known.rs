@@ -42,6 +42,21 @@ const WITHDRAWN: [(&str, &str, u32); 6] = [
     ("time", "clock", 8),
 ];
 
+/// What addons still call, and later releases have dropped: the end of the function's name, a keyword
+/// argument if only that was dropped, and the releases that have it.
+const DROPPED: [[&str; 3]; 7] = [
+    ["LogisticRegression", "multi_class", "scikit-learn<1.8"],
+    ["Classifier", "base_estimator", "scikit-learn<1.4"],
+    ["cm.get_cmap", "", "matplotlib<3.11"],
+    ["integrate.cumtrapz", "", "scipy<1.14"],
+    ["integrate.simps", "", "scipy<1.14"],
+    ["integrate.trapz", "", "scipy<1.14"],
+    ["interp2d", "", "scipy<1.14"],
+];
+
+/// The parts of GRASS's library that import numpy.
+const USE_NUMPY: &str = "grass.pygrass.modules.grid grass.pygrass.raster grass.pygrass.rpc grass.pygrass.vector grass.script.array grass.temporal";
+
 /// What 8.4.1's library has beyond 8.2.1's, and 8.5.0's beyond that. Some of the first came in 8.3.
 const NEW_IN_GRASS: [((u64, u64), &str); 2] = [
     ((8, 4), "grass.experimental grass.grassdb.history SeriesMap create_project"),
@@ -154,4 +169,28 @@ pub fn new_in_grass(path: &str) -> Option<(&str, (u64, u64))> {
         let found = NEW_IN_GRASS.iter().find(|(_, names)| has(names, start) || has(names, last));
         found.map(|(version, _)| (start, *version))
     })
+}
+
+pub fn uses_numpy(path: &str) -> bool {
+    USE_NUMPY.split(' ').any(|part| {
+        path.strip_prefix(part).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    })
+}
+
+/// The requirement that keeps to the releases in which a call works, if later ones have dropped it.
+pub fn limit_for(function: &str, has_keyword: impl Fn(&str) -> bool) -> Option<&'static str> {
+    let is_it = |[name, keyword, _]: &[&str; 3]| {
+        function.ends_with(name) && (keyword.is_empty() || has_keyword(keyword))
+    };
+    DROPPED.into_iter().find(is_it).map(|[.., limit]| limit)
+}
+
+/// The distribution that an author means who lists one of the commonest modules by its own name.
+pub fn meant_by(name: &str) -> Option<&'static str> {
+    match name {
+        "ogr" | "osr" => distribution("osgeo"),
+        "pil" => distribution("PIL"),
+        "cv2" | "dateutil" | "osgeo" | "skimage" | "sklearn" | "yaml" => distribution(name),
+        _ => None,
+    }
 }

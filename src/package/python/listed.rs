@@ -146,6 +146,16 @@ impl Listed {
             },
             _ => wanted.to_owned(),
         };
+        let wanted =
+            match known::meant_by(&requirement::name(&wanted)).filter(|_| !wanted.contains('@')) {
+                Some(meant) => {
+                    self.warnings.push(format!(
+                        "{place}: `{line}` names a module, so gem takes its distribution, {meant}"
+                    ));
+                    meant.to_owned()
+                }
+                None => wanted,
+            };
         let hashes = options.split([' ', '=']).filter_map(|word| word.strip_prefix("sha256:"));
         let hashes = hashes.map(str::to_ascii_lowercase).collect();
         let module = Module { necessity, hashes, ..Module::listed(wanted) };

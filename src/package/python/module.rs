@@ -23,6 +23,12 @@ pub struct Module {
     /// Some of what is imported from it, if its distribution is a guess.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub parts: Vec<String>,
+    /// GRASS's library imports it for the addon.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_for_grass: bool,
+    /// Requirements that rule out the releases which lack something that the addon calls.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub limits: Vec<String>,
     /// The package index that the list of requirements names.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub index: Option<String>,

@@ -8,7 +8,7 @@ use ruff_python_ast::Stmt;
 use super::conditions::{self, Pythons};
 use super::imports::{self, Import, Imports};
 use super::module::{Module, Necessity, Supplier};
-use super::{known, listed};
+use super::{known, listed, requirement};
 use crate::package::files::{Files, split};
 use crate::package::script;
 
@@ -74,6 +74,11 @@ pub fn find(
             None if module.necessity == Necessity::Optional && module.requirement.is_empty() => {}
             None => modules.push(module),
         }
+    }
+    for limit in sources.iter().flat_map(|source| &source.imports.limits).unique() {
+        let limited =
+            modules.iter_mut().filter(|one| one.distribution() == requirement::name(limit));
+        limited.for_each(|module| module.limits.push((*limit).to_owned()));
     }
     (modules, warnings)
 }
@@ -198,8 +203,25 @@ impl Source<'_> {
                 if is_guarded || is_anothers { Necessity::Optional } else { place.necessity },
             ))
         };
-        all.iter().filter(|import| !is_own(&import.module)).filter_map(module).collect()
+        let mut modules =
+            all.iter().filter(|import| !is_own(&import.module)).filter_map(module).collect_vec();
+        modules.extend(
+            modules
+                .iter()
+                .filter_map(|(module, necessity)| {
+                    imported_by_grass(module).map(|one| (one, *necessity))
+                })
+                .collect_vec(),
+        );
+        modules
     }
+}
+
+/// numpy, if GRASS's library imports that for this module. A virtual environment may lack it.
+fn imported_by_grass(module: &Module) -> Option<Module> {
+    let numpy =
+        || Module { is_for_grass: true, pythons: module.pythons, ..Module::imported("numpy") };
+    known::uses_numpy(module.name()).then(numpy)
 }
 
 /// The name by which an import is checked, unless it cannot be missing.

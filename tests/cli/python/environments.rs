@@ -102,6 +102,58 @@ fn an_addon_that_needs_another_numpy_gets_a_whole_set_or_the_conflict_is_named()
 }
 
 #[test]
+fn a_wheel_that_refuses_pythons_numpy_only_when_imported_gets_its_own() {
+    let world = world();
+    let check = "import numpy\nif numpy.__version__ < '9': raise ImportError('needs NumPy 9')\n__version__ = numpy.__version__";
+    Wheel::new("arrows", "1.0").file("arrows/__init__.py", check).publish(&world);
+    world.add(addon("r.a", "arrows", "arrows"));
+    world
+        .gem("install ./r.a --with-python-deps")
+        .succeeds()
+        .says("r.a has arrows from pip, but importing it fails: ImportError: needs NumPy 9");
+    world.gem("doctor").fails_with("1 fault").prints("needs NumPy 9");
+
+    Wheel::new("numpy", "99.0").publish(&world);
+    let script = "$GEM rebuild r.a --with-python-deps --force; echo >>r.a/r.a.py; $GEM upgrade; $GEM doctor; r.a --q";
+    world.in_grass(script).succeeds().prints("arrows 99.0\n");
+}
+
+#[test]
+fn an_addons_own_part_of_a_namespace_comes_before_pythons() {
+    let world = world();
+    Wheel::of("plots", "mpl_toolkits/more", "1.0")
+        .file("mpl_toolkits/__init__.py", "")
+        .install_for_user(&world);
+    Wheel::of("plots", "mpl_toolkits/more", "2.0").publish(&world);
+    world.add(addon("r.a", "mpl_toolkits.more", "plots>=2"));
+    world
+        .in_grass("$GEM install ./r.a --with-python-deps; r.a --q")
+        .succeeds()
+        .prints("mpl_toolkits.more 2.0\n");
+}
+
+#[test]
+fn a_call_that_later_releases_dropped_keeps_pip_to_an_earlier_one_if_there_is_one() {
+    let world = world();
+    world.sh("python3 -m venv venv").succeeds();
+    Wheel::of("scikit-learn", "sklearn", "1.9").publish(&world);
+    world.add(Package::python(
+        "r.a",
+        "import sklearn\ndef model():\n  return sklearn.LogisticRegression(multi_class='auto')",
+    ));
+    let install = ". venv/bin/activate; $GEM install ./r.a --with-python-deps --force";
+    world.sh(install).succeeds().prints("scikit-learn 1.9");
+    for version in ["1.6", "1.7"] {
+        Wheel::of("scikit-learn", "sklearn", version).publish(&world);
+    }
+    world.sh(install).succeeds().prints("scikit-learn 1.7");
+    world
+        .sh(&format!("echo 'scikit-learn<1.7' >limits; export PIP_CONSTRAINT=limits; {install}"))
+        .succeeds()
+        .prints("scikit-learn 1.6");
+}
+
+#[test]
 fn a_pure_distribution_is_replaced_alone_and_what_uses_it_is_kept_consistent() {
     let world = world();
     Wheel::new("base_kit", "1.0").install_for_user(&world);

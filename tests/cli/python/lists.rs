@@ -67,3 +67,17 @@ fn poetrys_ranges_become_pips() {
         serde_json::json!(expected)
     );
 }
+
+#[test]
+fn a_listed_module_and_another_version_of_gdal_are_explained() {
+    let world = world();
+    Wheel::of("scikit-image", "skimage", "1.0").publish(&world);
+    world.add(addon("r.a", "skimage", "skimage\nogr\nGDAL==99.0"));
+    world
+        .gem("install ./r.a --with-python-deps")
+        .succeeds()
+        .says("`skimage` names a module, so gem takes its distribution, scikit-image")
+        .says("asks for GDAL==99.0, and gets the gdal 3.")
+        .prints("python scikit-image 1.0\n");
+    world.gem("doctor").succeeds();
+}

@@ -111,3 +111,15 @@ fn a_repository_is_pinned_by_its_commit() {
     crate::git::commit(&world, "kit-1.0", "");
     world.in_grass("$GEM sync >&2; r.a --q").succeeds().prints("kit 1.0\n");
 }
+
+#[test]
+fn a_release_without_a_wheel_for_this_python_is_told_from_one_that_is_gone() {
+    let world = world();
+    Wheel::new("kit", "1.0").tag("cp311-none-any").publish(&world);
+    world.add(addon("r.a", "kit", "kit"));
+    world.sh(LOCK).succeeds();
+    world
+        .sh(&format!("{PYPY}; $GEM sync"))
+        .fails_with("kit 1.0 has wheels, but none for Python 3.9");
+    world.sh("rm wheels/*; $GEM sync").fails_with("pip finds no release of kit==1.0");
+}

@@ -74,7 +74,7 @@ fn a_new_python_is_noticed_and_mended_and_the_old_one_still_works() {
     world
         .in_grass(&format!("{PYPY}; $GEM query; r.a --q || $GEM doctor"))
         .prints("(stale)")
-        .says("r.a has kit only for another Python")
+        .says("r.a has its modules only for another Python")
         .prints("r.a has its Python modules for Python 3.11 in /usr, and this is Python 3.9");
     world
         .in_grass(&format!("{PYPY}; $GEM rebuild >&2; r.a --q; $GEM doctor; $GEM rebuild"))
@@ -120,4 +120,13 @@ fn the_command_in_the_warning_works_as_it_is_printed() {
     let command = warning.split('`').nth(1).unwrap().replacen("gem", "$GEM", 1);
     // Only the installed files are left.
     world.in_grass(&format!("rm -r r.a .cache; {command}; $GEM doctor --prefix 'my addons'; 'my addons/scripts/r.a' --q")).succeeds().prints("skimage 1.0\n");
+}
+
+#[test]
+fn a_bare_virtual_environment_lacks_what_grasss_library_imports() {
+    let world = world();
+    world.add(Package::python("r.a", "def work():\n  from grass.script import array"));
+    let run =
+        world.sh("python3 -m venv --without-pip venv; . venv/bin/activate; $GEM install ./r.a");
+    run.succeeds().says("lacks: numpy\n").says("this Python has no pip, so first run `");
 }

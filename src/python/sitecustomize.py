@@ -24,8 +24,8 @@ class Adviser:
         if name in self.modules:
             self.modules = []
             sys.stderr.write(
-                f"WARNING: {os.path.basename(HERE)} has {name} only for another Python. "
-                "Run `gem rebuild` in this session.\n"
+                f"WARNING: {os.path.basename(HERE)} has its modules only for another Python. "
+                f"Run `gem rebuild` in this session to get {name}.\n"
             )
 
 
@@ -54,6 +54,16 @@ def activate(environments: "list[dict[str, list[str]]]") -> None:
             for name in os.listdir(folder):
                 if name.endswith(".pth"):
                     site.addpackage(folder, name, set(sys.path))
+        # Python may have its own part of a package such as mpl_toolkits, which would hide ours.
+        for name in environment["namespaces"] if own else []:
+            parts = [os.path.join(folder, *name.split(".")) for folder in folders]
+            package = (
+                importlib.import_module(name)
+                if any(map(os.path.isdir, parts))
+                else None
+            )
+            if package and hasattr(package, "__path__"):
+                package.__path__ = [*filter(os.path.isdir, parts), *package.__path__]
         for name in environment["hides"]:
             sys.modules[name] = None  # type: ignore[assignment]
         if os.path.dirname(sys.executable) != HERE:

@@ -101,7 +101,7 @@ impl<'a> Environments<'a> {
         can_resolve: bool,
     ) -> Result<Option<Supplied>> {
         let (mut set, mut failures) = (Vec::new(), Vec::new());
-        for (_pin, found) in pins.iter().zip(self.get(pins)) {
+        for found in self.get(pins) {
             match found.as_ref().map_err(Error::downcast::<Unavailable>) {
                 Ok(unpacked) => set.push(unpacked.clone()),
                 // A marker may spare this Python the release, so only the closure tells if it matters.

@@ -29,13 +29,20 @@ def get(url: str, headers: dict[str, str]) -> bytes:
         return bytes(answer.read())
 
 
-def file_names(index: str, distribution: str) -> list[str]:
+def file_names(index: str, requirement: str) -> list[str]:
     """List the files in the newest wheel, or else in the newest source archive."""
+    distribution, _, limit = requirement.partition("<")
     page = f"{index.rstrip('/')}/{re.sub(r'[-_.]+', '-', distribution).lower()}/"
     accept = {"Accept": "application/vnd.pypi.simple.v1+json"}
     files = json.loads(get(page, accept))["files"]
     files = [file for file in files if not file.get("yanked")]
     wheels = [file for file in files if file["filename"].endswith(".whl")]
+    if limit:
+        wheels = [
+            file
+            for file in wheels
+            if int(re.split(r"[-.]", file["filename"])[1]) < int(limit)
+        ]
     newest = max(wheels or files, key=lambda file: file["upload-time"])
     url = urllib.parse.urljoin(page, newest["url"])
     if not newest["filename"].endswith((".whl", ".zip")):

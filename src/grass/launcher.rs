@@ -59,8 +59,9 @@ pub fn with_loader(script: &[u8], loader: &str) -> Option<Vec<u8>> {
         return None;
     }
     let at = marks + syntax::start_of_code(&text)?;
+    // `compile` would name the file in a traceback, but its first call takes Python 2 ms.
     let statement = format!(
-        "__name__ == \"__main__\" and (lambda file: exec(compile(open(file, \"rb\").read(), file, \"exec\"), \
+        "__name__ == \"__main__\" and (lambda file: exec(open(file, \"rb\").read(), \
          {{\"__file__\": file}}))(__import__(\"os\").path.realpath(__file__ + \"/{loader}\")){LOADER_END}"
     );
     Some([&script[..at], statement.as_bytes(), &script[at..]].concat())

@@ -10,9 +10,9 @@ use pep508_rs::pep440_rs::Operator;
 use super::closure::{self, Closure};
 use super::error::Unavailable;
 use super::missing::Checker;
+use super::outline;
 use super::resolution::Query;
 use super::wheels::{Release, Wheels};
-use super::{outline, trial};
 use crate::error::{Error, Result, bail};
 use crate::grass::library;
 use crate::package::python::{Module, Necessity, Pin, Supplier, known, requirement};
@@ -28,10 +28,12 @@ pub struct Choice<'a> {
     /// The addon's modules that apply to this Python.
     pub modules: Vec<&'a Module>,
     /// Those that pip has been asked for with success.
-    asked: Vec<&'a Module>,
+    pub asked: Vec<&'a Module>,
     /// Releases that must be taken, and whose hashes have been checked.
     pub fixed: Set,
     pub set: Set,
+    /// A requirement that one of the releases has, and does not declare.
+    pub undeclared: Option<&'static str>,
     pub unavailable: BTreeMap<String, String>,
 }
 
@@ -46,8 +48,8 @@ impl<'a> Choice<'a> {
         fixed: Set,
     ) -> Self {
         let modules = modules.iter().filter(|module| checker.applies(module)).collect();
-        let (asked, unavailable) = Default::default();
-        Self { checker, wheels, modules, asked, set: fixed.clone(), fixed, unavailable }
+        let (asked, undeclared, unavailable) = Default::default();
+        Self { checker, wheels, modules, asked, set: fixed.clone(), fixed, undeclared, unavailable }
     }
 
     /// Adds what is missing. The listed requirements come first, because they may provide an import
@@ -74,39 +76,8 @@ impl<'a> Choice<'a> {
                 self.add(&[guess], resolve, force)?;
             }
         }
+        self.add_setuptools_if_assumed(resolve)?;
         self.replace_numpy_if_too_old(resolve)
-    }
-
-    /// Some wheels, such as pyarrow's, refuse an old numpy without saying so in their requirements.
-    fn replace_numpy_if_too_old(&mut self, resolve: Resolve) -> Result<()> {
-        let Choice { checker, wheels, .. } = *self;
-        if checker.host.distribution("numpy").is_none()
-            || self.set.iter().any(|one| one.manifest.pin.name == "numpy")
-        {
-            return Ok(());
-        }
-        let blames_numpy = |set: &Set| {
-            wheels.compile(set)?;
-            let folders = set.iter().map(|one| one.folder.clone()).collect_vec();
-            let failures = trial::failures(
-                &wheels.pip,
-                &self.modules,
-                &outline::of(set, checker.host),
-                &folders,
-            )?;
-            Ok::<_, Error>(
-                failures.iter().any(|(_, reason)| reason.to_lowercase().contains("numpy")),
-            )
-        };
-        if blames_numpy(&self.set)? {
-            match self.solve(&self.asked, true, resolve) {
-                Ok(set) if !blames_numpy(&set)? => self.set = set,
-                Err(error) if error.downcast::<Unavailable>().is_none() => return Err(error),
-                // The install then reports the import that fails.
-                _ => {}
-            }
-        }
-        Ok(())
     }
 
     fn wanted(&self, supplier: Supplier) -> Vec<&'a Module> {
@@ -240,13 +211,12 @@ impl<'a> Choice<'a> {
             }
         };
         let mut roots = self.modules.iter().filter_map(root).collect_vec();
-        // No requirement may name a numpy that replaces Python's.
+        // No requirement may name setuptools, or a numpy that replaces Python's.
         let has = |name: &str| all.iter().any(|one| one.pin.name == name);
-        if has("numpy")
-            && self.checker.host.distribution("numpy").is_some()
-            && roots.iter().any(|root| has(&requirement::name(root)))
-        {
-            roots.push("numpy".to_owned());
+        if roots.iter().any(|root| has(&requirement::name(root))) {
+            let numpy = self.checker.host.distribution("numpy").map(|_| "numpy");
+            let unnamed = numpy.into_iter().chain(["setuptools"]).filter(|name| has(name));
+            roots.extend(unnamed.map(str::to_owned));
         }
         closure::of(&roots, set, self.checker.host)
     }

@@ -22,6 +22,8 @@ pub struct Checker<'a> {
 /// What one addon lacks.
 pub struct Missing<'a> {
     pub modules: Vec<&'a Module>,
+    /// The limits that rule out the release which the addon gets.
+    passed_limits: Vec<&'a String>,
     environment: Option<&'a Environment>,
     checker: Checker<'a>,
 }
@@ -103,10 +105,16 @@ impl<'a> Checker<'a> {
                 && self.applies(one)
                 && !self.is_met(one, environment)
         };
+        let present = modules.iter().filter(|one| {
+            !one.limits.is_empty() && self.applies(one) && self.is_met(one, environment)
+        });
+        let limits = present.flat_map(|one| &one.limits).unique();
+        let passed_limits = limits.filter(|one| !self.has_release(one, environment)).collect();
         let modules =
             modules.iter().filter(is_absent).sorted_by_key(|one| std::cmp::Reverse(one.necessity));
         Missing {
             modules: modules.unique_by(|one| one.name()).collect(),
+            passed_limits,
             environment,
             checker: self,
         }
@@ -198,11 +206,19 @@ impl<'a> Missing<'a> {
         (!lines.is_empty()).then(|| redact::text(&lines.join("\n").replace('\n', "\n  ")))
     }
 
-    /// The same about the modules that only some of its features need.
+    /// The same about the modules, and the releases, that only some of its features need.
     pub fn note(&self, package: &PackageName, command: &str) -> Option<String> {
         let names =
             self.to_fetch().filter(|one| one.necessity == Necessity::Useful).map(label).join(", ");
-        (!names.is_empty()).then(|| format!("{package} can also use {names}; {command} gets that"))
+        let limits = self.passed_limits.iter().join(", ");
+        let lines = [
+            (!names.is_empty()).then(|| format!("{package} can also use {names}; {command} gets that")),
+            (!limits.is_empty()).then(|| {
+                let host = self.checker.host;
+                format!("{package} was written for {limits}, and {host} gets a later release, so some of its features may fail")
+            }),
+        ];
+        lines.into_iter().flatten().reduce(|first, second| format!("{first}\n  {second}"))
     }
 
     /// Why pip does not supply a module, to follow the package's name.

@@ -15,6 +15,7 @@ mod pip;
 mod resolution;
 mod solve;
 pub mod trial;
+mod undeclared;
 mod wheel;
 mod wheels;
 

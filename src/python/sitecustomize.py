@@ -4,8 +4,7 @@ The addon's scripts run this file first. So does a Python that one of them start
 `sys.executable`, which is how joblib and multiprocessing start their workers.
 """
 
-import importlib
-import importlib.machinery
+import _imp  # Built in, whereas importing importlib would slow every start.
 import os
 import site
 import sys
@@ -31,7 +30,7 @@ class Adviser:
 
 def activate(environments: "list[dict[str, list[str]]]") -> None:
     """Put the environment for this Python on the search path."""
-    abi = [importlib.machinery.EXTENSION_SUFFIXES[0]]
+    abi = [_imp.extension_suffixes()[0]]
     fitting = [one for one in environments if one["abi"] == abi]
     own = [one for one in fitting if one["prefix"] == [os.path.realpath(sys.prefix)]]
     if not own:
@@ -57,13 +56,10 @@ def activate(environments: "list[dict[str, list[str]]]") -> None:
         # Python may have its own part of a package such as mpl_toolkits, which would hide ours.
         for name in environment["namespaces"] if own else []:
             parts = [os.path.join(folder, *name.split(".")) for folder in folders]
-            package = (
-                importlib.import_module(name)
-                if any(map(os.path.isdir, parts))
-                else None
-            )
+            parts = [part for part in parts if os.path.isdir(part)]
+            package = __import__(name, fromlist=["__name__"]) if parts else None
             if package and hasattr(package, "__path__"):
-                package.__path__ = [*filter(os.path.isdir, parts), *package.__path__]
+                package.__path__ = [*parts, *package.__path__]
         for name in environment["hides"]:
             sys.modules[name] = None  # type: ignore[assignment]
         if os.path.dirname(sys.executable) != HERE:
@@ -80,7 +76,7 @@ def step_aside() -> None:
     sys.path[:] = [one for one in sys.path if os.path.realpath(one) != HERE]
     this = sys.modules.pop(__name__)
     try:
-        importlib.import_module(__name__)
+        __import__(__name__)
     except ImportError:
         sys.modules[__name__] = this
 

@@ -32,14 +32,14 @@ impl Choice<'_> {
             let mut query = self.query(asked, held)?;
             query.requirements.extend(own_numpy.then(|| "numpy".to_owned()));
             let ask = |limits: &[String]| {
-                last.replace(Query { held: [&query.held, limits].concat(), ..query.clone() });
+                let mut query = query.clone();
+                query.held.extend_from_slice(limits);
+                // An old release's source would take long to compile, and rarely suits a new Python.
+                query.only_wheels.extend(limits.iter().map(|one| requirement::name(one)));
+                last.replace(query);
                 resolve(&last.borrow())
             };
-            let limits = self.limits(held);
-            ask(&limits).or_else(|error| match error.downcast::<Unavailable>() {
-                Some(_) if !limits.is_empty() => ask(&[]),
-                _ => Err(error),
-            })
+            within_limits(&self.limits(held), ask)
         };
         let own_set = || {
             let releases = run(Held::Local)?;
@@ -72,6 +72,7 @@ impl Choice<'_> {
     fn query(&self, asked: &[&Module], held: Held) -> Result<Query> {
         let host = self.checker.host;
         let mut requirements = asked.iter().map(|one| one.requirement.clone()).collect_vec();
+        requirements.extend(self.undeclared.map(str::to_owned));
         for one in &self.fixed {
             let (wheel, pin) =
                 self.wheels.wheel(&Release { pin: one.manifest.pin.clone(), file: None })?;
@@ -122,4 +123,27 @@ impl Choice<'_> {
         let found = needed.filter_map(|one| self.checker.host.provider_of(known::top(one.name())));
         found.filter(|one| !one.is_local).map(|one| one.name.clone())
     }
+}
+
+/// pip's answer within all of the limits or, failing that, within as many as it can keep.
+fn within_limits(
+    limits: &[String],
+    ask: impl Fn(&[String]) -> Result<Vec<Release>>,
+) -> Result<Vec<Release>> {
+    let fits = |limits: &[String]| match ask(limits) {
+        Err(error) if error.downcast::<Unavailable>().is_none() => Err(error),
+        answer => Ok(answer.is_ok()),
+    };
+    if limits.is_empty() || fits(limits)? {
+        return ask(limits);
+    }
+    ask(&[])?;
+    let mut kept = Vec::new();
+    for limit in limits {
+        kept.push(limit.clone());
+        if !fits(&kept)? {
+            kept.pop();
+        }
+    }
+    ask(&kept)
 }

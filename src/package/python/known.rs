@@ -44,9 +44,12 @@ const WITHDRAWN: [(&str, &str, u32); 6] = [
 
 /// What addons still call, and later releases have dropped: the end of the function's name, a keyword
 /// argument if only that was dropped, and the releases that have it.
-const DROPPED: [[&str; 3]; 7] = [
+const DROPPED: [[&str; 3]; 10] = [
     ["LogisticRegression", "multi_class", "scikit-learn<1.8"],
     ["Classifier", "base_estimator", "scikit-learn<1.4"],
+    ["cross_val_predict", "fit_params", "scikit-learn<1.6"],
+    ["cross_val_score", "fit_params", "scikit-learn<1.6"],
+    ["cross_validate", "fit_params", "scikit-learn<1.6"],
     ["cm.get_cmap", "", "matplotlib<3.11"],
     ["integrate.cumtrapz", "", "scipy<1.14"],
     ["integrate.simps", "", "scipy<1.14"],

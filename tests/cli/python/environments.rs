@@ -142,7 +142,11 @@ fn a_call_that_later_releases_dropped_keeps_pip_to_an_earlier_one_if_there_is_on
         "import sklearn\ndef model():\n  return sklearn.LogisticRegression(multi_class='auto')",
     ));
     let install = ". venv/bin/activate; $GEM install ./r.a --with-python-deps --force";
-    world.sh(install).succeeds().prints("scikit-learn 1.9");
+    world
+        .sh(install)
+        .succeeds()
+        .prints("scikit-learn 1.9")
+        .says("r.a was written for scikit-learn<1.8, and Python");
     for version in ["1.6", "1.7"] {
         Wheel::of("scikit-learn", "sklearn", version).publish(&world);
     }
@@ -151,6 +155,35 @@ fn a_call_that_later_releases_dropped_keeps_pip_to_an_earlier_one_if_there_is_on
         .sh(&format!("echo 'scikit-learn<1.7' >limits; export PIP_CONSTRAINT=limits; {install}"))
         .succeeds()
         .prints("scikit-learn 1.6");
+
+    // No release has both calls, so it keeps to those that have one.
+    let calls = "import sklearn\ndef model():\n  sklearn.cross_val_predict(sklearn.LogisticRegression(multi_class='auto'), fit_params={})";
+    world.add(Package::python("r.a", calls));
+    world
+        .sh(install)
+        .succeeds()
+        .prints("scikit-learn 1.7")
+        .says("written for scikit-learn<1.6, and");
+    Wheel::of("scikit-learn", "sklearn", "1.5").publish(&world);
+    let run = world.sh(install).succeeds().prints("scikit-learn 1.5");
+    assert!(!run.stderr.contains("written for"), "{run:?}");
+}
+
+#[test]
+fn pkg_resources_comes_from_a_setuptools_that_has_it_also_for_a_wheel_that_does_not_ask() {
+    let world = world();
+    world.sh("python3 -m venv venv; venv/bin/pip uninstall --yes setuptools").succeeds();
+    Wheel::of("setuptools", "pkg_resources", "81.0").publish(&world);
+    Wheel::new("setuptools", "82.0").publish(&world);
+    Wheel::new("kit", "1.0")
+        .file("kit/__init__.py", "from pkg_resources import __version__")
+        .publish(&world);
+    world.add(addon("r.a", "pkg_resources", ""));
+    world.add(addon("r.b", "kit", "kit"));
+    let script =
+        "export GRASS_PYTHON=$PWD/venv/bin/python; $GEM install ./r.a ./r.b --with-python-deps
+        $GEM lock; $GEM uninstall r.a r.b; $GEM sync; $GEM doctor; r.a --q; r.b --q";
+    world.in_grass(script).succeeds().prints("pkg_resources 81.0\nkit 81.0\n");
 }
 
 #[test]

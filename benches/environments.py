@@ -10,6 +10,7 @@ import sys
 import tempfile
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 from harness import ROOT, Run, Session, build, fastest, leave_the_network, report
 
@@ -69,10 +70,10 @@ def with_gem(session: Session, gem: str, addon: str) -> Run:
     return Run(seconds, 0)
 
 
-def start(session: Session, tool: str, *variables: str) -> Run:
+def start(session: Session, tool: str, *variables: str) -> float:
     """Run a tool to its end."""
     script = session.home / ".grass8/addons/scripts" / tool
-    return Run(session.run(["env", *variables, str(script), "--quiet"]), 0)
+    return session.run(["env", *variables, str(script), "--quiet"])
 
 
 def measure(session: Session, gem: str, size: str) -> None:
@@ -107,8 +108,13 @@ def measure(session: Session, gem: str, size: str) -> None:
         ("start", partial(start, session, "r.plain"), "r.first"),
         (f"start and {code}", partial(start, session, "r.venv", venv), "r.own"),
     ]:
-        rivals = {"without": without, "with": partial(start, session, own)}
-        report(f"{size}: {work}", fastest(rivals, 60))
+        # The best runs differ by more than the difference that is sought, and medians do not.
+        pairs = [(without(), start(session, own)) for _ in range(100)]
+        plain, ours = (median(times) for times in zip(*pairs))
+        ratio = median(second / first for first, second in pairs)
+        print(
+            f"{size}: {work}: without {plain:.4f} s; with {ours:.4f} s; {ratio:.2f} times as long"
+        )
 
 
 def main() -> None:

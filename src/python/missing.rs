@@ -215,7 +215,7 @@ impl<'a> Missing<'a> {
             (!names.is_empty()).then(|| format!("{package} can also use {names}; {command} gets that")),
             (!limits.is_empty()).then(|| {
                 let host = self.checker.host;
-                format!("{package} was written for {limits}, and {host} gets a later release, so some of its features may fail")
+                format!("{package} was written for {limits}, and gets a later release in {host}, so some of its features may fail")
             }),
         ];
         lines.into_iter().flatten().reduce(|first, second| format!("{first}\n  {second}"))

@@ -7,6 +7,7 @@ mod imports;
 mod lists;
 mod locks;
 mod sessions;
+mod versions;
 
 use std::collections::BTreeMap;
 use std::io::{Cursor, Write};

@@ -108,7 +108,7 @@ def measure(session: Session, gem: str, size: str) -> None:
         ("start", partial(start, session, "r.plain"), "r.first"),
         (f"start and {code}", partial(start, session, "r.venv", venv), "r.own"),
     ]:
-        # The best runs differ by more than the difference that is sought, and medians do not.
+        # The best run is too noisy to show a few per cent, so this takes medians.
         pairs = [(without(), start(session, own)) for _ in range(100)]
         plain, ours = (median(times) for times in zip(*pairs))
         ratio = median(second / first for first, second in pairs)

@@ -211,7 +211,7 @@ impl<'a> Choice<'a> {
             }
         };
         let mut roots = self.modules.iter().filter_map(root).collect_vec();
-        // No requirement may name setuptools, or a numpy that replaces Python's.
+        // Keep setuptools, and a numpy that replaces Python's, even if nothing requires them.
         let has = |name: &str| all.iter().any(|one| one.pin.name == name);
         if roots.iter().any(|root| has(&requirement::name(root))) {
             let numpy = self.checker.host.distribution("numpy").map(|_| "numpy");

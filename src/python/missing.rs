@@ -23,7 +23,7 @@ pub struct Checker<'a> {
 pub struct Missing<'a> {
     pub modules: Vec<&'a Module>,
     /// The limits that rule out the release which the addon gets.
-    passed_limits: Vec<&'a String>,
+    unmet_limits: Vec<&'a String>,
     environment: Option<&'a Environment>,
     checker: Checker<'a>,
 }
@@ -109,12 +109,12 @@ impl<'a> Checker<'a> {
             !one.limits.is_empty() && self.applies(one) && self.is_met(one, environment)
         });
         let limits = present.flat_map(|one| &one.limits).unique();
-        let passed_limits = limits.filter(|one| !self.has_release(one, environment)).collect();
+        let unmet_limits = limits.filter(|one| !self.has_release(one, environment)).collect();
         let modules =
             modules.iter().filter(is_absent).sorted_by_key(|one| std::cmp::Reverse(one.necessity));
         Missing {
             modules: modules.unique_by(|one| one.name()).collect(),
-            passed_limits,
+            unmet_limits,
             environment,
             checker: self,
         }
@@ -206,11 +206,11 @@ impl<'a> Missing<'a> {
         (!lines.is_empty()).then(|| redact::text(&lines.join("\n").replace('\n', "\n  ")))
     }
 
-    /// The same about the modules, and the releases, that only some of its features need.
+    /// One message about the modules that only some of its features need, and about unmet limits.
     pub fn note(&self, package: &PackageName, command: &str) -> Option<String> {
         let names =
             self.to_fetch().filter(|one| one.necessity == Necessity::Useful).map(label).join(", ");
-        let limits = self.passed_limits.iter().join(", ");
+        let limits = self.unmet_limits.iter().join(", ");
         let lines = [
             (!names.is_empty()).then(|| format!("{package} can also use {names}; {command} gets that")),
             (!limits.is_empty()).then(|| {

@@ -15,7 +15,7 @@ impl Choice<'_> {
             let blame = format!("no module named '{module}'");
             if !self.checker.host.has_module(module) && self.fails_with(&self.set, &blame)? {
                 self.undeclared = known::distribution(module);
-                if !self.mend(self.solve(&self.asked, false, resolve), &blame)? {
+                if !self.take_if_fixed(self.solve(&self.asked, false, resolve), &blame)? {
                     self.undeclared = None;
                 }
             }
@@ -29,13 +29,13 @@ impl Choice<'_> {
             && self.set.iter().all(|one| one.manifest.pin.name != "numpy")
             && self.fails_with(&self.set, "numpy")?
         {
-            self.mend(self.solve(&self.asked, true, resolve), "numpy")?;
+            self.take_if_fixed(self.solve(&self.asked, true, resolve), "numpy")?;
         }
         Ok(())
     }
 
     /// Takes the new set if it ends the failure. If not, the install reports the import that fails.
-    fn mend(&mut self, found: Result<Set>, blame: &str) -> Result<bool> {
+    fn take_if_fixed(&mut self, found: Result<Set>, blame: &str) -> Result<bool> {
         match found {
             Ok(set) if !self.fails_with(&set, blame)? => self.set = set,
             Err(error) if error.downcast::<Unavailable>().is_none() => return Err(error),

@@ -19,6 +19,22 @@ def new_addon(session: Session, gem: str, name: str, language: str) -> Path:
     return folder
 
 
+def new_toolset(session: Session, gem: str, name: str, count: int) -> Path:
+    """Make an addon of several scripts, each in a folder of its own."""
+    folder = session.home / name
+    folder.mkdir()
+    tools = [f"{name}.tool{n}" for n in range(count)]
+    for tool in tools:
+        new_addon(session, gem, tool, "python").rename(folder / tool)
+    (folder / f"{name}.html").write_text("<h2>DESCRIPTION</h2>\nSeveral tools.\n")
+    (folder / "Makefile").write_text(
+        f"MODULE_TOPDIR = ../..\nPGM = {name}\nSUBDIRS = {' '.join(tools)}\n"
+        "include $(MODULE_TOPDIR)/include/Make/Dir.make\n"
+        "default: parsubdirs htmldir\ninstall: installsubdirs\n"
+    )
+    return folder
+
+
 def empty_prefix(session: Session) -> None:
     """Remove all addons. Offline, g.extension needs this one file."""
     shutil.rmtree(session.home / ".grass8", ignore_errors=True)
@@ -50,6 +66,7 @@ def main() -> None:
         session = Session(Path(scratch))
         scripts = [new_addon(session, gem, f"r.py{n}", "python") for n in range(100)]
         compiled = [new_addon(session, gem, "r.compiled", "c")]
+        toolset = [new_toolset(session, gem, "r.set", 10)]
         # gem has to run a script that imports more than the commonest modules.
         busy = new_addon(session, gem, "r.busy", "python")
         script = busy / "r.busy.py"
@@ -59,8 +76,9 @@ def main() -> None:
         for work, addons, cached, repeats in [
             ("one Python addon, empty cache", scripts[:1], False, 15),
             ("one Python addon that is run, empty cache", [busy], False, 15),
-            ("one C addon, empty cache", compiled, False, 5),
+            ("one C addon, empty cache", compiled, False, 15),
             ("one C addon, cached", compiled, True, 15),
+            ("a toolset of 10 scripts, empty cache", toolset, False, 7),
             ("100 Python addons", scripts, False, 1),
         ]:
             if all(word in work for word in sys.argv[1:]):

@@ -1,4 +1,4 @@
-//! A scratch folder for make, with a copy of the source. Its path has no character that make or a
+//! A scratch folder for make or cmake, with a copy of the source. Its path has no character that make or a
 //! shell would trip over, whatever the user's folders are called.
 
 use std::fs;
@@ -65,16 +65,13 @@ impl<'a> BuildFolder<'a> {
     /// Gives a command of the build its variables, and the addon's Python modules in place of pip.
     pub fn enter(&self, command: &mut Command, context: &BuildContext) {
         context.export(command, &self.output);
-        without_pip::confine(
-            command,
-            &self.root.join("without-pip"),
-            context.modules.iter().cloned(),
-        );
+        without_pip::confine(command, &self.root.join("without-pip"), context);
     }
 
     /// Makes a folder with the subfolders that install rules take for granted.
     pub fn create_prefix(&self, name: &str) -> Result<PathBuf> {
-        let folders = "bin scripts etc lib include/grass docs/html docs/man/man1 man/man1";
+        let folders =
+            "bin scripts etc lib include/grass docs/html docs/man/man1 docs/mkdocs/source man/man1";
         for folder in folders.split(' ').map(|folder| self.root.join(name).join(folder)) {
             fs::create_dir_all(&folder).failed_to("create", &folder)?;
         }

@@ -19,6 +19,16 @@ pub trait Builder {
     fn toolchain(&self, _: &BuildContext) -> Option<Vec<String>> {
         None
     }
+
+    /// The name to record, for a builder that the package's files alone do not decide on.
+    fn name(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// Whether it asks the job server for every core that it uses. Otherwise it is given the first.
+    fn takes_own_cores(&self) -> bool {
+        false
+    }
 }
 
 /// The folders of a toolset that failed to build, and that were allowed to.
@@ -32,7 +42,7 @@ pub enum BuildError {
     CannotTest,
     #[error("it needs GRASS, and none was found")]
     NoGrass,
-    #[error("make needs a scratch folder with no space in its path")]
+    #[error("the build needs a scratch folder with no space in its path")]
     #[diagnostic(help("set TMPDIR"))]
     NoPlainFolder,
     #[error("{program} {ending}")]

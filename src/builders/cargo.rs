@@ -139,6 +139,11 @@ impl<'a> Workspace<'a> {
         if let Some(options) = &self.context.flags.options {
             command.env("CFLAGS", options).env("CXXFLAGS", options);
         }
+        // cargo keeps its downloads in the home folder, which the user of a container may lack.
+        let has_home = |home: PathBuf| home.join(".cargo").exists() || disk::can_write_in(&home);
+        if std::env::var_os("CARGO_HOME").is_none() && !std::env::home_dir().is_some_and(has_home) {
+            command.env("CARGO_HOME", self.context.cache.path("cargo/home"));
+        }
         self.context.export(&mut command, self.context.prefix);
         command
     }

@@ -33,24 +33,25 @@ impl Builder for ClassicBuilder {
         for (variable, text) in texts {
             disk::write(&place.root.join(variable), format!("{text}\n"), false)?;
         }
-        let gisbase =
-            context.grass.map(|grass| place.plain_path(&grass.gisbase, "grass")).transpose()?;
+        let mut of_grass = Vec::new();
+        if let Some(grass) = context.grass {
+            of_grass.push(("GINSTALL_INC", place.plain_path(&grass.include_folder(), "include")?));
+            of_grass.push(("GINSTALL_LIB", place.plain_path(&grass.library_folder(), "lib")?));
+        }
         let mut log = Log::start(context, "Building")?;
         let mut run = |what: &str, mut command: Command| {
             place.enter(&mut command, context);
             command.envs(texts.map(|(variable, _)| (variable, place.root.join(variable))));
-            if let Some(gisbase) = &gisbase {
-                command
-                    .env("GINSTALL_INC", gisbase.join("include"))
-                    .env("GINSTALL_LIB", gisbase.join("lib"));
-            }
-            log.run(what, command, |_| false, diagnose::explain)?;
+            command.envs(of_grass.clone());
+            log.run(what, command, |_| false, diagnose::explainer(context))?;
             // GRASS 6's make system lists here the tools that failed, and exits 0.
             let failed = fs::read_to_string(folder.join("error.log")).unwrap_or_default();
             match failed.lines().any(|line| line.starts_with('/')) {
-                true => {
-                    Err(log.failure(what, "failed for some tools".to_owned(), diagnose::explain))
-                }
+                true => Err(log.failure(
+                    what,
+                    "failed for some tools".to_owned(),
+                    diagnose::explainer(context),
+                )),
                 false => Ok(()),
             }
         };
@@ -69,11 +70,11 @@ impl Builder for ClassicBuilder {
     }
 
     fn missing(&self, context: &BuildContext) -> Vec<String> {
-        toolchain::missing(context.package, programs(context))
+        toolchain::missing(context, programs(context))
     }
 
     fn toolchain(&self, context: &BuildContext) -> Option<Vec<String>> {
-        Some(toolchain::identity(context.grass, programs(context)))
+        Some(toolchain::identity(context, programs(context)))
     }
 }
 

@@ -1,5 +1,6 @@
 //! All that the build of one package may use.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
@@ -12,7 +13,7 @@ use crate::grass::{Installation, ScratchProject};
 use crate::package::python::Environment;
 use crate::package::{Files, Flags, Metadata, Package};
 use crate::report::Reporter;
-use crate::sys::Cache;
+use crate::sys::{Cache, process};
 
 /// What is the same for all builds of one command.
 pub struct BuildEnvironment<'a> {
@@ -61,6 +62,8 @@ pub struct BuildContext<'a> {
     pub libraries: &'a [Library<'a>],
     /// Folders like a prefix that hold the packages which this one declares a need of.
     pub dependency_prefixes: Vec<PathBuf>,
+    /// Those of them that are not the prefix, and stay where they are.
+    pub site_prefixes: Vec<PathBuf>,
     pub dependency_checksums: Vec<String>,
     /// Folders like a prefix that hold the packages whose tools it calls.
     pub called: Vec<PathBuf>,
@@ -75,6 +78,19 @@ impl<'a> std::ops::Deref for BuildContext<'a> {
 }
 
 impl BuildContext<'_> {
+    /// A program on `PATH`, or else in GRASS's conda environment.
+    pub fn find_program(&self, name: &str) -> Option<PathBuf> {
+        self.grass.map_or_else(|| process::find(name), |grass| grass.build_settings().find(name))
+    }
+
+    /// The `PATH` of a build, which finds those programs.
+    pub fn search_path(&self, first: Option<PathBuf>) -> OsString {
+        let mut path = process::prepended("PATH", first);
+        let conda = self.grass.and_then(|grass| grass.build_settings().conda_programs.as_ref());
+        conda.iter().for_each(|folder| path.extend([":".as_ref(), folder.as_os_str()]));
+        path
+    }
+
     pub fn make_command(&self, folder: &Path) -> Command {
         let words = self.flags.make();
         let mut command = Command::new(&words[0]);

@@ -1,18 +1,35 @@
 //! Picks the lines of a failed build's output that explain it, and names what to install.
 
 use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
-use crate::report::with_package;
+use super::context::BuildContext;
+use crate::grass::Installation;
+use crate::package::flags;
+use crate::sys::System;
 
-pub fn explain(lines: &[String]) -> Vec<String> {
+pub fn explainer<'a>(context: &BuildContext<'a>) -> impl Fn(&[String]) -> Vec<String> + use<'a> {
+    let grass = context.grass;
+    move |lines| explain(lines, &Installation::system(grass))
+}
+
+fn explain(lines: &[String], system: &System) -> Vec<String> {
     let signs = "ld: |error:|Error:|undefined reference|multiple definition|cannot find|\
-                 cannot stat|No such file|not found|Stop.";
+                 cannot stat|No such file|not found|Stop.|CMake Error|Could NOT find|Could not find";
 
-    let relevant = lines.iter().filter(|line| signs.split('|').any(|sign| line.contains(sign)));
+    // cmake gives the reason in the lines after its heading.
+    let is_reason = |at: usize| {
+        lines[at.saturating_sub(2)..at].iter().any(|line| line.starts_with("CMake Error"))
+    };
+    let is_relevant = |(at, line): &(usize, &String)| {
+        signs.split('|').any(|sign| line.contains(sign)) || line.starts_with("  ") && is_reason(*at)
+    };
+    let relevant = lines.iter().enumerate().filter(is_relevant).map(|(_, line)| line);
     let relevant: Vec<&String> = relevant.unique().collect();
-    let causes: BTreeSet<String> = relevant.iter().filter_map(|line| cause(line)).collect();
+    let causes: BTreeSet<String> = relevant.iter().filter_map(|line| cause(line, system)).collect();
     let symbols = relevant.iter().filter_map(|line| line.split("undefined reference to `").nth(1));
     let symbols: BTreeSet<&str> = symbols.map(|rest| rest.trim_end_matches('\'')).collect();
     let symbols: Vec<&str> = symbols.into_iter().take(6).collect();
@@ -22,7 +39,14 @@ pub fn explain(lines: &[String]) -> Vec<String> {
     causes.into_iter().chain(undefined).chain(relevant.into_iter().take(8).cloned()).collect()
 }
 
-fn cause(line: &str) -> Option<String> {
+fn cause(line: &str, system: &System) -> Option<String> {
+    let with_package = |thing: &str| format!("{thing}{}", system.hint(thing));
+    let of_cmake =
+        ["Could NOT find ", "configuration file provided by \"", "By not providing \"Find"];
+    if let Some((_, rest)) = of_cmake.iter().find_map(|start| line.split_once(start)) {
+        let name = rest.split([' ', '"', '.']).next()?;
+        return Some(format!("missing library: {}", with_package(name)));
+    }
     let last_part = |text: &str| text.rsplit(": ").next().unwrap_or("").trim().to_owned();
     if let Some((_, rest)) = line.split_once("cannot find -l") {
         let library = rest.split([':', ' ']).next()?;
@@ -35,19 +59,47 @@ fn cause(line: &str) -> Option<String> {
     if line.contains("fatal error:") && thing.starts_with("grass/") && thing != "grass/gis.h" {
         Some(format!("this GRASS has no header {thing}: the addon is for another version of GRASS"))
     } else if line.contains("fatal error:") {
-        Some(format!("missing header: {}", with_package(thing)))
+        Some(match folder_with(thing, system) {
+            Some(folder) => {
+                let flag = flags::join([flags::join([format!("-I{}", folder.display())])]);
+                format!("the build does not look for {thing} where it is: add --options={flag}")
+            }
+            None => format!("missing header: {}", with_package(thing)),
+        })
     } else {
         (!thing.contains([' ', '/'])).then(|| format!("missing program: {}", with_package(thing)))
     }
 }
 
+/// The one folder among the system's headers that has `header`.
+fn folder_with(header: &str, system: &System) -> Option<PathBuf> {
+    let top = match system {
+        System::Conda(folder) => folder.join("include"),
+        _ => "/usr/include".into(),
+    };
+    let below =
+        |folder: &Path| fs::read_dir(folder).into_iter().flatten().flatten().map(|e| e.path());
+    // The folders of the C library and of the kernel have files of many common names.
+    let is_of_system = |one: &PathBuf| {
+        ["linux", "asm-generic", "sys", "net", "netinet", "c++"]
+            .iter()
+            .any(|name| one.ends_with(name))
+    };
+    let folders =
+        below(&top).chain(below(Path::new("/usr/local/include"))).filter(|one| !is_of_system(one));
+    folders.filter(|folder| folder.join(header).is_file()).exactly_one().ok()
+}
+
 #[cfg(test)]
 mod tests {
+    use super::*;
 
     #[test]
     fn a_missing_header_comes_first_with_its_package() {
-        let lines = ["gcc -c a.c", "a.c:1: fatal error: gsl/gsl_rng.h: No such file or directory"];
-        let shown = super::explain(&lines.map(str::to_owned));
-        assert_eq!(shown, ["missing header: gsl/gsl_rng.h (Debian package libgsl-dev)", lines[1]]);
+        let lines = ["gcc -c a.c", "a.c:1: fatal error: gsl/absent.h: No such file or directory"];
+        let shown = explain(&lines.map(str::to_owned), &System::Conda("/env".into()));
+        assert!(shown[0].starts_with("missing header: gsl/absent.h (install it with `"));
+        assert!(shown[0].ends_with(" install --prefix /env --channel conda-forge gsl`)"));
+        assert_eq!(shown[1..], [lines[1]]);
     }
 }

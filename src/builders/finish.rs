@@ -26,6 +26,7 @@ pub struct Built {
     /// Its binaries work only with the GRASS that they were built for.
     pub links_grass: bool,
     pub failed_folders: FailedFolders,
+    pub builder: &'static str,
 }
 
 /// Where in the prefix the source of a package is kept for `gem rebuild`, if it links to GRASS or has a
@@ -84,10 +85,10 @@ pub fn finish(context: &BuildContext, documented: &Package) -> Result<Built> {
     for topic in manual::topics(package, &siblings) {
         write_manual(topic, topic, &Interface::default())?;
     }
-    if siblings.is_empty() && package.kind == Kind::Make && !stage.join("lib").exists() {
+    if siblings.is_empty() && package.kind.is_built_for_grass() && !stage.join("lib").exists() {
         let name = &package.meta.name;
         context.reporter.warn(&format!(
-            "{name} has no tool: its Makefile installs only files for other programs to load"
+            "{name} has no tool: its build installs only files for other programs to load"
         ));
     }
     let links_grass = links_grass(package, stage);
@@ -102,7 +103,14 @@ pub fn finish(context: &BuildContext, documented: &Package) -> Result<Built> {
         let hash = content.hash().failed_to("read", &name)?;
         files.insert(PrefixPath::try_from(name)?, hash);
     }
-    Ok(Built { tools, files, pages, links_grass, failed_folders: Vec::new() })
+    Ok(Built {
+        tools,
+        files,
+        pages,
+        links_grass,
+        failed_folders: Vec::new(),
+        builder: package.kind.builder(),
+    })
 }
 
 fn manual_paths(tool: &str) -> [String; 2] {
@@ -130,7 +138,7 @@ fn normalize_if_script(path: &str, file: &Path) -> Result<Option<String>> {
 
 fn links_grass(package: &Package, stage: &Path) -> bool {
     let is_binary = |(name, _): &(String, _)| name.starts_with("bin/") || name.starts_with("lib/");
-    matches!(package.kind, Kind::Make | Kind::Classic | Kind::Prebuilt(_) | Kind::Cargo)
+    (package.kind.compiles() || matches!(package.kind, Kind::Prebuilt(_)))
         && disk::tree(stage).into_iter().filter(is_binary).any(|(_, file)| {
             let content = fs::read(file).unwrap_or_default();
             memchr::memmem::find(&content, b"\0libgrass_").is_some()

@@ -12,16 +12,21 @@ use super::build_folder::BuildFolder;
 use super::builder::{BuildError, Builder, FailedFolders};
 use super::context::BuildContext;
 use super::log::Log;
-use super::{diagnose, toolchain};
-use crate::error::{Error, IoContext, Result};
+use super::{compiler_flags, diagnose, make_rules, retry, toolchain};
+use crate::error::Result;
 use crate::grass::Installation;
 use crate::package::files::split;
 use crate::package::{makefile, script};
-use crate::sys::{disk, os};
+use crate::sys::disk;
 
-/// Each kind of source, the variable that names its compiler, and that variable's usual value.
-const COMPILERS: [(&str, &str, &str); 4] =
-    [(".c", "CC", "gcc"), (".cpp", "CXX", "g++"), (".l", "LEX", "flex"), (".y", "YACC", "bison")];
+/// Each kind of source, and the variable that names its compiler.
+const COMPILERS: [(&str, &str); 4] = [(".c", "CC"), (".cpp", "CXX"), (".l", "LEX"), (".y", "YACC")];
+
+/// The manuals that install rules copy.
+const MANUALS: [&str; 3] = ["html/{}.html", "man/man1/{}.1", "mkdocs/source/{}.md"];
+
+/// The folder of the build that stands in for GRASS's.
+const RULES: &str = "rules";
 
 pub struct MakeBuilder;
 
@@ -38,27 +43,17 @@ impl Builder for MakeBuilder {
             command
         };
         let mut log = Log::start(context, "Building")?;
-        let mut parallel = make(&[]);
-        context.jobs.configure_make(&mut parallel);
-        // Many Makefiles do not state their order, so a failed parallel build is tried serially.
-        let failed = match run(&mut log, parallel, &place) {
-            Ok(failed) if failed.is_empty() => failed,
-            _ => run(&mut log, make(&[]), &place)?,
-        };
-        if !failed.is_empty() {
-            let error =
-                log.failure("make", format!("failed in {}", failed.join(", ")), diagnose::explain);
-            if !context.force
-                && !failed.iter().all(|one| context.flags.failed_folders.contains(one))
-            {
-                return Err(error.detail("--force installs the rest of the package"));
+        let failed = retry::build(context, grass, &mut log, |settings, log| {
+            make_rules::write(&place.root.join(RULES), grass, settings)?;
+            let mut parallel = make(&[]);
+            context.jobs.configure_make(&mut parallel);
+            // Many Makefiles do not state their order, so a failed parallel build is tried serially.
+            match run(context, log, parallel, &place) {
+                Ok(failed) if failed.is_empty() => Ok(failed),
+                _ => run(context, log, make(&[]), &place),
             }
-            context.reporter.warn(&format!(
-                "{} is incomplete: {}",
-                package.meta.name,
-                error.full_text()
-            ));
-        }
+        })?;
+        retry::accept(context, &log, "make", &failed)?;
         let makefiles =
             package.files.names().filter(|file| makefile::NAMES.contains(&split(file).1));
         let makefiles: Vec<String> =
@@ -66,14 +61,14 @@ impl Builder for MakeBuilder {
         if makefiles.iter().any(|text| makefile::has_install_rule(text)) {
             // Install rules copy the manuals that were not made, so empty ones stand in.
             for program in makefiles.iter().filter_map(|text| makefile::program(text)) {
-                for page in [format!("html/{program}.html"), format!("man/man1/{program}.1")] {
+                for page in MANUALS.map(|form| form.replace("{}", &program)) {
                     disk::write(&place.output.join("docs").join(page), "", false)?;
                 }
             }
             let installed = place.create_prefix("installed")?;
             let mut install = make(&[&format!("INST_DIR={}", installed.display()), "install"]);
             install.args((!failed.is_empty()).then_some("--ignore-errors"));
-            run(&mut log, install, &place)?;
+            run(context, &mut log, install, &place)?;
             place.collect(&installed, stage, |path| !path.starts_with("docs/"))?;
         }
         place.collect(&place.output, stage, |path| !path.starts_with("docs/"))?;
@@ -81,49 +76,43 @@ impl Builder for MakeBuilder {
     }
 
     fn missing(&self, context: &BuildContext) -> Vec<String> {
-        let package = context.package;
-        let of_grass = match context.grass {
-            None => Some(
-                "GRASS, and none was found (Debian package grass-dev; --grass names one)".into(),
-            ),
-            Some(grass) => (!grass.has_make_rules()).then(|| {
-                let gisbase = grass.gisbase.display();
-                format!(
-                    "GRASS's development files, which {gisbase} lacks (Debian package grass-dev)"
-                )
-            }),
-        };
-        let of_grass = of_grass.map(|what| format!("{} needs {what}", package.meta.name));
-        toolchain::missing(context.package, programs(context)).into_iter().chain(of_grass).collect()
+        // With gem's own rules, scripts need none of GRASS's development files.
+        let needs_headers = context.grass.is_none() || programs(context).len() > 1;
+        let headers = needs_headers.then(|| toolchain::missing_headers(context)).flatten();
+        let programs = context.grass.map(|_| toolchain::missing(context, programs(context)));
+        programs.into_iter().flatten().chain(headers).collect()
     }
 
     fn toolchain(&self, context: &BuildContext) -> Option<Vec<String>> {
-        Some(toolchain::identity(context.grass, programs(context)))
+        Some(toolchain::identity(context, programs(context)))
+    }
+
+    fn name(&self) -> Option<&'static str> {
+        Some("make")
     }
 }
 
-/// The programs that the build will run, as far as the package's files tell.
+/// make, and the compilers that it will run, as far as the package's files tell.
 fn programs(context: &BuildContext) -> Vec<String> {
-    let package = context.package;
-    let platform = context.grass.map(Installation::make_settings).unwrap_or_default();
-    let overrides = context.flags.option_words().join("\n");
-    let used = COMPILERS.iter().filter(|(ending, ..)| {
-        package.files.names().any(|file| file.ends_with(ending) && !script::is_auxiliary(file))
-    });
-    let compilers = used.map(|(_, variable, usual)| {
-        let value =
-            makefile::value(&overrides, variable).or_else(|| makefile::value(&platform, variable));
-        value.as_deref().and_then(|value| value.split(' ').next()).unwrap_or(usual).to_owned()
-    });
+    let sources = context.package.files.names().filter(|file| !script::is_auxiliary(file));
+    let sources: Vec<&str> = sources.collect();
+    let used =
+        COMPILERS.iter().filter(|(ending, _)| sources.iter().any(|file| file.ends_with(ending)));
+    let compilers = used.map(|(_, variable)| toolchain::program(context, variable));
     context.flags.make().into_iter().take(1).chain(compilers).collect()
 }
 
 /// Gives the subfolders that failed. One that made its tool first does not count: some have a
 /// last rule that has never worked.
-fn run(log: &mut Log, command: Command, place: &BuildFolder) -> Result<Vec<String>> {
+fn run(
+    context: &BuildContext,
+    log: &mut Log,
+    command: Command,
+    place: &BuildFolder,
+) -> Result<Vec<String>> {
     let list = place.root.join("error.log");
     disk::remove(&list)?;
-    log.run("make", command, |_| false, diagnose::explain)?;
+    log.run("make", command, |_| false, diagnose::explainer(context))?;
     let made_its_tool = |folder: &&str| {
         let text = fs::read_to_string(Path::new(folder).join("Makefile")).unwrap_or_default();
         let tool =
@@ -145,41 +134,15 @@ fn variables(
 ) -> Result<Vec<String>> {
     let gisbase = place.plain_path(&grass.gisbase, "grass")?;
     let (root, output, gisbase) = (place.root.display(), place.output.display(), gisbase.display());
-    let (overrides, options): (Vec<String>, Vec<String>) = context
-        .flags
-        .option_words()
-        .into_iter()
-        .partition(|word| makefile::assignment(word).is_some());
-
-    // Flags go through files that the compiler reads, so that neither make nor a shell sees them.
-    let flag_file = |name: &str, words: &[String]| {
-        let quoted =
-            |word: &String| format!("\"{}\"\n", word.replace('\\', "\\\\").replace('"', "\\\""));
-        let path = place.root.join(name);
-        fs::write(&path, words.iter().map(quoted).collect::<String>()).failed_to("write", &path)?;
-        Ok::<_, Error>(format!("@{}", path.display()))
-    };
-    let bases = || context.dependency_prefixes.iter().map(|base| base.display());
-    let mut compile = vec![format!("-ffile-prefix-map={root}=.")];
-    compile.extend(bases().map(|base| format!("-I{base}/include")));
-    // A GRASS session does not search the prefix's lib/, so each binary gets an rpath.
-    let beside = if os::IS_MACOS { "@loader_path" } else { "$ORIGIN" };
-    let mut search = vec![format!("-L{output}/lib"), format!("-L{gisbase}/lib")];
-    search.extend(bases().map(|base| format!("-L{base}/lib")));
-    for folder in [grass.library_folder().display().to_string(), format!("{beside}/../lib")] {
-        search.extend(["-Xlinker".into(), "-rpath".into(), "-Xlinker".into(), folder]);
-    }
-    if !os::IS_MACOS {
-        search.push(format!("-Wl,-rpath-link,{output}/lib:{gisbase}/lib"));
-        // Otherwise ld checks GDAL and the hundred libraries behind it, which is most of the build.
-        search.push("-Wl,--allow-shlib-undefined".to_owned());
-    }
-    let (compile, search) = (flag_file("compile", &compile)?, flag_file("search", &search)?);
-    let options = flag_file("options", &options)?;
-    let mathematics = makefile::value(&grass.make_settings(), "MATHLIB").unwrap_or_default();
+    let (overrides, options) = context.flags.split_options();
+    let in_file = |name, words: &[String]| compiler_flags::in_file(&place.root.join(name), words);
+    let compile = in_file("compile", &compiler_flags::compile(context, grass, &place.root))?;
+    let search = in_file("search", &compiler_flags::link(context, grass, &place.output))?;
+    let options = in_file("options", &options)?;
+    let mathematics = grass.build_settings().get("MATHLIB").unwrap_or_default();
 
     let mut variables = vec![
-        format!("MODULE_TOPDIR={gisbase}"),
+        format!("MODULE_TOPDIR={root}/{RULES}"),
         format!("GISBASE={gisbase}"),
         format!("RUN_GISBASE={gisbase}"),
         format!("RUN_GISRC={}", place.gisrc()?.display()),
@@ -188,7 +151,7 @@ fn variables(
         format!("ARCH_DISTDIR={output}"),
         format!("ARCH_BINDIR={root}/launcher"),
         format!("INST_DIR={output}"),
-        format!("INC=-I{output}/include -I{gisbase}/include {compile} {options}"),
+        format!("INC=-I{output}/include {compile} {options}"),
         format!("LD_SEARCH_FLAGS={search}"),
         // It ends every line that links.
         format!("MATHLIB={mathematics} {search} {options}"),

@@ -6,16 +6,11 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::build_cache::CachedBuild;
-use super::builder::{BuildError, Builder};
-use super::cargo::CargoBuilder;
-use super::classic::ClassicBuilder;
+use super::builder::BuildError;
+use super::choice::builder_for;
 use super::context::{BuildContext, BuildEnvironment, Library};
-use super::distribution::DistributionBuilder;
 use super::finish::{self, Built};
-use super::library::{self, LibraryBuilder};
-use super::make::MakeBuilder;
-use super::prebuilt::PrebuiltBuilder;
-use super::script::ScriptBuilder;
+use super::library;
 use super::wrapper;
 use crate::error::{Error, Failure, Result, bail};
 use crate::fetch::FetchedPackage;
@@ -49,19 +44,6 @@ pub struct JobEnvironments {
 impl Job {
     pub fn meta(&self) -> &Metadata {
         &self.fetched.package.meta
-    }
-}
-
-fn builder_for(kind: &Kind) -> Box<dyn Builder + '_> {
-    match kind {
-        Kind::Cargo => Box::new(CargoBuilder),
-        Kind::Make => Box::new(MakeBuilder),
-        Kind::Classic => Box::new(ClassicBuilder),
-        Kind::Script(layout) => Box::new(ScriptBuilder(layout)),
-        Kind::Library => Box::new(LibraryBuilder),
-        Kind::Python => Box::new(DistributionBuilder),
-        Kind::Prebuilt(folder) => Box::new(PrebuiltBuilder(Some(folder))),
-        Kind::Empty => Box::new(PrebuiltBuilder(None)),
     }
 }
 
@@ -113,6 +95,13 @@ impl<'a> Staging<'a> {
             let needs = job.meta().depends.iter().filter(move |need| need.inferred == inferred);
             needs.filter_map(|need| self.present.get(&need.name))
         };
+        let of_site = || {
+            let needs = job.meta().depends.iter().filter(|need| !need.name.is_grass());
+            let absent = needs.filter(|need| !self.present.contains_key(&need.name));
+            absent.filter_map(|need| self.environment.grass?.site().package(need.name.as_str()))
+        };
+        let site_prefixes: Vec<PathBuf> = of_site().map(|(_, base)| base.clone()).collect();
+        let site_checksums = of_site().map(|(one, base)| format!("{} {base:?}", one.meta.checksum));
         BuildContext {
             environment: self.environment,
             package: &job.fetched.package,
@@ -121,8 +110,16 @@ impl<'a> Staging<'a> {
             environments: &job.python.all,
             modules: &job.python.search_path,
             libraries: &self.libraries,
-            dependency_prefixes: needs(false).map(|(_, folder)| folder.clone()).collect(),
-            dependency_checksums: needs(false).map(|(meta, _)| meta.checksum.clone()).collect(),
+            dependency_prefixes: needs(false)
+                .map(|(_, folder)| folder)
+                .chain(&site_prefixes)
+                .cloned()
+                .collect(),
+            dependency_checksums: needs(false)
+                .map(|(meta, _)| meta.checksum.clone())
+                .chain(site_checksums)
+                .collect(),
+            site_prefixes,
             called: needs(true).map(|(_, folder)| folder.clone()).collect(),
         }
     }
@@ -131,7 +128,8 @@ impl<'a> Staging<'a> {
     pub fn check_machine(&self) -> Result<()> {
         let failures = self.jobs.iter().flat_map(|job| {
             let package = &job.fetched.package;
-            let missing = builder_for(&package.kind).missing(&self.context(job));
+            let context = self.context(job);
+            let missing = builder_for(&context).missing(&context);
             missing.into_iter().map(|reason| Failure::new(&package.meta.name, reason))
         });
         Error::heading(BuildError::MachineLacks).fail_if_any_package(failures.collect())
@@ -202,7 +200,7 @@ impl<'a> Staging<'a> {
         let record = Record {
             meta,
             origin: origin.clone().redacted(),
-            builder: package.kind.builder().to_owned(),
+            builder: built.builder.to_owned(),
             requested: job.requested,
             pinned: job.pinned,
             flags: Flags { failed_folders: built.failed_folders, ..job.flags.clone() },
@@ -231,9 +229,10 @@ impl<'a> Staging<'a> {
 /// Fills the staging folder from the build cache or by running the builder, and adds the manuals.
 fn stage(context: &BuildContext) -> Result<Built> {
     let BuildContext { package, stage, .. } = *context;
+    let builder = builder_for(context);
     // make starts on this core, and takes more from the job server as they become free.
-    let _core = package.kind.compiles().then(|| context.jobs.acquire());
-    let builder = builder_for(&package.kind);
+    let needs_core = package.kind.compiles() && !builder.takes_own_cores();
+    let _core = needs_core.then(|| context.jobs.acquire());
     let cached = builder.toolchain(context).map(|tools| CachedBuild::of(context, tools));
     let mut failed_folders = Vec::new();
     if !context.ignore_cache && cached.as_ref().map_or(Ok(false), |cached| cached.restore(stage))? {
@@ -249,5 +248,6 @@ fn stage(context: &BuildContext) -> Result<Built> {
     let scratch = (!package.described.is_empty()).then(|| context.cache.scratch()).transpose()?;
     let documented =
         scratch.as_ref().map(|scratch| wrapper::stage(context, scratch.path())).transpose()?;
-    Ok(Built { failed_folders, ..finish::finish(context, documented.as_ref().unwrap_or(package))? })
+    let built = finish::finish(context, documented.as_ref().unwrap_or(package))?;
+    Ok(Built { failed_folders, builder: builder.name().unwrap_or(built.builder), ..built })
 }

@@ -1,9 +1,10 @@
 //! Keeps a build from running pip, which would change the user's Python or be refused by it. The
 //! requirements that a Makefile gives to pip go into the addon's environment instead.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
+use super::context::BuildContext;
 use crate::error::Result;
 use crate::sys::{disk, process};
 
@@ -22,9 +23,10 @@ pub fn write_stand_ins(folder: &Path) -> Result<()> {
     disk::write(&folder.join("pip/__init__.py"), module, false)
 }
 
-/// Has `command` find the stand-ins in `folder`, and the addon's own `modules`.
-pub fn confine(command: &mut Command, folder: &Path, modules: impl Iterator<Item = PathBuf>) {
-    command.env("PATH", process::prepended("PATH", [folder.join("bin")]));
+/// Has `command` find the stand-ins in `folder`, and the addon's own modules.
+pub fn confine(command: &mut Command, folder: &Path, context: &BuildContext) {
+    command.env("PATH", context.search_path(Some(folder.join("bin"))));
+    let modules = context.modules.iter().cloned();
     command.env(
         "PYTHONPATH",
         process::prepended("PYTHONPATH", [folder.to_owned()].into_iter().chain(modules)),

@@ -206,9 +206,9 @@ impl<'a> Collection<'a> {
     }
 }
 
-/// A name is a tool's if a script or a binary has it, or a folder with a Makefile.
+/// A name is a tool's if a script or a binary has it, or a folder with a build file.
 fn is_tool(name: &str, files: &[String]) -> bool {
-    let endings = ["{}.py", "{}.sh", "{}/Makefile", "bin/{}", "scripts/{}"]
+    let endings = ["{}.py", "{}.sh", "{}/Makefile", "{}/CMakeLists.txt", "bin/{}", "scripts/{}"]
         .map(|form| form.replace("{}", name));
     name::is_tool_shaped(name)
         && files.iter().any(|file| endings.iter().any(|ending| Path::new(file).ends_with(ending)))
@@ -223,7 +223,8 @@ fn addon_of<'p>(path: &'p str, known: &BTreeSet<&str>) -> Option<&'p str> {
         let is_code = |file: &str| file == "main.c" || file == "main.cpp" || is_loose_script(file);
         known.iter().any(|file| is_code(file))
     };
-    if is_package("") || holds("", "Makefile") && !holds("", "src/Makefile") && has_code() {
+    let has_build = |folder: &str| holds(folder, "Makefile") || holds(folder, "CMakeLists.txt");
+    if is_package("") || has_build("") && !holds("", "src/Makefile") && has_code() {
         return Some("");
     }
     for (at, _) in path.match_indices('/') {
@@ -232,13 +233,13 @@ fn addon_of<'p>(path: &'p str, known: &BTreeSet<&str>) -> Option<&'p str> {
         if name::is_tool_shaped(name)
             || is_package(folder)
             || holds(folder, "Cargo.toml")
-            || is_in_class && holds(folder, "Makefile")
+            || is_in_class && has_build(folder)
         {
             return Some(&path[..at]);
         }
     }
     let (folder, file) = split(path);
-    let is_alone = !holds(folder, "Makefile") || folder.is_empty();
+    let is_alone = !has_build(folder) || folder.is_empty();
     is_loose_script(file).then_some(if is_alone { path } else { folder.trim_end_matches('/') })
 }
 

@@ -76,7 +76,7 @@ impl Release {
         let built = self
             .fetched()
             .map(|one| &one.package)
-            .filter(|one| matches!(one.kind, Kind::Make | Kind::Classic));
+            .filter(|one| matches!(one.kind, Kind::Make | Kind::CMake | Kind::Classic));
         let mut parts =
             built.into_iter().flat_map(|one| one.files.names()).flat_map(|file| file.split('/'));
         self.name.is(name)

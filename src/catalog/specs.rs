@@ -85,7 +85,7 @@ impl Sources<'_> {
         let folder = Path::new(spec);
         name::is_legal(spec)
             && folder.is_dir()
-            && ["id", "name", "Cargo.toml", "Makefile"]
+            && ["id", "name", "Cargo.toml", "Makefile", "CMakeLists.txt"]
                 .iter()
                 .all(|file| !folder.join(file).exists())
             && self.fetcher.local(folder, self.options.selection).is_err()

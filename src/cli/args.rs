@@ -13,7 +13,7 @@ pub struct Options {
     /// The addon folder [default: GRASS_ADDON_BASE, else GRASS's own]
     #[arg(long, global = true, value_name = "DIR")]
     pub prefix: Option<PathBuf>,
-    /// The GRASS installation, or `none` [default: the running one, else the one on PATH]
+    /// The GRASS: its folder, launcher or conda environment, or `none` [default: the running one, else the one on PATH]
     #[arg(
         short,
         long,
@@ -115,7 +115,7 @@ pub struct BuildArguments {
     /// Do not run the configure script
     #[arg(short, long)]
     skip_config: bool,
-    /// Options for the configure script
+    /// Options for the configure script, or for cmake
     #[arg(short = 'x', long, value_name = "OPTIONS", allow_hyphen_values = true)]
     config_opts: Option<String>,
     /// The command to run in place of configure

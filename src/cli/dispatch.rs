@@ -97,6 +97,27 @@ enum Command {
     Manpages(manpages::Arguments),
 }
 
+impl Command {
+    /// Whether another GRASS would give another result.
+    fn depends_on_grass(&self) -> bool {
+        use Command::*;
+        matches!(
+            self,
+            Install(_)
+                | Uninstall(_)
+                | Query(_)
+                | Upgrade(_)
+                | Rollback
+                | Sync(_)
+                | Rebuild(_)
+                | Doctor(_)
+                | Restore
+                | Test(_)
+                | Pack(_)
+        )
+    }
+}
+
 fn root() -> clap::Command {
     help::with_examples(CommandLine::command())
 }
@@ -153,6 +174,9 @@ fn dispatch(CommandLine { command, options }: &CommandLine, console: &Console) -
     let mode = Mode { dry_run, force, offline, verbose };
     let context =
         &Context::new(options.prefix.as_deref(), options.grass.as_deref(), mode, console)?;
+    if command.depends_on_grass() && !options.quiet {
+        context.note_chosen_grass();
+    }
     match command {
         Command::Install(arguments) => install::run(arguments, context, console),
         Command::Uninstall(arguments) => uninstall::run(arguments, context, console),

@@ -16,17 +16,20 @@ use crate::catalog::{Contents, SourceOptions};
 use crate::commands::install::{InstallOptions, install};
 use crate::commands::{Context, Mode, compatible, uninstall};
 use crate::error::{Result, bail};
+use crate::grass::discovery;
 use crate::package::CatalogEntry;
 use crate::report::redact;
-use crate::sys::{interrupt, os, process};
+use crate::sys::{disk, interrupt, os, process};
 
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
 enum UsageError {
-    #[error("gem never writes into GRASS unless prefix= names its folder")]
+    #[error("-s installs into GRASS's own folder, and you cannot write to {0}")]
     #[diagnostic(help(
-        "To share addons, give prefix= a common folder and set GRASS_ADDON_BASE to it"
+        "Run it as the user who owns that folder, or leave out -s to install for yourself"
     ))]
-    SystemWide,
+    NotSystemWide(PathBuf),
+    #[error("-s needs GRASS, and none was found")]
+    NoGrass,
     #[error("proxy= takes http=ADDRESS, https=ADDRESS or both")]
     InvalidProxy,
 }
@@ -69,7 +72,7 @@ fn tool() -> Tool {
         .flag('c', "List the official addons with their descriptions")
         .flag('g', "List as key=value lines")
         .flag('a', "List the installed tools")
-        .flag('s', "Install into GRASS itself (refused: use prefix=)")
+        .flag('s', "Work in GRASS's own folder, for all users")
         .flag('d', "Only fetch the source")
         .flag('i', "Only build")
         .flag('f', "Really remove, and do not just list the files")
@@ -87,14 +90,12 @@ const DEFAULT_PREFIX: &str = "$GRASS_ADDON_BASE";
 
 fn run(args: &Args) -> Result<()> {
     let text = |key| args.optional::<String>(key).ok().flatten().filter(|text| !text.is_empty());
-    if args.flag('s') {
-        bail!(UsageError::SystemWide);
-    }
     use_proxies(args)?;
     let verbose = message::verbosity() >= Verbosity::Verbose;
     let quiet = message::verbosity() < Verbosity::Normal;
     let console = Console::new(&Options { quiet, verbose, ..Options::default() });
     let prefix = text("prefix").filter(|prefix| prefix != DEFAULT_PREFIX).map(PathBuf::from);
+    let prefix = if args.flag('s') { Some(system_prefix(args, prefix.is_some())?) } else { prefix };
     let is_removal = text("operation").as_deref() == Some("remove");
     // g.extension removes whatever is named, and only shows what it would without -f.
     let mode =
@@ -126,6 +127,18 @@ fn run(args: &Args) -> Result<()> {
         }
     }
     console.finish()
+}
+
+/// As in g.extension, -s wins over prefix=.
+fn system_prefix(args: &Args, has_prefix: bool) -> Result<PathBuf> {
+    let folder = discovery::find(None, || true)?.0.ok_or(UsageError::NoGrass)?.gisbase;
+    let only_reads = "lcgajdi".chars().any(|flag| args.flag(flag));
+    if !only_reads && !disk::can_write_in(&folder) {
+        bail!(UsageError::NotSystemWide(folder));
+    } else if has_prefix {
+        message::warning("prefix= is ignored, because -s is given");
+    }
+    Ok(folder)
 }
 
 /// git, pip, cargo and gem's own downloads all take proxies from the environment. A process with

@@ -2,14 +2,18 @@
 
 use std::sync::atomic::Ordering;
 
+use itertools::Itertools;
+
 use super::args::SourceArguments;
 use super::console::{Console, count, table};
 use super::program::{program, with_program_name};
 use super::tree;
 use crate::catalog::SourceOptions;
+use crate::commands::host::offer_to_replace;
 use crate::commands::query::{self, Summary};
 use crate::commands::{Context, upgrade};
 use crate::error::Result;
+use crate::grass::Installation;
 use crate::package::Origin;
 use crate::report::Reporter;
 
@@ -138,6 +142,7 @@ fn list(context: &Context, console: &Console) -> Result<()> {
     }
     let row = |package: &Summary| {
         let (version, note) = match package.source {
+            Origin::GExtension if package.stale => ("-".to_owned(), "(stale) (by g.extension) "),
             Origin::GExtension => ("-".to_owned(), "(by g.extension) "),
             Origin::OldGem { .. } => (package.version.to_string(), "(by GRASS 6's GEM) "),
             _ if package.pinned && !package.stale => (package.version.to_string(), "(pinned) "),
@@ -146,16 +151,42 @@ fn list(context: &Context, console: &Console) -> Result<()> {
         [package.name.to_string(), version, format!("{note}{}", package.description)]
     };
     console.data(&table(&packages.iter().map(row).collect::<Vec<_>>()));
-    if packages.iter().any(|package| package.stale) {
+    note_stale(&packages, context, console);
+    Ok(())
+}
+
+/// Says which packages are built for which GRASS, if some are not for this one.
+fn note_stale(packages: &[Summary], context: &Context, console: &Console) {
+    let this = context.grass.as_ref().map(Installation::build_id);
+    let compiled = packages.iter().filter_map(|one| Some((one.built_for.as_ref()?, &one.name)));
+    let builds = compiled.into_group_map();
+    if this.as_ref().is_some_and(|this| builds.keys().any(|build| *build != this)) {
+        for (build, names) in builds.into_iter().sorted_by_key(|(build, _)| *build) {
+            let mark = if this.as_ref() == Some(build) { ", which is this one" } else { "" };
+            console.note(&format!("Built for GRASS {build}{mark}: {}", names.iter().join(", ")));
+        }
+    }
+    let stale = packages.iter().filter(|package| package.stale);
+    let (others, own): (Vec<_>, Vec<_>) = stale.partition(|one| one.source == Origin::GExtension);
+    if !own.is_empty() {
         console.note(
             "Stale packages were built for another GRASS or Python: `gem rebuild` fixes them",
         );
     }
-    Ok(())
+    if !others.is_empty() {
+        let names: Vec<_> = others.iter().map(|package| &package.name).collect();
+        console.note(&format!(
+            "What g.extension built for another GRASS will not start: {}",
+            offer_to_replace(&names)
+        ));
+    }
 }
 
 fn card(package: &Summary, verbose: bool) -> String {
     let state = match (&package.installed_version, package.installed) {
+        (_, true) if package.stale && package.source == Origin::GExtension => with_program_name(
+            &format!("installed, but stale: {}", offer_to_replace(&[&package.name])),
+        ),
         (_, true) if package.stale => with_program_name(
             "installed, but stale: `gem rebuild` builds it for this GRASS and Python",
         ),
@@ -176,6 +207,7 @@ fn card(package: &Summary, verbose: bool) -> String {
     let rows = [
         ("state", state),
         ("source", package.source.to_string()),
+        ("built for", package.built_for.iter().map(|build| format!("GRASS {build}")).collect()),
         ("tools", package.commands.join(", ")),
         ("depends", joined(package.depends.iter().map(ToString::to_string).collect(), "\n")),
         ("python", package.python.join(", ")),

@@ -1,5 +1,7 @@
 //! `gem rebuild`.
 
+use std::sync::atomic::Ordering;
+
 use super::args::{BuildArguments, ChangeArguments};
 use super::console::Console;
 use super::outcome;
@@ -24,7 +26,11 @@ pub fn run(arguments: &Arguments, context: &Context, console: &Console) -> Resul
     outcome::report_as(
         &rebuilt,
         console.verb("Rebuilt", "Would rebuild"),
-        "Nothing is stale",
+        if console.has_warned.load(Ordering::Relaxed) {
+            "Nothing was rebuilt"
+        } else {
+            "Nothing is stale"
+        },
         console,
     )
 }

@@ -6,7 +6,7 @@ use super::console::Console;
 use crate::commands::Context;
 use crate::commands::query::{self, Summary};
 use crate::error::Result;
-use crate::package::PackageName;
+use crate::package::{PackageName, Requirement};
 
 /// As JSON it is the list that `gem query` gives, in which `depends` has the edges.
 pub fn show(root: Option<&str>, context: &Context, console: &Console) -> Result<()> {
@@ -34,7 +34,14 @@ pub fn show(root: Option<&str>, context: &Context, console: &Console) -> Result<
         waiting.retain(|_| !shown.contains(&root.name));
         while let Some((name, lead, indent)) = waiting.pop() {
             let Some(package) = by_name.get(name) else {
-                console.data(&format!("{lead}{name} (missing)"));
+                let of_site = context
+                    .grass
+                    .as_ref()
+                    .is_some_and(|grass| grass.site_meets(name, &Requirement::any()));
+                console.data(&format!(
+                    "{lead}{name} ({})",
+                    if of_site { "of the site" } else { "missing" }
+                ));
                 continue;
             };
             let needs: Vec<_> =

@@ -105,7 +105,24 @@ impl Attempts<'_, '_> {
             report_modules(jobs);
             applied = self.commit(plan, jobs, &built)?;
         }
-        Ok(Outcome::of(self.context, self.installed, plan, jobs, applied))
+        let outcome = Outcome::of(self.context, self.installed, plan, jobs, applied);
+        self.report_host(&outcome);
+        Ok(outcome)
+    }
+
+    /// Tells where the packages will not be used as the user may expect.
+    fn report_host(&self, Outcome { installed, unchanged, .. }: &Outcome) {
+        let Self { context, .. } = self;
+        let kept = unchanged.iter().filter_map(|one| self.installed.get(&one.name));
+        let kept = kept.flat_map(|record| &record.tools).map(|tool| &tool.name);
+        let tools = installed.iter().flat_map(|package| &package.commands).chain(kept);
+        let hidden = tools.filter_map(|tool| Some(context.hidden_by_site(tool)?.1));
+        let replaced = installed.iter().filter_map(|package| self.installed.get(&package.name));
+        let lost = replaced.filter_map(|old| context.lost_to_other_grass(old));
+        hidden.chain(lost).for_each(|warning| context.reporter.warn(&warning));
+        if !installed.is_empty() {
+            context.lack_of_menus().inspect(|note| context.reporter.note(note));
+        }
     }
 
     fn staging<'s>(&'s self, jobs: &'s [Job]) -> Result<Staging<'s>> {

@@ -8,8 +8,9 @@ use etcetera::BaseStrategy;
 
 use crate::builders::BuildEnvironment;
 use crate::catalog::{SourceOptions, Sources};
-use crate::error::{IoContext, Result};
+use crate::error::{Error, IoContext, Result};
 use crate::fetch::{FetchedPackage, Fetcher, spec};
+use crate::grass::discovery::{self, FoundBy};
 use crate::grass::views::Views;
 use crate::grass::{Installation, Prober, Python, installation};
 use crate::package::python::Environment;
@@ -34,6 +35,7 @@ pub struct Context<'a> {
     /// The prefix came from `--prefix`, so suggested commands must repeat that option.
     pub prefix_was_given: bool,
     pub grass: Option<Installation>,
+    pub(super) found_by: FoundBy,
     pub mode: Mode,
     pub reporter: &'a dyn Reporter,
     pub(super) fetcher: Fetcher<'a>,
@@ -54,7 +56,10 @@ impl<'a> Context<'a> {
         mode: Mode,
         reporter: &'a dyn Reporter,
     ) -> Result<Self> {
-        let grass = Installation::find(installation)?;
+        let without_grass = || Ok::<_, Error>(user_folders()?.data_dir().join("grass-gem"));
+        // A search must not take a user away from the packages that were installed without GRASS.
+        let may_search = || !without_grass().is_ok_and(|prefix| prefix.join("etc/gem").is_dir());
+        let (mut grass, found_by) = discovery::find(installation, may_search)?;
         let prefix_was_given = prefix.is_some();
         let prefix = prefix
             .map(Path::to_owned)
@@ -62,10 +67,13 @@ impl<'a> Context<'a> {
             .or_else(|| grass.as_ref()?.addon_base());
         let prefix = match prefix {
             Some(prefix) => std::path::absolute(&prefix).failed_to("use the prefix", &prefix)?,
-            None => user_folders()?.data_dir().join("grass-gem"),
+            None => without_grass()?,
         };
+        let prefix: PathBuf = prefix.components().collect();
+        grass.iter_mut().for_each(|grass| grass.prefix.clone_from(&prefix));
         let mut context = Self {
-            prefix: prefix.components().collect(),
+            prefix,
+            found_by,
             prefix_was_given,
             grass,
             mode,

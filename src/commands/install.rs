@@ -107,7 +107,7 @@ fn lacks_called_addon(State { context, installed, sources }: &State, wanted: &Wa
         None => sources.find(tool, Effort::Full).is_ok_and(|all| !all.is_empty()),
     };
     calls
-        .filter(|call| call.is_certain && !grass.has_tool(&call.tool))
+        .filter(|call| call.is_certain && !grass.sees_tool(&call.tool))
         .any(|call| is_left_out(&call.tool))
 }
 

@@ -7,6 +7,7 @@ pub mod compatible;
 mod context;
 pub mod doctor;
 pub mod history;
+pub mod host;
 pub mod install;
 pub mod lock;
 pub mod names;

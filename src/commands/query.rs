@@ -32,6 +32,9 @@ pub struct Summary {
     pub pinned: bool,
     /// It was built for another GRASS or another Python, and will not start until it is rebuilt.
     pub stale: bool,
+    /// The build of GRASS that its binaries work with, if they link to one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub built_for: Option<String>,
     /// What pip would be asked for, to give it the Python modules that it needs.
     pub python: Vec<String>,
     /// Its own Python distributions in this session, each as `NAME==VERSION`.
@@ -61,6 +64,7 @@ impl Summary {
             requested: false,
             pinned: false,
             stale: false,
+            built_for: None,
             python: python
                 .iter()
                 .filter(|module| {
@@ -92,6 +96,7 @@ impl Summary {
         Self {
             installed: true,
             stale,
+            built_for: record.built_for,
             environment,
             installed_version: Some(record.meta.version.clone()),
             requested: record.requested,

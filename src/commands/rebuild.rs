@@ -1,7 +1,10 @@
 //! `rebuild`: builds again what an upgrade of GRASS or of Python made stale.
 
+use itertools::Itertools;
+
 use super::change::{self, ChangeOptions};
 use super::context::{Context, State};
+use super::host::offer_to_replace;
 use super::outcome::Outcome;
 use super::{python, reinstall};
 use crate::catalog::SourceOptions;
@@ -26,7 +29,16 @@ pub fn rebuild(
                     || context.why_python_is_stale(record).is_some()
                     || wants_pip && context.lacks_modules(record, installed).unwrap_or(true)
             };
-            installed.iter().filter(is_due).collect()
+            let (others, own): (Vec<_>, _) =
+                installed.iter().filter(is_due).partition(|one| one.is_foreign());
+            if !others.is_empty() {
+                let names: Vec<_> = others.iter().map(|record| &record.meta.name).collect();
+                let (list, offer) = (names.iter().join(", "), offer_to_replace(&names));
+                context.reporter.warn(&format!(
+                    "g.extension built {list} for another GRASS, and kept no source\n  {offer}"
+                ));
+            }
+            own
         }
         _ => installed.require_all(names)?,
     };
@@ -37,6 +49,9 @@ pub fn rebuild(
             .iter()
             .any(|need| !need.name.is_grass() && !installed.meets(need, context.grass.as_ref()));
         let found = match reinstall::from_kept_source(context, record) {
+            Err(error) if record.is_foreign() => {
+                Err(error.with_advice(offer_to_replace(&[&meta.name])))
+            }
             Err(_) if record.built_for.is_none() && !meta.python.is_empty() => {
                 reinstall::for_environment(state, record)
             }

@@ -62,7 +62,7 @@ pub fn test(
     let is_real = |program: &&str| {
         package.tools.iter().any(|tool| tool == program)
             || records.iter().chain([installed]).any(|all| all.find(program).is_some())
-            || context.grass.as_ref().is_some_and(|grass| grass.has_tool(program))
+            || context.grass.as_ref().is_some_and(|grass| grass.sees_tool(program))
             || process::find(program).is_some()
     };
     let programs = menu::programs(&package.meta.menu);

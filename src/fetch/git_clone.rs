@@ -11,11 +11,11 @@ use super::error::FetchError;
 use super::spec;
 use crate::error::{Error, ErrorContext, IoContext, Result, bail};
 use crate::report::{Reporter, redact};
-use crate::sys::{Limits, Lock, disk, hash, limits, os, process};
+use crate::sys::{Limits, Lock, System, disk, hash, limits, os, process};
 
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum GitError {
-    #[error("it needs git (Debian package git), which is not on PATH")]
+    #[error("it needs git{}, which is not on PATH", System::of(None).hint("git"))]
     NotInstalled,
     #[error("--ref takes a branch, a tag or a commit")]
     InvalidRef,

@@ -9,7 +9,9 @@ const MAX_ENTRIES: usize = 50_000;
 pub fn top(folder: &Path) -> Option<PathBuf> {
     let home = std::env::home_dir();
     let mut above = folder.ancestors().take_while(|one| Some(*one) != home.as_deref());
-    let toolset = || folder.parent().filter(|parent| parent.join("Makefile").is_file());
+    let has_build =
+        |one: &&Path| ["Makefile", "CMakeLists.txt"].iter().any(|f| one.join(f).is_file());
+    let toolset = || folder.parent().filter(has_build);
     above
         .find(|one| one.join(".git").exists())
         .or_else(toolset)

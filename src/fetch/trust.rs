@@ -60,6 +60,14 @@ impl Fetcher<'_> {
             let Header { id, serial, keys, retired_keys, .. } = index.header;
             let keys = trusted.iter().cloned().chain(keys).sorted().dedup();
             let keys = keys.filter(|key| !retired_keys.contains(key)).collect();
+            if !registry.can_remember() {
+                self.reporter.warn(&format!(
+                    "gem cannot record which index of {} it has seen, so it would not notice an \
+                     older one later; set XDG_STATE_HOME to a folder that you can write to",
+                    registry.name
+                ));
+                return Ok(copy);
+            }
             return registry.remember(&id, serial, keys).map(|()| copy);
         }
         bail!(VerifyError::Unsigned)

@@ -1,27 +1,20 @@
-//! The GRASS installation. No other file knows where GRASS keeps something.
+//! The GRASS installation. No file outside this folder knows where GRASS keeps something.
 
 use std::collections::HashSet;
 use std::env;
 use std::fs::{self, File};
 use std::io::{self, BufRead};
 use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::time::Duration;
+use std::sync::OnceLock;
 
 use semver::Version;
 
-use crate::error::{Error, Result};
+use super::build_settings::BuildSettings;
+use super::folders::{self, Folders, User};
+use super::site::Site;
 use crate::package::{Element, PackageName, Record, Requirement};
-use crate::sys::{os, process};
-
-const MENU_FOLDER: &str = "gui/wxpython/xml";
-
-#[derive(Debug, thiserror::Error, miette::Diagnostic)]
-#[error("{0} is not a GRASS installation: it has no readable etc/VERSIONNUMBER")]
-#[diagnostic(help(
-    "`grass --config path` prints the folder for --grass; `--grass none` works without"
-))]
-struct NotGrass(String);
+use crate::sys::disk::is_same_folder;
+use crate::sys::{System, os};
 
 #[derive(Debug, Clone)]
 pub struct Installation {
@@ -33,6 +26,11 @@ pub struct Installation {
     pub has_headers: bool,
     /// The tools in GRASS's folder that are addons, where that folder is also the prefix.
     pub addon_tools: HashSet<String>,
+    /// The prefix that gem works in. Its addons are not the site's.
+    pub prefix: PathBuf,
+    folders: Folders,
+    site: OnceLock<Site>,
+    build_settings: OnceLock<BuildSettings>,
 }
 
 /// A variable's value as a path, unless it is unset or empty.
@@ -41,13 +39,14 @@ pub fn path_variable(name: &str) -> Option<PathBuf> {
 }
 
 pub fn is_installation(folder: &Path) -> bool {
-    folder.join("etc/VERSIONNUMBER").is_file()
+    Folders::at(folder).is_some()
 }
 
 /// The tools that the GRASS in `folder` lists as its own; none if there is no GRASS or no GUI.
 pub fn tools_listed_in(folder: &Path) -> HashSet<String> {
-    let text = fs::read_to_string(folder.join(MENU_FOLDER).join("module_items.xml"));
-    let items = text.ok().and_then(|text| Element::parse(&text).ok()).unwrap_or_default();
+    let list = Folders::at(folder).map(|folders| folders.gui.join("xml/module_items.xml"));
+    let text = list.and_then(|list| fs::read_to_string(list).ok());
+    let items = text.and_then(|text| Element::parse(&text).ok()).unwrap_or_default();
     items.children.iter().map(|item| item.attribute("name").to_owned()).collect()
 }
 
@@ -56,33 +55,33 @@ pub fn is_stale(record: &Record, grass: Option<&Installation>) -> bool {
     record.built_for.as_ref().zip(grass).is_some_and(|(then, now)| *then != now.build_id())
 }
 
-pub fn is_same_folder(one: &Path, other: &Path) -> bool {
-    let resolved = |path| fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
-    resolved(one) == resolved(other)
-}
-
 impl Installation {
-    /// The GRASS that `--grass` names, else the running one, else the one on `PATH`.
-    pub fn find(choice: Option<&Path>) -> Result<Option<Self>> {
-        let not_grass = |what: String| Error::from(NotGrass(what));
-        match (choice, path_variable("GISBASE")) {
-            (Some(choice), _) if choice.as_os_str().eq_ignore_ascii_case("none") => Ok(None),
-            (Some(choice), _) => {
-                let grass = Self::at(choice).or_else(|| Self::of_launcher(choice));
-                grass.map(Some).ok_or_else(|| not_grass(choice.display().to_string()))
-            }
-            (None, Some(gisbase)) => Self::at(&gisbase)
-                .map(Some)
-                .ok_or_else(|| not_grass(format!("GISBASE, {},", gisbase.display()))),
-            (None, None) => {
-                Ok(process::find("grass").and_then(|launcher| Self::of_launcher(&launcher)))
-            }
+    #[cfg(test)]
+    pub fn example(version: Version) -> Self {
+        Self::new("/nowhere".into(), Folders::default(), version)
+    }
+
+    fn new(gisbase: PathBuf, folders: Folders, version: Version) -> Self {
+        let (revision, has_headers, addon_tools, prefix, site, build_settings) = Default::default();
+        Self {
+            gisbase,
+            version,
+            revision,
+            has_headers,
+            addon_tools,
+            prefix,
+            folders,
+            site,
+            build_settings,
         }
     }
 
-    fn at(gisbase: &Path) -> Option<Self> {
-        let text = fs::read_to_string(gisbase.join("etc/VERSIONNUMBER")).ok()?;
-        let number = text.split_whitespace().next()?;
+    pub(super) fn at(gisbase: &Path) -> Option<Self> {
+        let gisbase: PathBuf = std::path::absolute(gisbase).ok()?.components().collect();
+        let folders = Folders::at(&gisbase)?;
+        let text = fs::read_to_string(&folders.version_file).ok()?;
+        // CMake writes the number twice, with a semicolon between.
+        let number = text.split_whitespace().next()?.split(';').next()?;
         // Such as 8.4.0RC1 or 8.5.dev.
         let mut parts = number.split('.').map(|part| {
             part.split(|c: char| !c.is_ascii_digit()).next().and_then(|digits| digits.parse().ok())
@@ -90,30 +89,12 @@ impl Installation {
         let major = parts.next()??;
         let mut part = || parts.next().flatten().unwrap_or(0);
         let header =
-            fs::read_to_string(gisbase.join("include/grass/version.h")).unwrap_or_default();
+            fs::read_to_string(folders.include.join("grass/version.h")).unwrap_or_default();
         let revision = header.lines().find(|line| line.contains("GRASS_HEADERS_VERSION"));
         Some(Self {
-            gisbase: std::path::absolute(gisbase).ok()?.components().collect(),
-            version: Version::new(major, part(), part()),
             has_headers: revision.is_some(),
-            addon_tools: HashSet::new(),
             revision: revision.and_then(|line| line.split('"').nth(1)).unwrap_or(number).to_owned(),
-        })
-    }
-
-    /// The GRASS that a launcher starts. Running the launcher takes far longer than most gem
-    /// commands, so this first looks for the path that GRASS's installer wrote into it.
-    fn of_launcher(launcher: &Path) -> Option<Self> {
-        let script = fs::read_to_string(launcher).unwrap_or_default();
-        let assignments = script.lines().filter(|line| line.trim_start().starts_with("GISBASE = "));
-        let mut paths =
-            assignments.filter_map(|line| line.split('"').nth(1)).filter(|p| p.starts_with('/'));
-        paths.find_map(|path| Self::at(Path::new(path))).or_else(|| {
-            let mut command = Command::new(launcher);
-            let output =
-                process::capture(command.args(["--config", "path"]), Duration::from_secs(30))
-                    .ok()?;
-            Self::at(Path::new(String::from_utf8_lossy(&output.stdout).trim()))
+            ..Self::new(gisbase, folders, Version::new(major, part(), part()))
         })
     }
 
@@ -131,25 +112,25 @@ impl Installation {
     }
 
     pub fn include_folder(&self) -> PathBuf {
-        self.gisbase.join("include")
+        self.folders.include.clone()
     }
 
     pub fn library_folder(&self) -> PathBuf {
-        self.gisbase.join("lib")
+        self.folders.lib.clone()
     }
 
     pub fn manual_folder(&self) -> PathBuf {
-        self.gisbase.join("docs/html")
+        self.folders.manuals.clone()
     }
 
     /// The GUI's own menus and toolboxes. The folder is absent if GRASS has no GUI.
     pub fn menu_folder(&self) -> PathBuf {
-        self.gisbase.join(MENU_FOLDER)
+        self.folders.gui.join("xml")
     }
 
     /// The folder of GRASS's Python library, and that of the GUI's modules.
     pub fn python_folders(&self) -> [PathBuf; 2] {
-        ["etc/python", "gui/wxpython"].map(|folder| self.gisbase.join(folder))
+        [self.folders.python.clone(), self.folders.gui.clone()]
     }
 
     /// The program that GRASS's own Python scripts name after `#!`.
@@ -168,23 +149,56 @@ impl Installation {
         above.find(|folder| folder.join("conda-meta").is_dir()).map(Path::to_owned)
     }
 
-    pub fn has_make_rules(&self) -> bool {
-        self.gisbase.join("include/Make/Module.make").is_file()
+    /// The package manager that can supply what this GRASS's addons need.
+    pub fn system(grass: Option<&Self>) -> System {
+        System::of(grass.and_then(Self::conda_environment))
     }
 
-    /// The compilers and flags that GRASS was built with, as a Makefile.
-    pub fn make_settings(&self) -> String {
-        fs::read_to_string(self.gisbase.join("include/Make/Platform.make")).unwrap_or_default()
+    /// The folder of GRASS's rules for make, if it has them.
+    pub fn make_rules(&self) -> Option<PathBuf> {
+        Some(self.folders.include.join("Make"))
+            .filter(|folder| folder.join("Module.make").is_file())
     }
 
+    /// The folder of GRASS's modules for CMake, if it has them.
+    pub fn cmake_modules(&self) -> Option<PathBuf> {
+        let recorded = |name| folders::recorded(&self.folders.python, name);
+        let modules = recorded("GRASS_CMAKE_MODULES").filter(|folder| !folder.is_empty())?;
+        Some(Path::new(&recorded("GRASS_PREFIX")?).join(modules))
+    }
+
+    pub fn build_settings(&self) -> &BuildSettings {
+        let read = || BuildSettings::read(&self.folders, &self.version, self.conda_environment());
+        self.build_settings.get_or_init(read)
+    }
+
+    pub fn site(&self) -> &Site {
+        self.site
+            .get_or_init(|| Site::read(&self.gisbase, self.settings().as_deref(), &self.prefix))
+    }
+
+    /// Whether a tool of this name lies in GRASS's folder, and is not one of the prefix's.
     pub fn has_tool(&self, name: &str) -> bool {
         let is_in = |folder: &&str| self.gisbase.join(folder).join(name).is_file();
         !self.addon_tools.contains(name) && ["bin", "scripts"].iter().any(is_in)
     }
 
-    /// Whether `name` is GRASS or one of its own tools, and its version is a wanted one.
+    /// Whether a session has a tool of this name without the prefix.
+    pub fn sees_tool(&self, name: &str) -> bool {
+        self.has_tool(name) || self.site().tool(name).is_some()
+    }
+
+    /// Whether the site has an addon of this name in a wanted version.
+    pub fn site_meets(&self, name: &PackageName, wanted: &Requirement) -> bool {
+        !name.is_grass() && self.site().meets(name.as_str(), wanted, &self.build_id()) == Some(true)
+    }
+
+    /// Whether `name` is GRASS, one of its own tools or an addon of the site, in a wanted version.
     pub fn meets(&self, name: &PackageName, wanted: &Requirement) -> bool {
-        (name.is_grass() || self.has_tool(name.as_str())) && wanted.allows(&self.version)
+        let is_own_tool =
+            || self.has_tool(name.as_str()) && self.site().package(name.as_str()).is_none();
+        (name.is_grass() || is_own_tool()) && wanted.allows(&self.version)
+            || self.site_meets(name, wanted)
     }
 
     /// Whether `folder` is GRASS's own.
@@ -194,7 +208,7 @@ impl Installation {
 
     /// The folder of the user's GRASS settings.
     pub fn settings(&self) -> Option<PathBuf> {
-        Some(env::home_dir()?.join(format!(".grass{}", self.version.major)))
+        user().settings(&self.version)
     }
 
     /// The prefix that this GRASS searches for addons.
@@ -203,14 +217,15 @@ impl Installation {
     }
 
     pub fn default_addon_base(&self) -> Option<PathBuf> {
-        let Version { major, minor, .. } = self.version;
-        match os::IS_MACOS {
-            true => Some(env::home_dir()?.join(format!("Library/GRASS/{major}.{minor}/Addons"))),
-            false => Some(self.settings()?.join("addons")),
-        }
+        user().addons(&self.version)
     }
 
     pub fn uses(&self, prefix: &Path) -> bool {
         self.addon_base().is_some_and(|base| is_same_folder(&base, prefix))
     }
+}
+
+fn user() -> User {
+    let config = path_variable("GRASS_CONFIG_DIR").and_then(|path| std::path::absolute(path).ok());
+    User { home: env::home_dir(), config, is_on_macos: os::IS_MACOS }
 }

@@ -12,12 +12,15 @@ pub fn tool_folders(base: &Path) -> [PathBuf; 2] {
 }
 
 /// Lets `command` find GRASS and the addons in `prefixes`, the first being the addon base.
-/// GRASS's own tools come first, as they do in a session.
+/// GRASS's own tools come first, as they do in a session, and those of the site last.
 pub fn enter(command: &mut Command, grass: Option<&Installation>, prefixes: &[&Path]) {
-    let bases =
-        || grass.map(|grass| grass.gisbase.as_path()).into_iter().chain(prefixes.iter().copied());
-    command.env("PATH", process::prepended("PATH", bases().flat_map(tool_folders)));
-    let libraries = bases().map(|base| base.join("lib")).filter(|folder| folder.is_dir());
+    let own = grass.into_iter().flat_map(|grass| tool_folders(&grass.gisbase));
+    let of_site = grass.into_iter().flat_map(|grass| grass.site().folders.clone());
+    let addons = prefixes.iter().flat_map(|prefix| tool_folders(prefix));
+    command.env("PATH", process::prepended("PATH", own.chain(addons).chain(of_site)));
+    let addons = prefixes.iter().map(|prefix| prefix.join("lib"));
+    let libraries = grass.map(Installation::library_folder).into_iter().chain(addons);
+    let libraries = libraries.filter(|folder| folder.is_dir());
     command.env(os::LIBRARY_PATH, process::prepended(os::LIBRARY_PATH, libraries));
     if let Some(prefix) = prefixes.first() {
         command.env("GRASS_ADDON_BASE", prefix);

@@ -1,12 +1,12 @@
 //! Decides from a package's files which builder it needs, and which tools it will have.
 
+use super::build_files::{cmake, make};
 use super::error::PackageError;
 use super::files::Files;
 use super::kind::{self, Kind};
-use super::makefile::{self, SimpleMakefile};
+use super::layout::Layout;
 use super::manifest::Manifest;
-use super::script::Layout;
-use super::{described, name};
+use super::{described, makefile, name};
 use crate::error::{Result, bail};
 
 pub fn classify(files: &Files, manifest: Option<&Manifest>) -> Result<(Kind, Vec<String>)> {
@@ -25,7 +25,7 @@ pub fn classify(files: &Files, manifest: Option<&Manifest>) -> Result<(Kind, Vec
         return prebuilt(folder);
     }
     match Layout::of_loose_scripts(files) {
-        Some(layout) => Ok(scripts(layout)),
+        Some(layout) => Ok(plain(layout)),
         None if in_gem_format
             || files.has("Cargo.toml")
             || !described::files_of(files).is_empty() =>
@@ -36,9 +36,9 @@ pub fn classify(files: &Files, manifest: Option<&Manifest>) -> Result<(Kind, Vec
     }
 }
 
-fn scripts(layout: Layout) -> (Kind, Vec<String>) {
-    let tools = layout.scripts.iter().map(|(tool, _)| tool.clone()).collect();
-    (Kind::Script(layout), tools)
+fn plain(layout: Layout) -> (Kind, Vec<String>) {
+    let tools = layout.tools().cloned().collect();
+    (if layout.programs.is_empty() { Kind::Script(layout) } else { Kind::Direct(layout) }, tools)
 }
 
 /// The builder that a build file calls for, whatever binaries there are.
@@ -49,26 +49,32 @@ pub fn from_source(files: &Files, manifest: Option<&Manifest>) -> Option<(Kind, 
         return Some((if is_library { Kind::Library } else { Kind::Cargo }, tools));
     }
     if let Some(text) = makefile::top(files).filter(|text| makefile::is_for_grass(text)) {
-        let plain =
-            SimpleMakefile::parse(&text).and_then(|plain| Layout::of_makefile(&plain, files));
-        return Some(plain.map_or_else(
-            || (Kind::Make, makefile::declared_tool(&text).into_iter().collect()),
-            scripts,
-        ));
+        let other = || (Kind::Make, makefile::declared_tool(&text).into_iter().collect());
+        return Some(make::outline(files).map_or_else(other, plain));
     }
     let in_gem_format = ["id", "name"].iter().any(|file| files.get_any_case(file).is_some());
     let has_build = files.has("src/configure") || files.has("src/Makefile");
-    (in_gem_format && has_build).then_some((Kind::Classic, Vec::new()))
+    if in_gem_format && has_build {
+        return Some((Kind::Classic, Vec::new()));
+    }
+    let with_cmake = || cmake::outline(files).map_or((Kind::CMake, Vec::new()), plain);
+    cmake::is_for_grass(files).then(with_cmake)
 }
 
 /// The name of a package that states none. A folder's name comes last, since a download's is
 /// often `r.tool-main`.
 pub fn implied_name(files: &Files, kind: &Kind, tools: &[String], folder: &str) -> String {
     let program = makefile::top(files).and_then(|text| makefile::program(&text));
+    let is_of_cmake = || makefile::top(files).is_none() && cmake::is_for_grass(files);
+    let program = program.or_else(|| is_of_cmake().then(|| cmake::project(files))?);
     match (kind, tools) {
         // GUI addons are known by their folder, and hold tools named g.gui.*.
         _ if folder.starts_with("wx.") && name::is_legal(folder) => folder.to_owned(),
-        (Kind::Script(_) | Kind::Make, _) if program.is_some() => program.unwrap_or_default(),
+        (Kind::Script(_) | Kind::Direct(_) | Kind::Make | Kind::CMake, _)
+            if let Some(name) = program =>
+        {
+            name
+        }
         (Kind::Script(_) | Kind::Empty, [only]) => only.clone(),
         _ => folder.to_owned(),
     }

@@ -1,5 +1,6 @@
 //! Tools that a package only describes: models and dialogs. gem writes a script for each.
 
+use super::build_files::cmake;
 use super::dialog::{self, Dialog};
 use super::files::{Files, split};
 use super::model::{self, Model};
@@ -23,9 +24,10 @@ pub fn is_model(file: &str) -> bool {
     file.to_ascii_lowercase().ends_with(".gxm")
 }
 
-/// The files that describe tools. A package with a Makefile installs its models as that says.
+/// The files that describe tools. A package with a build file installs its models as that says.
 pub fn files_of(files: &Files) -> Vec<&str> {
-    let has_makefile = makefile::NAMES.iter().any(|name| files.has(name));
+    let has_makefile =
+        makefile::NAMES.iter().any(|name| files.has(name)) || cmake::is_for_grass(files);
     let describes = |file: &&str| match split(file) {
         ("" | "models/", name) => is_model(name) && !has_makefile,
         ("dialogs/", name) => {

@@ -9,8 +9,8 @@ pub enum PackageError {
     #[error("its files have faults")]
     Invalid,
     #[error(
-        "it is not a GRASS addon: it has no `name` or `id` file, no Makefile for GRASS, \
-         and no script with a parser header"
+        "it is not a GRASS addon: it has no `name` or `id` file, no Makefile or CMakeLists.txt \
+         for GRASS, and no script with a parser header"
     )]
     #[diagnostic(help("`gem new` makes a package to start from"))]
     NotAnAddon,

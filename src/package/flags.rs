@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::makefile;
+
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Flags {
@@ -28,6 +30,16 @@ pub fn words(text: &str) -> Vec<String> {
     shlex::split(text).unwrap_or_else(|| text.split_whitespace().map(str::to_owned).collect())
 }
 
+/// The text that a shell would split into these words.
+pub fn join(words: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let quoted = |word: &str| {
+        let is_plain = word.chars().all(|c| c.is_alphanumeric() || "-_+=,./:@%".contains(c));
+        let quoted = shlex::try_quote(word).ok().filter(|_| !is_plain || word.is_empty());
+        quoted.map_or_else(|| word.to_owned(), Into::into)
+    };
+    words.into_iter().map(|word| quoted(word.as_ref())).collect::<Vec<_>>().join(" ")
+}
+
 impl Flags {
     pub fn is_empty(&self) -> bool {
         *self == Self::default()
@@ -43,7 +55,8 @@ impl Flags {
         let Self { binary, options, make_cmd, failed_folders, .. } = self.clone();
         match builder {
             "classic" => Self { failed_folders: Vec::new(), ..self.clone() },
-            "make" => Self { options, make_cmd, failed_folders, ..Self::default() },
+            "direct" | "make" => Self { options, make_cmd, failed_folders, ..Self::default() },
+            "cmake" => Self { options, config_opts: self.config_opts.clone(), ..Self::default() },
             "cargo" => Self { options, ..Self::default() },
             "prebuilt" => Self { binary, ..Self::default() },
             _ => Self::default(),
@@ -64,6 +77,11 @@ impl Flags {
 
     pub fn option_words(&self) -> Vec<String> {
         words(self.options.as_deref().unwrap_or(""))
+    }
+
+    /// The words of `--options` that set a variable of make, and those for the compiler.
+    pub fn split_options(&self) -> (Vec<String>, Vec<String>) {
+        self.option_words().into_iter().partition(|word| makefile::assignment(word).is_some())
     }
 
     /// The command for make. It has at least one word.

@@ -5,7 +5,7 @@ use std::env::consts::{ARCH, OS};
 
 use super::error::PackageError;
 use super::files::Files;
-use super::script::Layout;
+use super::layout::Layout;
 use super::{name, text};
 use crate::error::Result;
 
@@ -18,8 +18,12 @@ pub enum Kind {
     Prebuilt(String),
     /// Scripts, which need no build.
     Script(Layout),
-    /// A Makefile for GRASS's make system.
+    /// Tools in C or C++, and perhaps scripts, whose build files are plain.
+    Direct(Layout),
+    /// Any other Makefile for GRASS's make system.
     Make,
+    /// Any other `CMakeLists.txt` for GRASS, in a package with no such Makefile.
+    CMake,
     /// GEM's `src/`, with its own configure script and Makefile.
     Classic,
     /// A Python distribution that pip unpacked.
@@ -36,7 +40,9 @@ impl Kind {
             Self::Library => "library",
             Self::Prebuilt(_) => "prebuilt",
             Self::Script(_) => "script",
+            Self::Direct(_) => "direct",
             Self::Make => "make",
+            Self::CMake => "cmake",
             Self::Classic => "classic",
             Self::Python => "pip",
             Self::Empty => "none",
@@ -44,7 +50,12 @@ impl Kind {
     }
 
     pub fn compiles(&self) -> bool {
-        matches!(self, Self::Cargo | Self::Make | Self::Classic)
+        matches!(self, Self::Cargo | Self::Classic) || self.is_built_for_grass()
+    }
+
+    /// Whether it compiles, with a Makefile or a `CMakeLists.txt` that is written for GRASS.
+    pub fn is_built_for_grass(&self) -> bool {
+        matches!(self, Self::Direct(_) | Self::Make | Self::CMake)
     }
 }
 

@@ -5,16 +5,6 @@ use super::name;
 
 pub const NAMES: [&str; 3] = ["GNUmakefile", "makefile", "Makefile"];
 
-/// A Makefile that does nothing but install one script and its library.
-#[derive(Debug, PartialEq)]
-pub struct SimpleMakefile {
-    pub program: String,
-    /// `py` or `sh`.
-    pub extension: &'static str,
-    /// The files for `etc/`, without their extension.
-    pub library: Vec<String>,
-}
-
 /// The text of the Makefile at the top of a package.
 pub fn top(files: &Files) -> Option<String> {
     NAMES.iter().find_map(|name| files.text(name))
@@ -107,66 +97,9 @@ pub fn usual_commands(text: &str) -> Vec<String> {
 }
 
 /// Which of GRASS's rule files a line includes.
-fn included(line: &str) -> Option<&str> {
+pub fn included(line: &str) -> Option<&str> {
     let path = line.trim_start().strip_prefix("include")?.trim();
     let top = ["$(MODULE_TOPDIR)", "${MODULE_TOPDIR}"];
     let path = top.iter().find_map(|top| path.strip_prefix(top))?;
     path.strip_prefix("/include/Make/")?.strip_suffix(".make")
-}
-
-impl SimpleMakefile {
-    /// Gives nothing unless every line is understood.
-    pub fn parse(text: &str) -> Option<Self> {
-        let (mut program, mut extension, mut library) = (None, None, Vec::new());
-        let mut has_default = false;
-        for line in lines(text) {
-            // GRASS's rules read the variables when they are included, so later ones differ.
-            let in_time = extension.is_none();
-            if line.starts_with('\t') {
-                return None;
-            }
-            match (assignment(&line), included(&line)) {
-                (Some(("MODULE_TOPDIR", ..)), _) => {}
-                (Some(("PGM", "" | ":", value)), _) if in_time && name::is_legal(value) => {
-                    program = Some(value.to_owned());
-                }
-                (Some(("ETCFILES", operator @ ("" | ":" | "+"), value)), _) if in_time => {
-                    if operator != "+" {
-                        library.clear();
-                    }
-                    library.extend(value.split_whitespace().map(str::to_owned));
-                }
-                (None, Some("Script")) if in_time => extension = Some("py"),
-                (None, Some("ShScript")) if in_time => extension = Some("sh"),
-                (None, Some("Python")) => {}
-                _ if line.split_whitespace().collect::<String>() == "default:script" => {
-                    has_default = true;
-                }
-                _ => return None,
-            }
-        }
-        let is_literal = |word: &String| name::is_legal(word.trim_start_matches('_'));
-        (has_default && library.iter().all(is_literal)).then_some(Self {
-            program: program?,
-            extension: extension?,
-            library,
-        })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    const PLAIN: &str = "MODULE_TOPDIR = ../..\nPGM=r.a # the tool\nETCFILES = one \\\n\t__init__\n\
-                         include $(MODULE_TOPDIR)/include/Make/Script.make\n\ndefault: script\n";
-
-    #[test]
-    fn a_makefile_is_plain_only_if_every_line_is() {
-        assert_eq!(SimpleMakefile::parse(PLAIN).unwrap().library, ["one", "__init__"]);
-        for more in ["\tcp a b", "ETCFILES = late", "default: more", "X = 1", "include other.mk"] {
-            assert_eq!(SimpleMakefile::parse(&format!("{PLAIN}{more}")), None, "{more}");
-        }
-        assert_eq!(SimpleMakefile::parse(&PLAIN.replace("one", "$(wildcard *)")), None);
-    }
 }

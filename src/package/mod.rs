@@ -2,6 +2,7 @@
 //! code.
 
 pub mod about;
+pub mod build_files;
 mod classify;
 mod contents;
 pub mod depends;
@@ -11,6 +12,7 @@ mod error;
 pub mod files;
 pub mod flags;
 pub mod kind;
+pub mod layout;
 mod lock_file;
 pub mod makefile;
 pub mod manifest;
@@ -38,6 +40,7 @@ pub use error::PackageError;
 pub use files::Files;
 pub use flags::Flags;
 pub use kind::Kind;
+pub use layout::Layout;
 pub use lock_file::{LockFile, LockedPackage};
 pub use manifest::Manifest;
 pub use menu::MenuItem;
@@ -46,7 +49,7 @@ pub use name::PackageName;
 
 pub use origin::Origin;
 pub use record::{PrefixPath, Record};
-pub use script::{Block, Layout};
+pub use script::Block;
 pub use tool::{Probe, Tool};
 pub use version::Requirement;
 pub use xml::Element;

@@ -25,7 +25,7 @@ pub fn find(files: &Files, kind: &Kind) -> Needs {
                 layout.extras.iter().filter(|(_, file)| script::tool_name(file) != split(file).1);
             layout.scripts.iter().chain(extras).map(|(_, file)| file.as_str()).collect()
         }
-        Kind::Make | Kind::Classic | Kind::Prebuilt(_) => {
+        Kind::Direct(_) | Kind::Make | Kind::CMake | Kind::Classic | Kind::Prebuilt(_) => {
             let is_script = |file: &&str| {
                 !script::is_auxiliary(file)
                     && (file.ends_with(".py")

@@ -1,8 +1,6 @@
-//! Scripts as tools: their parser header, and where they and their other files go.
+//! Scripts as tools: their names and their parser header.
 
-use super::files::{Files, split};
-use super::makefile::SimpleMakefile;
-use super::name;
+use super::files::split;
 use super::text::one_line;
 
 /// How a Python script starts once gem has installed it.
@@ -70,75 +68,4 @@ pub fn is_auxiliary(file: &str) -> bool {
     folder.split('/').any(|part| FOLDERS.contains(&part) || part.starts_with('.'))
         || name.starts_with("test_")
         || ["setup.py", "conftest.py", "test.py"].contains(&name)
-}
-
-/// Which files of a package of scripts are installed.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Layout {
-    /// Each tool and its file.
-    pub scripts: Vec<(String, String)>,
-    /// Each other file's place in the prefix, and the file.
-    pub extras: Vec<(String, String)>,
-}
-
-impl Layout {
-    /// Gives nothing if a file is missing, and leaves it to make to find another way or say so.
-    pub fn of_makefile(plain: &SimpleMakefile, files: &Files) -> Option<Self> {
-        let SimpleMakefile { program, extension, library } = plain;
-        let script = [format!("{program}.{extension}"), program.clone()];
-        let script = script.into_iter().find(|file| files.has(file))?;
-        let extra = |stem: &String| {
-            let file = format!("{stem}.{extension}");
-            files.has(&file).then(|| (format!("etc/{program}/{file}"), file))
-        };
-        let extras = library.iter().map(extra).collect::<Option<_>>()?;
-        Some(Self { scripts: vec![(program.clone(), script)], extras })
-    }
-
-    /// With no Makefile, the scripts with a header nearest the top are the tools. Files that are
-    /// not about the package go where `grass.script.set_path(TOOL)` looks, for each tool.
-    pub fn of_loose_scripts(files: &Files) -> Option<Self> {
-        let is_tool = |file: &&str| {
-            let tool = tool_name(file);
-            name::is_legal(tool)
-                && (tool != split(file).1 || name::is_tool_shaped(tool) && !is_about_package(file))
-                && !is_auxiliary(file)
-                && files.text(file).is_some_and(|text| !header(&text).is_empty())
-        };
-        let at_depth = |depth| {
-            let found = files.names().filter(|file| file.matches('/').count() == depth);
-            Some(found.filter(is_tool).collect::<Vec<_>>()).filter(|found| !found.is_empty())
-        };
-        let found = (0..2).find_map(at_depth)?;
-        let mut layout = Self { scripts: Vec::new(), extras: Vec::new() };
-        for script in &found {
-            let (home, tool) = (split(script).0, tool_name(script));
-            if layout.scripts.iter().any(|(known, _)| known == tool) {
-                continue;
-            }
-            layout.scripts.push((tool.to_owned(), (*script).to_owned()));
-            for file in files.names().filter(|file| !found.contains(file) && !is_auxiliary(file)) {
-                let Some(inner) = file.strip_prefix(home).filter(|f| !is_about_package(f)) else {
-                    continue;
-                };
-                let inner = inner.strip_prefix("etc/").unwrap_or(inner);
-                layout.extras.push((format!("etc/{tool}/{inner}"), file.to_owned()));
-            }
-        }
-        Some(layout)
-    }
-}
-
-fn is_about_package(file: &str) -> bool {
-    const NAMES: &str = "id name version depends description info authors bugs commands headers \
-        libs license licence copying entries-gisman entries-gisman2 post uninstall makefile readme \
-        deprecated requirements.txt pyproject.toml menu.tcl";
-    let file = file.to_ascii_lowercase();
-    let extension = file.rsplit_once('.').map_or("", |(_, extension)| extension);
-    file.starts_with("dialogs/")
-        || extension == "gxm"
-        || !file.contains('/')
-            && (NAMES.split_whitespace().any(|name| name == file)
-                || file.starts_with('.')
-                || ["html", "md", "png", "jpg", "jpeg", "gif", "svg", "gz"].contains(&extension))
 }

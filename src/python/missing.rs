@@ -5,7 +5,7 @@ use std::path::Path;
 use itertools::Itertools;
 
 use super::host::Host;
-use super::{advice, closure, legacy};
+use super::{closure, legacy};
 use crate::grass::{Installation, library};
 use crate::package::python::{Environment, Module, Necessity, Supplier, known, requirement};
 use crate::package::{PackageName, Record};
@@ -247,10 +247,8 @@ impl<'a> Missing<'a> {
             (Supplier::GrassGui, _)
                 if self.checker.grass.is_some_and(|grass| !grass.menu_folder().is_dir()) =>
             {
-                format!(
-                    "needs GRASS's GUI, which is not installed; on Debian, run {}",
-                    advice::apt("grass-gui")
-                )
+                let hint = Installation::system(self.checker.grass).hint("grass/gui");
+                format!("needs GRASS's GUI, which is not installed{hint}")
             }
             (Supplier::Standard, _) if known::is_of_python_2(name) => {
                 format!("imports {name}, which only Python 2 has")

@@ -11,9 +11,10 @@ use super::host::Host;
 use crate::error::{Error, Result};
 use crate::fetch::Fetcher;
 use crate::grass::Python;
-use crate::package::python::known::{self, SystemPackage};
+use crate::package::python::known;
 use crate::package::python::requirement;
 use crate::report::redact;
+use crate::sys::SystemPackage;
 use crate::sys::{disk, os, process};
 
 /// The file in a run's scratch folder that lists the wheels which pip saw.
@@ -190,12 +191,9 @@ fn build_failure(lines: &[String], host: &Host) -> Unavailable {
         None,
         requirement::name(name).split('-').next().unwrap_or(""),
     ) {
-        None if has("Python.h: No such file") => {
-            Some(SystemPackage { debian: "python3-dev", conda: "python" })
-        }
-        None if has("gcc' failed: No such file") => {
-            Some(SystemPackage { debian: "build-essential", conda: "c-compiler" })
-        }
+        None if has("Python.h: No such file") => SystemPackage::providing("Python.h"),
+        None if has("gcc' failed: No such file") => SystemPackage::providing("gcc"),
+        None if has("g++' failed: No such file") => SystemPackage::providing("g++"),
         package => package,
     };
     let advice =

@@ -48,11 +48,9 @@ pub fn path() -> Result<PathBuf> {
 }
 
 pub fn read() -> Result<Vec<Registry>> {
-    let path = path()?;
-    if path.exists() {
-        Ok(toml_file::read::<File>(&path, FORMAT)?.registry)
-    } else {
-        Ok(Vec::new())
+    match path() {
+        Ok(path) if path.exists() => Ok(toml_file::read::<File>(&path, FORMAT)?.registry),
+        _ => Ok(Vec::new()),
     }
 }
 
@@ -79,8 +77,13 @@ impl Registry {
     }
 
     pub fn seen(&self) -> Result<Option<LastSeen>> {
-        let path = self.seen_path()?;
-        path.exists().then(|| toml_file::read(&path, FORMAT)).transpose()
+        let path = self.seen_path().ok().filter(|path| path.exists());
+        path.map(|path| toml_file::read(&path, FORMAT)).transpose()
+    }
+
+    /// Whether this user has a place for what [`remember`](Self::remember) writes.
+    pub fn can_remember(&self) -> bool {
+        self.seen_path().is_ok_and(|path| path.parent().is_some_and(disk::can_write_in))
     }
 
     pub fn remember(&self, id: &str, serial: u64, keys: Vec<String>) -> Result<()> {

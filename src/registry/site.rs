@@ -107,7 +107,9 @@ pub fn write_manuals(folder: &Path, package: &Package) -> Result<()> {
 }
 
 pub fn interface(package: &Package, tool: &str) -> Interface {
-    let Kind::Script(layout) = &package.kind else { return Interface::default() };
+    let (Kind::Script(layout) | Kind::Direct(layout)) = &package.kind else {
+        return Interface::default();
+    };
     let text = layout
         .scripts
         .iter()

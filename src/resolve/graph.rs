@@ -197,7 +197,7 @@ impl<'a, 'c> Graph<'a, 'c> {
         let calls = release.fetched().into_iter().flat_map(|fetched| &fetched.package.calls);
         let calls = calls.filter(|call| {
             request.follow != Follow::Nothing
-                && grass.is_none_or(|grass| !grass.has_tool(&call.tool))
+                && grass.is_none_or(|grass| !grass.sees_tool(&call.tool))
         });
         let calls = calls.filter_map(|call| {
             // With no GRASS to ask, most calls are to its own tools.
@@ -212,7 +212,7 @@ impl<'a, 'c> Graph<'a, 'c> {
         depends.chain(calls).chain(uses).collect()
     }
 
-    /// Whether GRASS itself meets a need. One of its tools counts only if no package has that tool.
+    /// Whether GRASS or the site meets a need. A tool counts only if no package has that tool.
     pub fn is_met_by_grass(&self, need: &Need) -> bool {
         self.problem.grass.is_some_and(|grass| grass.meets(&need.name, &need.version))
             && (need.name.is_grass() || self.providers(need).is_empty())
@@ -239,7 +239,7 @@ impl<'a, 'c> Graph<'a, 'c> {
     }
 
     fn find_providers(&self, need: &Need) -> Vec<PackageName> {
-        let (Problem { request, installed, .. }, name) = (self.problem, &need.name);
+        let (Problem { request, installed, grass, .. }, name) = (self.problem, &need.name);
         let is_present =
             |name| self.wanted.contains_key(name) || self.staying(installed.get(name)).is_some();
         if is_present(name) {
@@ -251,6 +251,7 @@ impl<'a, 'c> Graph<'a, 'c> {
         let mut providers: Vec<PackageName> =
             owner.into_iter().chain(seen.unwrap_or_default()).collect();
         let may_search = match need.kind {
+            _ if grass.is_some_and(|grass| grass.site_meets(name, &need.version)) => false,
             NeedKind::Declared => request.follow != Follow::Nothing,
             NeedKind::Call | NeedKind::Mention => request.follow == Follow::NeedsAndCalls,
             NeedKind::Use => false,

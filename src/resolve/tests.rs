@@ -1,6 +1,5 @@
 //! The solver against a catalog in memory, and against brute force.
 
-use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -66,13 +65,7 @@ fn plan(catalog: &Memory, installed: &[&str], names: &[&str]) -> (Plan, Result<V
         Wanted::new(&releases[0].name.clone(), releases, Keep::IfSame)
     };
     let request = &Request::of(names.iter().map(wanted).collect());
-    let grass = Installation {
-        gisbase: "/nowhere".into(),
-        version: Version::new(2, 0, 0),
-        revision: String::new(),
-        has_headers: false,
-        addon_tools: HashSet::new(),
-    };
+    let grass = Installation::example(Version::new(2, 0, 0));
     let solution = solution::resolve(Problem { request, installed, catalog, grass: Some(&grass) });
     let plan = Plan::between(installed, solution.unwrap(), request);
     let verdict = Check::new(&plan, installed, Some(&grass)).run(false);

@@ -7,7 +7,9 @@ use crate::package::PackageName;
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum StoreError {
     #[error("cannot write to the prefix {0}: {1}")]
-    #[diagnostic(help("--prefix chooses a folder of your own"))]
+    #[diagnostic(help(
+        "--prefix chooses a folder of your own; if you set GRASS_ADDON_BASE instead, GRASS finds it too"
+    ))]
     NotWritable(PathBuf, String),
     #[error("a hook cannot change the prefix that is running it")]
     #[diagnostic(help("name the other package in `depends`"))]

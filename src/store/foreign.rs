@@ -11,9 +11,9 @@ use super::database::{Database, Preexisting};
 use super::journal::Intent;
 use super::prefix::Store;
 use crate::error::{IoContext, Result};
-use crate::grass::{is_installation, is_same_folder};
+use crate::grass::is_installation;
 use crate::package::{PrefixPath, Record};
-use crate::sys::disk;
+use crate::sys::disk::{self, is_same_folder};
 
 /// Where gem writes the index of the manuals, whatever the packages hold.
 pub const INDEX_FOLDERS: [&str; 2] = ["docs", "docs/html"];

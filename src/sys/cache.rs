@@ -3,6 +3,7 @@
 //! Each process keeps its scratch files in one folder, and holds a lock beside that. A folder
 //! whose lock is free was left by a crash, and the next command removes it.
 
+use std::env;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
@@ -18,7 +19,7 @@ use crate::error::{IoContext, Result};
 
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("cannot find your home folder")]
-#[diagnostic(help("set HOME"))]
+#[diagnostic(help("set HOME; to install without a home folder, give --prefix"))]
 struct NoHome;
 
 static SCRATCH: Mutex<Option<(PathBuf, Lock)>> = Mutex::new(None);
@@ -34,7 +35,17 @@ pub fn user_folders() -> Result<impl BaseStrategy> {
 
 impl Cache {
     pub fn locate() -> Result<Self> {
-        let cache = Self { root: user_folders()?.cache_dir().join("grass-gem") };
+        let usual = user_folders().map(|folders| folders.cache_dir().join("grass-gem"));
+        let is_chosen = env::var_os("XDG_CACHE_HOME").is_some_and(|folder| !folder.is_empty());
+        // The user of a container often has no home folder to write in.
+        let root = match usual {
+            Ok(root) if is_chosen || disk::can_write_in(&root) => root,
+            Err(_) if is_chosen => {
+                PathBuf::from(env::var_os("XDG_CACHE_HOME").unwrap_or_default()).join("grass-gem")
+            }
+            usual => os::private_folder(&env::temp_dir(), "grass-gem").map_or(usual, Ok)?,
+        };
+        let cache = Self { root };
         for entry in fs::read_dir(cache.path("scratch")).into_iter().flatten().flatten() {
             let path = entry.path();
             if path.extension().is_some()

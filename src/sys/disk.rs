@@ -20,6 +20,17 @@ pub fn make_parent(path: &Path) -> Result<()> {
     path.parent().map_or(Ok(()), |parent| fs::create_dir_all(parent).failed_to("create", parent))
 }
 
+/// Whether this user can write in the folder, or can make it.
+pub fn can_write_in(folder: &Path) -> bool {
+    let nearest = folder.ancestors().find(|one| one.exists());
+    nearest.is_some_and(|one| one.is_dir() && os::check_writable(one).is_ok())
+}
+
+pub fn is_same_folder(one: &Path, other: &Path) -> bool {
+    let resolved = |path| fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
+    resolved(one) == resolved(other)
+}
+
 pub fn is_executable(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|meta| os::is_executable(&meta))
 }

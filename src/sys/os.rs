@@ -2,9 +2,9 @@
 
 use std::fs::{self, File};
 use std::io;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::os::unix::process::CommandExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use rustix::fs::{Access, CWD, FallocateFlags, RenameFlags};
@@ -43,6 +43,18 @@ pub fn reserve(file: &File, bytes: u64) -> io::Result<()> {
 
 pub fn check_writable(folder: &Path) -> io::Result<()> {
     Ok(rustix::fs::access(folder, Access::WRITE_OK)?)
+}
+
+/// A folder in `parent` that belongs to this user and that nobody else can enter. It has the same
+/// name at every call, unless another user has taken that.
+pub fn private_folder(parent: &Path, name: &str) -> Option<PathBuf> {
+    let user = rustix::process::geteuid().as_raw();
+    let is_private = |folder: &PathBuf| {
+        let _ = fs::DirBuilder::new().mode(0o700).create(folder);
+        let about = fs::symlink_metadata(folder);
+        about.is_ok_and(|about| about.is_dir() && about.uid() == user && about.mode() & 0o077 == 0)
+    };
+    ["", "-2", "-3"].iter().map(|more| parent.join(format!("{name}-{user}{more}"))).find(is_private)
 }
 
 /// A text that changes whenever the file does.

@@ -14,7 +14,12 @@ pub fn map<T: Sync, R: Send>(items: &[T], threads: usize, work: impl Fn(&T) -> R
     // If the system allows no more threads, the work is done in sequence.
     let pool = |threads| ThreadPoolBuilder::new().num_threads(threads).build().ok();
     match Some(threads.min(items.len())).filter(|threads| *threads > 1).and_then(pool) {
-        Some(pool) => pool.install(|| items.par_iter().with_max_len(1).map(&work).collect()),
+        Some(pool) => {
+            let run = || pool.install(|| items.par_iter().with_max_len(1).map(&work).collect());
+            // A thread of another pool would take on more of that pool's work while it waits,
+            // ever deeper in its stack.
+            if rayon::current_thread_index().is_some() { join(run, || ()).0 } else { run() }
+        }
         None => items.iter().map(work).collect(),
     }
 }

@@ -92,6 +92,5 @@ fn g_gem_takes_its_parameters_and_lists_as_it_does() {
         .says("not removed");
     world.in_grass("g.gem -f r.a operation=remove; g.gem -t HY; TMPDIR=$HOME g.gem -d v.b; ls g.gem*/v.b/main.c").succeeds();
     world.in_grass("g.gem -i v.b").fails_with("error");
-    world.in_grass("g.gem -s r.a").fails_with("never writes into GRASS");
     assert_eq!(world.installed().len(), 4);
 }

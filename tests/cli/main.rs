@@ -2,9 +2,11 @@
 
 mod authoring;
 mod bounds;
+mod build_files;
 mod calls;
 mod classic;
 mod commands;
+mod compilers;
 mod crashes;
 mod depends;
 mod dialogs;
@@ -21,6 +23,7 @@ mod gui_files;
 mod history;
 mod hooks;
 mod hostile;
+mod hosts;
 mod listing;
 mod lock;
 mod lost_sources;
@@ -42,6 +45,7 @@ mod scripts;
 mod secrets;
 mod servers;
 mod signatures;
+mod site;
 mod snapshots;
 mod sources;
 mod store;

@@ -133,20 +133,18 @@ fn what_the_machine_lacks_is_named_with_its_package() {
     world.refuses("install r.a --grass none", "needs GRASS");
     copy_of_grass(&world, "bare");
     world.sh("rm -r bare/include").succeeds();
-    world.refuses("install r.a --grass bare", "(Debian package grass-dev)");
+    world.refuses("install r.a --grass bare", "GRASS's development files, which ");
 }
 
 #[test]
-fn options_override_a_flag_that_only_worked_for_the_packager() {
+fn options_override_a_flag_of_the_packager() {
     let world = World::new();
     copy_of_grass(&world, "grass");
-    world
-        .sh("echo 'LINK_FLAGS = /builddir/notes.o' >> grass/include/Make/Platform.make")
-        .succeeds();
+    world.sh("echo 'LINK_FLAGS = -lonly-theirs' >> grass/include/Make/Platform.make").succeeds();
     world.add(Package::c("r.a", "puts(WORD);"));
     let word = r#"-DWORD=\"a\\\\x21\""#;
     world
-        .refuses(&format!("install r.a -g grass -o '{word}'"), "cannot find /builddir/notes.o")
+        .refuses(&format!("install r.a -g grass -o '{word}'"), "cannot find -lonly-theirs")
         .says("the full log is ");
     world.gem(&format!("install r.a -g grass -o 'LINK_FLAGS= {word}'")).succeeds();
     world.in_grass("r.a --q").succeeds().prints("a");

@@ -47,7 +47,7 @@ as_user() {
     local path=/usr/local/bin:/usr/bin:/bin variables=()
     if [ "$1" = conda ]; then
         path=$PWD/conda/bin:$path
-        variables=("CONDA_PREFIX=$PWD/conda" "PROJ_DATA=$PWD/conda/share/proj" CC=gcc)
+        variables=("CONDA_PREFIX=$PWD/conda" "PROJ_DATA=$PWD/conda/share/proj")
     fi
     # shellcheck disable=SC2016 # The inner shell expands these.
     timeout --signal=KILL 300 unshare --mount --pid --fork --kill-child bash -ec \

@@ -24,7 +24,10 @@ impl Parser {
     fn new() -> Self {
         let folder = tempfile::tempdir().unwrap();
         let project = ScratchProject::create(folder.path()).unwrap();
-        let grass = Installation::find(None).unwrap().expect("tests/run installs GRASS");
+        let grass = crate::grass::discovery::find(None, || false)
+            .unwrap()
+            .0
+            .expect("tests/run installs GRASS");
         Self { grass, folder, project, reader: HeaderReader::default() }
     }
 

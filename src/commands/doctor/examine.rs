@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::finding::{Finding, FindingKind};
 use super::python;
 use crate::commands::context::Context;
+use crate::commands::host::offer_to_replace;
 use crate::error::Result;
 use crate::package::files::split;
 use crate::package::{Dependency, PrefixPath, Record, Tool};
@@ -41,6 +42,16 @@ pub fn examine(context: &Context, asks_tools: bool) -> Result<Vec<Finding>> {
             findings.push(Finding::new(FindingKind::Stale, Some(name), message));
         }
         findings.extend(hidden(context, record, &strays));
+    }
+    for Record { meta, built_for, .. } in
+        installed.iter().filter(|one| one.is_foreign() && context.is_stale(one))
+    {
+        let (name, then) = (&meta.name, built_for.as_deref().unwrap_or_default());
+        let offer = offer_to_replace(&[name]);
+        let message = format!(
+            "g.extension built {name} for GRASS {then}, and it will not start in this one; {offer}"
+        );
+        findings.push(Finding::new(FindingKind::Stale, Some(name), message));
     }
     findings.extend(python::examine(context, &ours)?);
     let asked = if asks_tools && context.prober().can_ask_again() {
@@ -136,11 +147,21 @@ fn stray_findings(strays: &[PrefixPath], installed: &[Record]) -> Vec<Finding> {
 
 fn hidden(context: &Context, record: &Record, strays: &[PrefixPath]) -> Vec<Finding> {
     let finding = |tool: &Tool| {
+        let of_site = context.hidden_by_site(&tool.name);
+        if let Some((file, message)) = of_site.clone() {
+            let finding = Finding::new(FindingKind::Hidden, Some(&record.meta.name), message);
+            // A tool that has a second name can still be reached.
+            if tool.alias.is_some()
+                || context.grass.as_ref().is_some_and(|one| !one.has_tool(&tool.name))
+            {
+                return Some(Finding { is_fault: tool.alias.is_none(), ..finding.about(&file) });
+            }
+        }
         let earlier = format!("bin/{}", split(&tool.path).1);
         let by = if tool.alias.is_none()
             && context.grass.as_ref().is_some_and(|grass| grass.has_tool(&tool.name))
         {
-            "GRASS's own tool of that name"
+            if of_site.is_some() { "a system-wide addon" } else { "GRASS's own tool of that name" }
         } else if tool.path != earlier && disk::is_executable(&context.prefix.join(&earlier)) {
             &earlier
         } else {

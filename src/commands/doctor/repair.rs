@@ -101,12 +101,13 @@ fn repair(context: &Context, findings: &[Finding]) -> Result<Vec<Kept>> {
     };
     let damaged: HashSet<_> =
         findings.iter().filter(needs_files).flat_map(|one| &one.package).collect();
-    let wanted = installed.iter().filter(|record| damaged.contains(&record.meta.name)).filter_map(
-        |record| {
+    let wanted = installed
+        .iter()
+        .filter(|one| !one.is_foreign() && damaged.contains(&one.meta.name))
+        .filter_map(|record| {
             let found = reinstall::from_anywhere(state, record);
             found.inspect_err(|error| warn(&record.meta.name, &error.full_text())).ok()
-        },
-    );
+        });
     let request = Request { follow: Follow::Nothing, ..Request::of(wanted.collect()) };
     let options = ChangeOptions { command: "doctor", no_hooks: true, ..options };
     let outcome = change::apply(state, request, options)?;

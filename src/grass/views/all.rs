@@ -20,9 +20,11 @@ pub struct Views<'a> {
 }
 
 impl Views<'_> {
-    /// Only the prefix that GRASS uses gets menus.
+    /// Only the prefix that GRASS uses gets menus, and only for a user who can have settings.
     fn grass_with_menus(&self) -> Option<&Installation> {
-        self.grass.filter(|grass| grass.uses(self.prefix) && grass.menu_folder().is_dir())
+        let grass =
+            self.grass.filter(|grass| grass.uses(self.prefix) && grass.menu_folder().is_dir())?;
+        disk::can_write_in(&grass.settings()?).then_some(grass)
     }
 
     /// Keeps `bin/g.gem` leading to this program. A link that leads somewhere stays, since those

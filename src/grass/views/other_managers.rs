@@ -8,6 +8,7 @@ use semver::Version;
 
 use super::addon_xml;
 use super::listing::Listing;
+use crate::grass::compiled;
 use crate::grass::installation::{self, Installation};
 use crate::package::text::{content_lines, one_line};
 use crate::package::{
@@ -37,7 +38,7 @@ pub fn find(prefix: &Path, grass: Option<&Installation>, ours: &[Record]) -> For
         };
         let gone = ours.iter().filter(|_| list.is_some()).filter(is_gone);
         others.removed = gone.map(|record| record.meta.name.clone()).collect();
-        others.installed = of_g_extension(Listing::of(prefix), &extensions, &modules, ours);
+        others.installed = of_g_extension(Listing::of(prefix), &extensions, &modules, ours, grass);
     }
     let bases = grass.map(|grass| grass.gisbase.as_path()).into_iter().chain([prefix]);
     for record in bases.flat_map(|base| of_old_gem(&base.join("etc/extensions.db"))) {
@@ -53,6 +54,7 @@ fn of_g_extension(
     extensions: &[Element],
     modules: &[Element],
     ours: &[Record],
+    grass: Option<&Installation>,
 ) -> Vec<Record> {
     let by_name: HashMap<&str, &Element> =
         modules.iter().rev().map(|module| (module.attribute("name"), module)).collect();
@@ -99,7 +101,20 @@ fn of_g_extension(
         taken.extend(files.keys().map(ToString::to_string));
         let description = tools.first().map(|tool| tool.description.clone()).unwrap_or_default();
         let meta = Metadata { description, ..Metadata::named(name, Version::new(0, 0, 0)) };
-        records.push(Record { tools, files, ..Record::foreign(meta, Origin::GExtension) });
+        let built_for =
+            tools.iter().filter(|tool| tool.path.starts_with("bin/")).find_map(|tool| {
+                let entries = by_name.get(tool.name.as_str()).into_iter().chain([&task]);
+                let mut notes =
+                    entries.flat_map(|entry| &entry.children).filter(|one| one.tag == "libgis");
+                let revision = notes.next().map_or("", |note| note.attribute("revision"));
+                compiled::built_for(&listing.prefix.join(&tool.path), revision, grass?)
+            });
+        records.push(Record {
+            tools,
+            files,
+            built_for,
+            ..Record::foreign(meta, Origin::GExtension)
+        });
     }
     records
 }

@@ -3,6 +3,7 @@
 use ruff_python_stdlib::sys::is_known_standard_library;
 
 use super::requirement;
+use crate::sys::SystemPackage;
 
 /// `packaging/distributions.py` checks this table against a package index.
 const DISTRIBUTIONS: &str = include_str!("distributions.txt");
@@ -70,20 +71,13 @@ const NEW_IN_GRASS: [((u64, u64), &str); 2] = [
     ),
 ];
 
-/// A module's package in each system's own repository.
-#[derive(Clone, Copy, PartialEq)]
-pub struct SystemPackage {
-    pub debian: &'static str,
-    pub conda: &'static str,
-}
-
-/// The modules, the distribution, and the packages of Debian and of conda-forge.
-const OF_SYSTEM: [[&str; 4]; 5] = [
-    ["osgeo osgeo_utils", "gdal", "python3-gdal", "gdal"],
-    ["wx", "wxpython", "python3-wxgtk4.0", "wxpython"],
-    ["tkinter", "tkinter", "python3-tk", "tk"],
-    ["qgis", "qgis", "python3-qgis", "qgis"],
-    ["gi", "pygobject", "python3-gi", "pygobject"],
+/// The modules, the distribution, and the packages of Debian, of Fedora and of conda-forge.
+const OF_SYSTEM: [[&str; 5]; 5] = [
+    ["osgeo osgeo_utils", "gdal", "python3-gdal", "python3-gdal", "gdal"],
+    ["wx", "wxpython", "python3-wxgtk4.0", "python3-wxpython4", "wxpython"],
+    ["tkinter", "tkinter", "python3-tk", "python3-tkinter", "tk"],
+    ["qgis", "qgis", "python3-qgis", "python3-qgis", "qgis"],
+    ["gi", "pygobject", "python3-gi", "python3-gobject", "pygobject"],
 ];
 
 fn has(list: &str, name: &str) -> bool {
@@ -115,10 +109,14 @@ pub fn is_distribution(name: &str) -> bool {
 }
 
 pub fn system_package(module: Option<&str>, distribution: &str) -> Option<SystemPackage> {
-    let is_it = |[modules, known, ..]: &[&str; 4]| {
+    let is_it = |[modules, known, ..]: &[&str; 5]| {
         module.map_or(*known == distribution, |module| has(modules, module))
     };
-    OF_SYSTEM.into_iter().find(is_it).map(|[.., debian, conda]| SystemPackage { debian, conda })
+    OF_SYSTEM.into_iter().find(is_it).map(|[.., debian, fedora, conda]| SystemPackage {
+        debian,
+        fedora,
+        conda,
+    })
 }
 
 pub fn is_private(module: &str) -> bool {

@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::known::{self, SystemPackage};
+use super::known;
 use super::requirement;
+use crate::sys::SystemPackage;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Module {

@@ -1,0 +1,77 @@
+# gem's own version of the module that an addon's CMakeLists.txt includes. It works with any GRASS.
+# It makes no manuals, for which GRASS's module would run the tools and call GitHub.
+include_guard(DIRECTORY)
+find_package(GRASS REQUIRED)
+
+set(OUTDIR "${CMAKE_INSTALL_PREFIX}")
+set(GRASSAddon_BinDIR bin)
+set(GRASSAddon_ScriptDIR scripts)
+set(GRASSAddon_ETCDIR etc)
+set(GRASSAddon_LibDIR lib)
+set(GRASSAddon_DocDIR docs/html)
+set(GRASSAddon_ManDIR docs/man/man1)
+set(GRASSAddon_MkdocsDIR docs/mkdocs/source)
+
+# Every program is linked to the library of mathematics anyway.
+if(NOT TARGET LIBM)
+  add_library(LIBM INTERFACE IMPORTED GLOBAL)
+endif()
+macro(find_M)
+endmacro()
+
+macro(find_OpenMP)
+  find_package(OpenMP)
+endmacro()
+
+function(add_files_to_etc_dir folder)
+  cmake_parse_arguments(PARSE_ARGV 1 given "" "" FILES)
+  install(FILES ${given_FILES} DESTINATION "etc/${folder}")
+endfunction()
+
+function(build_addon name)
+  cmake_parse_arguments(PARSE_ARGV 1 given NO_DOCS ""
+    "ADDONS;DEPENDS;DOCFILES;GRASSLIBS;HEADERS;OPTIONAL_DEPENDS;SOURCES")
+  add_custom_target(${name}-docs)
+  foreach(folder IN LISTS given_ADDONS)
+    add_subdirectory("${folder}")
+  endforeach()
+  if(given_ADDONS)
+    return()
+  endif()
+
+  foreach(source IN LISTS given_SOURCES)
+    get_filename_component(file "${source}" NAME)
+    if(file STREQUAL "${name}.py" OR file STREQUAL "${name}.sh")
+      add_custom_target(${name} ALL)
+      install(PROGRAMS "${source}" DESTINATION scripts RENAME ${name})
+      return()
+    endif()
+  endforeach()
+
+  if(given_HEADERS)
+    add_library(${name} SHARED ${given_SOURCES})
+    install(TARGETS ${name} DESTINATION lib)
+  else()
+    add_executable(${name} ${given_SOURCES})
+    install(TARGETS ${name} DESTINATION bin)
+  endif()
+  target_compile_definitions(${name} PRIVATE PACKAGE="grassmods")
+
+  # An addon may name these without looking for them.
+  foreach(target GDAL::GDAL PROJ::proj ZLIB::ZLIB)
+    if(target IN_LIST given_DEPENDS AND NOT TARGET ${target})
+      string(REGEX REPLACE ":.*" "" package ${target})
+      add_library(${target} INTERFACE IMPORTED)
+      set_property(TARGET ${target} PROPERTY INTERFACE_LINK_LIBRARIES ${GEM_${package}_FLAGS})
+    endif()
+  endforeach()
+  list(TRANSFORM given_GRASSLIBS PREPEND GRASS::)
+  set(libraries ${given_DEPENDS})
+  foreach(target IN LISTS given_GRASSLIBS given_OPTIONAL_DEPENDS)
+    if(TARGET ${target})
+      list(APPEND libraries ${target})
+    endif()
+  endforeach()
+  # Unlike target_link_libraries, this leaves the addon free to call that in either of its forms.
+  set_property(TARGET ${name} APPEND PROPERTY LINK_LIBRARIES ${libraries} GRASS::gis)
+endfunction()

@@ -31,6 +31,7 @@ def new_toolset(session: Session, gem: str, name: str, count: int) -> Path:
         f"MODULE_TOPDIR = ../..\nPGM = {name}\nSUBDIRS = {' '.join(tools)}\n"
         "include $(MODULE_TOPDIR)/include/Make/Dir.make\n"
         "default: parsubdirs htmldir\ninstall: installsubdirs\n"
+        "\t$(INSTALL_DATA) $(PGM).html $(INST_DIR)/docs/html/\n"
     )
     return folder
 

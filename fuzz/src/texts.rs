@@ -4,6 +4,7 @@ use std::fs;
 
 use cogo::read::{Decimal, Settings, is_in_range};
 
+use crate::package::build_files::{cmake, make};
 use crate::package::{
     Files, Kind, Requirement, about, depends, makefile, menu, name, needs, text, version,
 };
@@ -46,12 +47,22 @@ pub fn dialogs(input: &str) {
     );
 }
 
+/// The input is both build files, at the top and in a subfolder.
 pub fn makefile(input: &str) {
     makefile::has_install_rule(input);
-    let promised = makefile::declared_tool(input);
-    if let Some(plain) = makefile::SimpleMakefile::parse(input) {
-        assert!(plain.library.iter().all(|file| !file.contains('/')), "{plain:?}");
-        assert_eq!(promised, Some(plain.program));
+    makefile::declared_tool(input);
+    fs::write("build-file", input).unwrap();
+    let mut files = Files::default();
+    for name in ["Makefile", "CMakeLists.txt", "r.a.py", "one.py", "__init__.py", "main.c"] {
+        files.insert(name, "build-file".into());
+        files.insert(&format!("sub/{name}"), "build-file".into());
+    }
+    for layout in [make::outline(&files), cmake::outline(&files)].into_iter().flatten() {
+        assert!(layout.tools().all(|tool| name::is_legal(tool)), "{layout:?}");
+        for (place, file) in &layout.extras {
+            let is_inside = place.starts_with("etc/") && place.split('/').all(|part| part != "..");
+            assert!(is_inside && files.has(file), "{layout:?}");
+        }
     }
 }
 

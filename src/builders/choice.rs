@@ -49,7 +49,7 @@ fn for_build_files(context: &BuildContext) -> Box<dyn Builder> {
             return Box::new(MakeBuilder);
         }
     }
-    match direct(BuildFile::CMakeLists).filter(|_| context.flags.config_opts.is_none()) {
+    match direct(BuildFile::CMakeLists) {
         Some(builder) => Box::new(builder),
         None if has_makefile && (!has("cmake") || grass.cmake_modules().is_none()) => {
             Box::new(MakeBuilder)

@@ -11,6 +11,9 @@ use crate::grass::Installation;
 use crate::package::flags;
 use crate::sys::System;
 
+const UNDECLARED: &str = "it calls a function that it does not declare, which can give wrong results; \
+    to let that pass, add --options=-Wno-error=implicit-function-declaration";
+
 pub fn explainer<'a>(context: &BuildContext<'a>) -> impl Fn(&[String]) -> Vec<String> + use<'a> {
     let grass = context.grass;
     move |lines| explain(lines, &Installation::system(grass))
@@ -48,7 +51,9 @@ fn cause(line: &str, system: &System) -> Option<String> {
         return Some(format!("missing library: {}", with_package(name)));
     }
     let last_part = |text: &str| text.rsplit(": ").next().unwrap_or("").trim().to_owned();
-    if let Some((_, rest)) = line.split_once("cannot find -l") {
+    if line.contains("error: ") && line.contains("implicit-function-declaration]") {
+        return Some(UNDECLARED.to_owned());
+    } else if let Some((_, rest)) = line.split_once("cannot find -l") {
         let library = rest.split([':', ' ']).next()?;
         return Some(format!("missing library: {}", with_package(library)));
     }

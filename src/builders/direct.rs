@@ -192,7 +192,7 @@ impl Build<'_> {
         command.arg(format!("-DRELDIR=\"{}\"", folder.trim_end_matches('/')));
         // The compiler would take such a name for an option.
         let source = if source.starts_with(['-', '@']) { &format!("./{source}") } else { source };
-        command.arg("-o").arg(self.object(program, at)).arg("-c").arg(source);
+        command.arg("-o").arg(self.object(program, at)).args(["-pipe", "-c", source]);
         self.on_a_core(command)
     }
 

@@ -41,7 +41,7 @@ pub fn missing(context: &BuildContext, programs: Vec<String>) -> Vec<String> {
 
 /// A sentence if there is no GRASS, or one without headers.
 pub fn missing_headers(context: &BuildContext) -> Option<String> {
-    let hint = || Installation::system(context.grass).hint("grass/gis.h");
+    let hint = || Installation::hint_for_part(context.grass, "grass/gis.h");
     let what = match context.grass {
         None => format!("GRASS{}, and none was found; --grass names one", hint()),
         Some(grass) if grass.include_folder().join("grass/gis.h").is_file() => return None,

@@ -116,7 +116,7 @@ impl Attempts<'_, '_> {
         let kept = unchanged.iter().filter_map(|one| self.installed.get(&one.name));
         let kept = kept.flat_map(|record| &record.tools).map(|tool| &tool.name);
         let tools = installed.iter().flat_map(|package| &package.commands).chain(kept);
-        let hidden = tools.filter_map(|tool| Some(context.hidden_by_site(tool)?.1));
+        let hidden = tools.filter_map(|tool| Some(context.site_copy(tool)?.message));
         let replaced = installed.iter().filter_map(|package| self.installed.get(&package.name));
         let lost = replaced.filter_map(|old| context.lost_to_other_grass(old));
         hidden.chain(lost).for_each(|warning| context.reporter.warn(&warning));

@@ -1,5 +1,7 @@
 //! What the user should know about this machine's GRASS installations and their addons.
 
+use std::path::PathBuf;
+
 use itertools::Itertools;
 
 use super::context::Context;
@@ -7,6 +9,13 @@ use crate::grass::Installation;
 use crate::grass::discovery::{self, FoundBy};
 use crate::package::{PackageName, Record, flags};
 use crate::sys::disk;
+
+pub(super) struct SiteCopy {
+    pub file: PathBuf,
+    pub message: String,
+    /// Whether this GRASS runs it in place of the prefix's tool.
+    pub hides: bool,
+}
 
 fn describe(grass: &Installation) -> String {
     format!("GRASS {} in {}", grass.version, grass.gisbase.display())
@@ -32,23 +41,31 @@ impl Context<'_> {
         }
     }
 
-    /// The file outside the prefix that a session runs in place of a tool, and a sentence about it.
-    pub(super) fn hidden_by_site(&self, tool: &str) -> Option<(String, String)> {
+    /// The site's copy of one of the prefix's tools.
+    pub(super) fn site_copy(&self, tool: &str) -> Option<SiteCopy> {
         let grass = self.grass.as_ref().filter(|grass| !grass.is_at(&self.prefix))?;
         let site = grass.site();
         let of_system = site.package(tool).filter(|(_, base)| *base == grass.gisbase);
-        let of_system =
-            of_system.and_then(|(record, base)| Some(base.join(&record.tool(tool)?.path)));
-        let (file, why) = match of_system {
-            Some(file) => (file, "a system-wide addon; `g.gem -s` replaces or removes it"),
-            None => (
-                site.tool_before_prefix(tool, grass.uses(&self.prefix))?,
-                "which is on GRASS_ADDON_PATH; remove that copy, or take its folder off the variable",
-            ),
+        let of_system = of_system.and_then(|(one, base)| Some(base.join(&one.tool(tool)?.path)));
+        let hidden = |file: PathBuf, why: &str| {
+            let message = format!("{tool} is hidden in GRASS by {}, {why}", file.display());
+            Some(SiteCopy { file, message, hides: true })
         };
-        let file = file.display().to_string();
-        let sentence = format!("{tool} is hidden in GRASS by {file}, {why}");
-        Some((file, sentence))
+        if let Some(file) = of_system {
+            return hidden(file, "a system-wide addon; `g.gem -s` replaces or removes it");
+        } else if let Some(file) = site.tool_before_prefix(tool) {
+            return hidden(
+                file,
+                "which is on GRASS_ADDON_PATH; remove that copy, or take its folder off the variable",
+            );
+        }
+        let is_older = (grass.version.major, grass.version.minor) < (8, 5);
+        let file = site.tool(tool).filter(|_| is_older && grass.uses(&self.prefix))?;
+        let message = format!(
+            "{tool} is also on GRASS_ADDON_PATH, as {}; this GRASS runs yours, but from 8.5 yours is hidden by that copy",
+            file.display()
+        );
+        Some(SiteCopy { file, message, hides: false })
     }
 
     /// A sentence if another GRASS of this machine uses a package that is about to be replaced.

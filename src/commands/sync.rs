@@ -131,7 +131,10 @@ fn same_content<'a>(installed: &'a Installed, entry: &LockedPackage) -> Option<&
 }
 
 fn is_met(State { context, installed, .. }: &State, entry: &LockedPackage) -> bool {
-    let old = same_content(installed, entry).filter(|old| old.flags.matches(&entry.build));
+    // A lock file may have flags for a toolset that make once built, and that needs no build.
+    let needs_none = |old: &Record| old.builder == "script" && entry.build.binary.is_none();
+    let old = same_content(installed, entry);
+    let old = old.filter(|old| needs_none(old) || old.flags.matches(&entry.build));
     old.is_some_and(|old| installed.is_usable(old, context.grass.as_ref()))
 }
 

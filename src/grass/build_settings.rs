@@ -170,7 +170,10 @@ impl BuildSettings {
                     let own = words.first().and_then(|first| first.rsplit('/').next());
                     let mut names = own.into_iter().chain(usual.split(' '));
                     let found = names.find_map(|one| self.find(one)?.to_str().map(str::to_owned));
-                    let program = found.or(usual.split(' ').next().map(str::to_owned));
+                    let program = found.or_else(|| {
+                        let bare = words.first().filter(|first| !first.contains('/')).cloned();
+                        bare.or(usual.split(' ').next().map(str::to_owned))
+                    });
                     // What follows a launcher such as ccache is the vanished compiler.
                     words.retain(|word| {
                         word.starts_with('-') || name == "INSTALL" && word.len() == 3

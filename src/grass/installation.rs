@@ -10,8 +10,9 @@ use std::sync::OnceLock;
 use semver::Version;
 
 use super::build_settings::BuildSettings;
+use super::compiled::Build;
 use super::folders::{self, Folders, User};
-use super::site::Site;
+use super::site::{self, Site};
 use crate::package::{Element, PackageName, Record, Requirement};
 use crate::sys::disk::is_same_folder;
 use crate::sys::{System, os};
@@ -106,6 +107,11 @@ impl Installation {
         }
     }
 
+    pub(super) fn build(&self) -> Build<'_> {
+        let revision = self.has_headers.then_some(self.revision.as_str());
+        Build { id: self.build_id(), revision, libraries: &self.folders.lib }
+    }
+
     /// The program that reads a script's parser header.
     pub fn parser(&self) -> PathBuf {
         self.gisbase.join("bin/g.parser")
@@ -154,6 +160,17 @@ impl Installation {
         System::of(grass.and_then(Self::conda_environment))
     }
 
+    /// Words that name the system's package with a missing part of GRASS. Such a package cannot
+    /// complete a GRASS that came from elsewhere.
+    pub fn hint_for_part(grass: Option<&Self>, part: &str) -> String {
+        let is_packaged = |grass: &Self| {
+            ["/usr/lib", "/usr/lib64", "/usr/libexec"]
+                .iter()
+                .any(|top| grass.gisbase.starts_with(top))
+        };
+        if grass.is_none_or(is_packaged) { System::of(None).hint(part) } else { String::new() }
+    }
+
     /// The folder of GRASS's rules for make, if it has them.
     pub fn make_rules(&self) -> Option<PathBuf> {
         Some(self.folders.include.join("Make"))
@@ -173,8 +190,27 @@ impl Installation {
     }
 
     pub fn site(&self) -> &Site {
-        self.site
-            .get_or_init(|| Site::read(&self.gisbase, self.settings().as_deref(), &self.prefix))
+        self.site.get_or_init(|| {
+            let mut folders = site::addon_path(self.settings().as_deref());
+            let base = self
+                .addon_base()
+                .into_iter()
+                .flat_map(|base| ["bin", "scripts"].map(|one| base.join(one)));
+            // From 8.5, the launcher puts each folder in front of the one before, and of the base.
+            let mut searched: Vec<PathBuf> = if (self.version.major, self.version.minor) >= (8, 5) {
+                folders.reverse();
+                folders.iter().cloned().chain(base).collect()
+            } else {
+                base.chain(folders.clone()).collect()
+            };
+            // In a session, PATH itself tells.
+            let path: Vec<PathBuf> =
+                env::split_paths(&env::var_os("PATH").unwrap_or_default()).collect();
+            if path_variable("GISBASE").is_some() && searched.iter().all(|one| path.contains(one)) {
+                searched = path;
+            }
+            Site::read(&self.gisbase, folders, &searched, &self.prefix)
+        })
     }
 
     /// Whether a tool of this name lies in GRASS's folder, and is not one of the prefix's.
@@ -190,7 +226,7 @@ impl Installation {
 
     /// Whether the site has an addon of this name in a wanted version.
     pub fn site_meets(&self, name: &PackageName, wanted: &Requirement) -> bool {
-        !name.is_grass() && self.site().meets(name.as_str(), wanted, &self.build_id()) == Some(true)
+        !name.is_grass() && self.site().meets(name.as_str(), wanted, &self.build())
     }
 
     /// Whether `name` is GRASS, one of its own tools or an addon of the site, in a wanted version.

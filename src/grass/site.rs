@@ -6,6 +6,7 @@ use std::{env, fs};
 use itertools::Itertools;
 use serde::Deserialize;
 
+use super::compiled::Build;
 use crate::package::{Element, Kind, Metadata, Origin, PackageName, Record, Requirement, Tool};
 use crate::sys::disk;
 
@@ -13,8 +14,8 @@ use crate::sys::disk;
 pub struct Site {
     /// The folders of `GRASS_ADDON_PATH`, in the order in which a session searches them.
     pub folders: Vec<PathBuf>,
-    /// How many of them come before the prefix's own, if that is among them.
-    before_prefix: Option<usize>,
+    /// Those of them that a session searches before the prefix.
+    before_prefix: Vec<PathBuf>,
     /// Each package, and the prefix that holds it.
     packages: Vec<(Record, PathBuf)>,
 }
@@ -26,13 +27,19 @@ struct Records {
 }
 
 impl Site {
-    /// `settings` is the folder of the user's GRASS settings. What lies in `prefix` is left out.
-    pub fn read(gisbase: &Path, settings: Option<&Path>, prefix: &Path) -> Self {
+    /// `searched` has the folders of `GRASS_ADDON_PATH` and of the addon base, in a session's order.
+    /// What lies in `prefix` is left out.
+    pub fn read(
+        gisbase: &Path,
+        mut folders: Vec<PathBuf>,
+        searched: &[PathBuf],
+        prefix: &Path,
+    ) -> Self {
         let is_own = |folder: &Path| disk::is_same_folder(folder, prefix);
-        let mut folders = addon_path(settings);
-        folders.retain(|folder| folder.is_dir());
-        let before_prefix = folders.iter().position(|one| prefix_of(one).is_some_and(is_own));
-        folders.retain(|folder| !prefix_of(folder).is_some_and(is_own));
+        let is_in_prefix = |folder: &PathBuf| prefix_of(folder).is_some_and(is_own);
+        folders.retain(|folder| folder.is_dir() && !is_in_prefix(folder));
+        let earlier = searched.iter().position(is_in_prefix).map_or(&[][..], |at| &searched[..at]);
+        let before_prefix = earlier.iter().filter(|one| folders.contains(one)).cloned().collect();
         let on_path = |base: &Path, tool: &Tool| {
             let file = base.join(&tool.path);
             let is_searched = |folder| folders.iter().any(|one| disk::is_same_folder(one, folder));
@@ -62,19 +69,25 @@ impl Site {
         find(&self.folders, name)
     }
 
-    /// The same, if a session finds it before a tool of the prefix. GRASS's addon base comes last.
-    pub fn tool_before_prefix(&self, name: &str, is_addon_base: bool) -> Option<PathBuf> {
-        let count = self.before_prefix.or(is_addon_base.then_some(self.folders.len()))?;
-        find(&self.folders[..count], name)
+    /// The same, if a session finds it before a tool of the prefix.
+    pub fn tool_before_prefix(&self, name: &str) -> Option<PathBuf> {
+        find(&self.before_prefix, name)
     }
 
-    /// Whether the site's addon of this name is a wanted one. It gives nothing if there is none.
-    pub fn meets(&self, name: &str, wanted: &Requirement, build_id: &str) -> Option<bool> {
-        let fits = |(record, _): &(Record, _)| {
-            record.satisfies(wanted) && record.built_for.as_ref().is_none_or(|id| id == build_id)
-        };
-        // Nothing tells the version of a tool that no list names.
-        self.package(name).map(fits).or_else(|| self.tool(name).map(|_| true))
+    /// Whether the site has an addon of this name that is a wanted one, and that starts in `build`.
+    pub fn meets(&self, name: &str, wanted: &Requirement, build: &Build) -> bool {
+        let starts = |file: PathBuf| build.of_program(&file, "").is_none_or(|id| id == build.id);
+        match self.package(name) {
+            Some((record, base)) if record.is_foreign() => {
+                record.tools.iter().all(|tool| starts(base.join(&tool.path)))
+            }
+            Some((record, _)) => {
+                record.satisfies(wanted)
+                    && record.built_for.as_ref().is_none_or(|id| *id == build.id)
+            }
+            // Nothing tells the version of a tool that no list names.
+            None => self.tool(name).is_some_and(starts),
+        }
     }
 }
 
@@ -86,8 +99,9 @@ fn prefix_of(folder: &Path) -> Option<&Path> {
     folder.parent().filter(|_| folder.ends_with("bin") || folder.ends_with("scripts"))
 }
 
-/// GRASS's launcher also takes the variable from an `export` line among the user's settings.
-fn addon_path(settings: Option<&Path>) -> Vec<PathBuf> {
+/// The folders of `GRASS_ADDON_PATH`, in its order. GRASS's launcher also takes the variable from an
+/// `export` line among the user's settings.
+pub fn addon_path(settings: Option<&Path>) -> Vec<PathBuf> {
     const NAME: &str = "GRASS_ADDON_PATH";
     let mut value = env::var(NAME).unwrap_or_default();
     let is_in_session = env::var_os("GISRC").is_some();
@@ -103,8 +117,7 @@ fn addon_path(settings: Option<&Path>) -> Vec<PathBuf> {
             value = new.replace(&format!("${NAME}"), &value).replace("$HOME", &home);
         }
     }
-    // The launcher puts each folder in front of the one before.
-    let folders = value.split(':').rev().filter_map(|folder| std::path::absolute(folder).ok());
+    let folders = value.split(':').filter_map(|folder| std::path::absolute(folder).ok());
     folders.map(|folder| folder.components().collect()).unique().collect()
 }
 

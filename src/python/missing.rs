@@ -247,7 +247,7 @@ impl<'a> Missing<'a> {
             (Supplier::GrassGui, _)
                 if self.checker.grass.is_some_and(|grass| !grass.menu_folder().is_dir()) =>
             {
-                let hint = Installation::system(self.checker.grass).hint("grass/gui");
+                let hint = Installation::hint_for_part(self.checker.grass, "grass/gui");
                 format!("needs GRASS's GUI, which is not installed{hint}")
             }
             (Supplier::Standard, _) if known::is_of_python_2(name) => {

@@ -62,8 +62,10 @@ fn older_c_is_built_with_a_warning_but_an_undeclared_function_is_not() {
         );
         world.write("r.a/old.c", "old(x) { return x; }");
         world.gem(&format!("install r.a {option}")).succeeds().says("r.a is written in an older C");
-        world.write("r.a/old.c", "old(x) { return undeclared(x); }");
-        world.refuses(&format!("install r.a {option}"), "undeclared");
+        world.write("r.a/old.c", "old(x) { return G_verbose(); }");
+        let advice = "--options=-Wno-error=implicit-function-declaration";
+        world.refuses(&format!("install r.a {option}"), advice);
+        world.gem(&format!("install r.a {option} {advice}")).succeeds();
     }
 }
 

@@ -12,8 +12,9 @@ fn with_no_build_tools_scripts_install_and_the_rest_names_all_that_is_missing() 
     world.sh("zip -qr b.zip r.b").succeeds();
     let world = world.with_only(&["grass"]);
     world.gem("install r.a b.zip").succeeds();
-    world.refuses("install r.c", "make (Debian package make)").says("gcc (Debian package gcc)");
-    world.refuses("install git://127.0.0.1:9/r.d.git", "git (Debian package git)");
+    world.refuses("install r.c", "r.c needs gcc, which is not on PATH");
+    world.refuses("install r.c -m make", "needs make, which").says("needs gcc, which");
+    world.refuses("install git://127.0.0.1:9/r.d.git", "it needs git, which is not on PATH");
     assert_eq!(world.installed().len(), 2);
 }
 

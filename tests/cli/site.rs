@@ -51,17 +51,22 @@ fn a_tool_builds_and_runs_with_a_library_of_the_site() {
 fn a_copy_on_the_addon_path_that_hides_a_tool_is_reported() {
     let world = with_site([Package::python("r.a", "print('site')")]);
     let warning = format!("r.a is hidden in GRASS by {}", world.path("site/scripts/r.a").display());
-    world.install(Package::python("r.a", "print('mine')")).says(&warning);
-    world.in_grass("r.a --q").prints("site\n");
-    world.gem("install r.a").succeeds().says(&warning);
-    world.gem("doctor").prints(&warning);
+    // GRASS 8.2 searches its addon base first, unless the user changes PATH in the session.
+    world.install(Package::python("r.a", "print('mine')")).says("this GRASS runs yours");
+    world.in_grass("r.a --q; $GEM doctor").succeeds().prints("mine\n");
+    let session = "PATH=$GRASS_ADDON_PATH:$PATH; r.a --q; $GEM install r.a";
+    world.in_grass(session).succeeds().prints("site\n").says(&warning);
 
-    // GRASS searches the last folder of the variable first, and also reads it from its settings.
+    other_grass(&world, "grass", "8.5.0");
+    let world = world.env("GRASS_GEM_GRASS", "grass");
+    world.gem("install r.a").succeeds().says(&warning);
+    assert_eq!(world.gem("doctor").prints(&warning).code, Some(1));
+
+    // 8.5 searches the last folder of the variable first, and also reads it from its settings.
     let line = "export GRASS_ADDON_PATH=\"$HOME/site/scripts:$HOME/.grass8/addons/scripts\"\n";
     world.write(".grass8/bashrc", line);
-    let world = world.env("GRASS_ADDON_PATH", "").env("SHELL", "/bin/bash");
-    world.in_grass("r.a --q").prints("mine\n");
-    world.gem("doctor").succeeds();
+    let world = world.env("GRASS_ADDON_PATH", "");
+    assert!(!world.gem("doctor").stdout.contains("hidden"));
     world.write(".grass8/bashrc", "export GRASS_ADDON_PATH=~/site/scripts\n");
     world.gem("doctor").prints(&warning);
 }

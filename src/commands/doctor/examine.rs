@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::finding::{Finding, FindingKind};
 use super::python;
 use crate::commands::context::Context;
-use crate::commands::host::offer_to_replace;
+use crate::commands::host::{SiteCopy, offer_to_replace};
 use crate::error::Result;
 use crate::package::files::split;
 use crate::package::{Dependency, PrefixPath, Record, Tool};
@@ -147,20 +147,18 @@ fn stray_findings(strays: &[PrefixPath], installed: &[Record]) -> Vec<Finding> {
 
 fn hidden(context: &Context, record: &Record, strays: &[PrefixPath]) -> Vec<Finding> {
     let finding = |tool: &Tool| {
-        let of_site = context.hidden_by_site(&tool.name);
-        if let Some((file, message)) = of_site.clone() {
-            let finding = Finding::new(FindingKind::Hidden, Some(&record.meta.name), message);
+        let needs_alias = tool.alias.is_none()
+            && context.grass.as_ref().is_some_and(|grass| grass.has_tool(&tool.name));
+        let of_site = context.site_copy(&tool.name);
+        if let Some(SiteCopy { file, message, hides }) = of_site.as_ref().filter(|_| !needs_alias) {
+            let finding =
+                Finding::new(FindingKind::Hidden, Some(&record.meta.name), message.clone());
             // A tool that has a second name can still be reached.
-            if tool.alias.is_some()
-                || context.grass.as_ref().is_some_and(|one| !one.has_tool(&tool.name))
-            {
-                return Some(Finding { is_fault: tool.alias.is_none(), ..finding.about(&file) });
-            }
+            let is_fault = *hides && tool.alias.is_none();
+            return Some(Finding { is_fault, ..finding.about(&file.display()) });
         }
         let earlier = format!("bin/{}", split(&tool.path).1);
-        let by = if tool.alias.is_none()
-            && context.grass.as_ref().is_some_and(|grass| grass.has_tool(&tool.name))
-        {
+        let by = if needs_alias {
             if of_site.is_some() { "a system-wide addon" } else { "GRASS's own tool of that name" }
         } else if tool.path != earlier && disk::is_executable(&context.prefix.join(&earlier)) {
             &earlier

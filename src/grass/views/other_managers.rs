@@ -8,7 +8,6 @@ use semver::Version;
 
 use super::addon_xml;
 use super::listing::Listing;
-use crate::grass::compiled;
 use crate::grass::installation::{self, Installation};
 use crate::package::text::{content_lines, one_line};
 use crate::package::{
@@ -107,7 +106,7 @@ fn of_g_extension(
                 let mut notes =
                     entries.flat_map(|entry| &entry.children).filter(|one| one.tag == "libgis");
                 let revision = notes.next().map_or("", |note| note.attribute("revision"));
-                compiled::built_for(&listing.prefix.join(&tool.path), revision, grass?)
+                grass?.build().of_program(&listing.prefix.join(&tool.path), revision)
             });
         records.push(Record {
             tools,

@@ -6,9 +6,9 @@ use itertools::Itertools;
 
 use super::variables::{Settings, Variables};
 use super::{cmake_syntax, copies, paths, program};
-use crate::package::files::split;
-use crate::package::layout::{Language, Program};
-use crate::package::{Files, Layout, name, script};
+use crate::package::files::{Files, split};
+use crate::package::layout::{Language, Layout, Program};
+use crate::package::{name, script};
 
 pub const FILE: &str = "CMakeLists.txt";
 

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::paths;
-use crate::package::files::split;
-use crate::package::{Files, Layout};
+use crate::package::files::{Files, split};
+use crate::package::layout::Layout;
 
 /// Stands for the prefix in a Makefile's paths. No real path starts like this.
 pub const PREFIX: &str = "/\u{1}prefix";

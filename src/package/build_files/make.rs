@@ -6,7 +6,9 @@ use super::copies::{self, Copies, PREFIX};
 use super::make_syntax::{self, Included, Makefile, Rule};
 use super::variables::{self, Settings, Variables};
 use super::{paths, program};
-use crate::package::{Files, Layout, makefile, name, script};
+use crate::package::files::Files;
+use crate::package::layout::Layout;
+use crate::package::{makefile, name, script};
 
 /// The targets of GRASS's own rules. A Makefile that adds to one changes the build.
 const OF_GRASS: &str = "first pre script scriptstrings cmd html htmldir subdirs parsubdirs \

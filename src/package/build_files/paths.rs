@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::package::Files;
+use crate::package::files::Files;
 
 /// The path from the top of the package. It gives nothing for one that leaves the package.
 pub fn join(folder: &str, path: &str) -> Option<String> {

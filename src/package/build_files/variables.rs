@@ -6,8 +6,7 @@ use std::collections::{BTreeSet, HashMap};
 use itertools::Itertools;
 
 use super::paths;
-use crate::package::Files;
-use crate::package::files::split;
+use crate::package::files::{Files, split};
 
 /// Bounds for a file whose variables refer to each other without end.
 const MAX_DEPTH: usize = 32;

@@ -126,7 +126,7 @@ fn what_pip_cannot_supply_is_reported_by_its_cause() {
         ("import urllib2", "imports urllib2, which only Python 2 has"),
         ("import annotationlib", "needs a newer Python than 3.11"),
         ("from collections import Mapping", "collections.Mapping, which Python 3.11 no longer has"),
-        ("from osgeo import gdal", "apt install python3-gdal`"),
+        ("from osgeo import gdal", "the system has it, so use a virtual environment"),
     ] {
         world.add(Package::python("r.a", body));
         let run = world

@@ -142,7 +142,6 @@ fn a_user_of_g_extension_types_g_gem() {
         g.gem -at
         g.gem Base operation=remove
         g.gem Base operation=remove -f
-        g.gem -s r.flow.a
         g.gem -l -c
         g.gem r.unknown";
     pin("g_gem", &world(), lines);

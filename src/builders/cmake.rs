@@ -12,14 +12,26 @@ use super::log::Log;
 use super::{compiler_flags, diagnose, retry, toolchain};
 use crate::error::Result;
 use crate::grass::{BuildSettings, Installation, Python};
-use crate::package::build_files::cmake;
-use crate::package::files::split;
-use crate::package::flags;
+use crate::package::layout::Language;
+use crate::package::{flags, script};
 use crate::sys::{disk, parallel};
 
 const MODULES: [(&str, &str); 2] = [
     ("build_addon.cmake", include_str!("stand_ins/build_addon.cmake")),
     ("GRASSConfig.cmake", include_str!("stand_ins/GRASSConfig.cmake")),
+];
+
+/// Each language, the variable that names its compiler, and its name in cmake.
+const COMPILERS: [(Language, &str, &str); 2] =
+    [(Language::C, "CC", "C"), (Language::Cxx, "CXX", "CXX")];
+
+const FINDER: &str = include_str!("stand_ins/FindLibrary.cmake");
+
+/// The libraries that only GRASS's modules find, each with its header and the names of its file.
+const FOUND_BY_GRASS: [[&str; 3]; 3] = [
+    ["FFTW", "fftw3.h", "fftw3"],
+    ["CBLAS", "cblas.h", "cblas openblas blas"],
+    ["LAPACKE", "lapacke.h", "lapacke openblas"],
 ];
 
 pub struct CMakeBuilder;
@@ -31,6 +43,11 @@ impl Builder for CMakeBuilder {
         let (modules, build) = (place.root.join("modules"), place.root.join("build"));
         for (name, text) in MODULES {
             disk::write(&modules.join(name), text, false)?;
+        }
+        for [name, header, libraries] in FOUND_BY_GRASS {
+            let text = FINDER.replace("@NAME@", name).replace("@HEADER@", header);
+            let file = modules.join(format!("last/Find{name}.cmake"));
+            disk::write(&file, text.replace("@LIBRARIES@", libraries), false)?;
         }
         disk::write(&modules.join("settings.cmake"), module_settings(grass), false)?;
         let mut log = Log::start(context, "Building")?;
@@ -75,24 +92,29 @@ fn uses_ninja(context: &BuildContext) -> bool {
     context.find_program("make").is_none() && context.find_program("ninja").is_some()
 }
 
-/// cmake looks for both compilers unless each `project` names its languages.
+fn has_source(context: &BuildContext, language: Language) -> bool {
+    let mut files = context.package.files.names().filter(|file| !script::is_auxiliary(file));
+    files.any(|file| Language::of(file) == Some(language))
+}
+
 fn programs(context: &BuildContext) -> Vec<String> {
-    let files = &context.package.files;
-    let lists = files.names().filter(|file| split(file).1 == cmake::FILE);
-    let lists = lists.filter_map(|file| files.text(file)).join("\n");
-    let projects = lists.split("project(").skip(1).filter_map(|rest| rest.split(')').next());
-    let uses = |language: &str| {
-        projects.clone().any(|arguments| {
-            let named =
-                || arguments.split_whitespace().filter(|one| ["C", "CXX", "NONE"].contains(one));
-            named().count() == 0 || named().contains(&language)
-        })
-    };
-    let compilers =
-        [("C", "CC"), ("CXX", "CXX")].into_iter().filter(|(language, _)| uses(language));
+    let used = COMPILERS.iter().filter(|(language, ..)| has_source(context, *language));
+    let compilers = used.map(|(_, variable, _)| toolchain::program(context, variable));
     let builds = if uses_ninja(context) { "ninja" } else { "make" };
-    let compilers = compilers.map(|(_, variable)| toolchain::program(context, variable));
     ["cmake", builds].map(str::to_owned).into_iter().chain(compilers).collect()
+}
+
+/// `project` tries both compilers unless it names its languages. These options spare it the try of
+/// one that the machine lacks, and that no source needs.
+fn without_absent_compilers(context: &BuildContext) -> Vec<String> {
+    let is_absent =
+        |variable| context.find_program(&toolchain::program(context, variable)).is_none();
+    let absent = COMPILERS.iter().filter(|(_, variable, _)| is_absent(variable));
+    // Any program that exists will do, because it is never run.
+    let settings = ["=cmake", "_ID_RUN=ON", "_FORCED=ON"];
+    absent
+        .flat_map(|(.., name)| settings.map(|rest| format!("-DCMAKE_{name}_COMPILER{rest}")))
+        .collect()
 }
 
 /// A setting of GRASS's, unless `--options` overrides it.
@@ -122,10 +144,13 @@ fn configuration(
     let last = in_file("libraries", &[options.clone(), words("MATHLIB")])?;
     let text = |path: &Path| path.display().to_string();
     let list = |paths: Vec<&Path>| paths.into_iter().map(text).join(";");
-    let of_grass = grass.cmake_modules();
+    let (of_grass, finders) = (grass.cmake_modules(), modules.join("last"));
     let prefixes = context.dependency_prefixes.iter().chain(&settings.prefixes);
     let variables = [
-        ("CMAKE_MODULE_PATH", list([modules].into_iter().chain(of_grass.as_deref()).collect())),
+        (
+            "CMAKE_MODULE_PATH",
+            list([modules].into_iter().chain(of_grass.as_deref()).chain([&*finders]).collect()),
+        ),
         ("CMAKE_PREFIX_PATH", list(prefixes.map(AsRef::as_ref).collect())),
         ("GRASS_DIR", text(modules)),
         ("PYTHON_EXECUTABLE", text(&Python::of(Some(grass)).program)),
@@ -150,6 +175,7 @@ fn configuration(
     Ok(fixed
         .into_iter()
         .chain(variables.map(|(name, value)| format!("-D{name}={value}")))
+        .chain(without_absent_compilers(context))
         .chain(given)
         .collect())
 }

@@ -1,10 +1,10 @@
 //! Picks the lines of a failed build's output that explain it, and names what to install.
 
 use std::collections::BTreeSet;
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use itertools::Itertools;
+use walkdir::{DirEntry, WalkDir};
 
 use super::context::BuildContext;
 use crate::grass::Installation;
@@ -55,7 +55,10 @@ fn cause(line: &str, system: &System) -> Option<String> {
         return Some(UNDECLARED.to_owned());
     } else if let Some((_, rest)) = line.split_once("cannot find -l") {
         let library = rest.split([':', ' ']).next()?;
-        return Some(format!("missing library: {}", with_package(library)));
+        let advice = where_it_is(&format!("lib{library}.so"), "-L", "lib", system);
+        return Some(
+            advice.unwrap_or_else(|| format!("missing library: {}", with_package(library))),
+        );
     }
     let endings =
         [": No such file or directory", ": not found", ": command not found", " file not found"];
@@ -64,35 +67,33 @@ fn cause(line: &str, system: &System) -> Option<String> {
     if line.contains("fatal error:") && thing.starts_with("grass/") && thing != "grass/gis.h" {
         Some(format!("this GRASS has no header {thing}: the addon is for another version of GRASS"))
     } else if line.contains("fatal error:") {
-        Some(match folder_with(thing, system) {
-            Some(folder) => {
-                let flag = flags::join([flags::join([format!("-I{}", folder.display())])]);
-                format!("the build does not look for {thing} where it is: add --options={flag}")
-            }
-            None => format!("missing header: {}", with_package(thing)),
-        })
+        let advice = where_it_is(thing, "-I", "include", system);
+        Some(advice.unwrap_or_else(|| format!("missing header: {}", with_package(thing))))
     } else {
         (!thing.contains([' ', '/'])).then(|| format!("missing program: {}", with_package(thing)))
     }
 }
 
-/// The one folder among the system's headers that has `header`.
-fn folder_with(header: &str, system: &System) -> Option<PathBuf> {
-    let top = match system {
-        System::Conda(folder) => folder.join("include"),
-        _ => "/usr/include".into(),
-    };
-    let below =
-        |folder: &Path| fs::read_dir(folder).into_iter().flatten().flatten().map(|e| e.path());
+/// Advice to add the one folder that has `file`, among the system's folders of this `kind`.
+fn where_it_is(file: &str, option: &str, kind: &str, system: &System) -> Option<String> {
     // The folders of the C library and of the kernel have files of many common names.
-    let is_of_system = |one: &PathBuf| {
-        ["linux", "asm-generic", "sys", "net", "netinet", "c++"]
-            .iter()
-            .any(|name| one.ends_with(name))
+    const OF_SYSTEM: &str = "linux asm asm-generic sys net netinet bits c++ gcc python3";
+    let top = match system {
+        System::Conda(folder) => folder.as_path(),
+        _ => Path::new("/usr"),
+    };
+    let is_searched = |entry: &DirEntry| {
+        entry.file_type().is_dir() && OF_SYSTEM.split(' ').all(|name| entry.file_name() != name)
+    };
+    let depth = if kind == "lib" { 3 } else { 2 };
+    let walk = |top: &Path| {
+        WalkDir::new(top.join(kind)).max_depth(depth).into_iter().filter_entry(is_searched)
     };
     let folders =
-        below(&top).chain(below(Path::new("/usr/local/include"))).filter(|one| !is_of_system(one));
-    folders.filter(|folder| folder.join(header).is_file()).exactly_one().ok()
+        walk(top).chain(walk(Path::new("/usr/local"))).flatten().filter(|one| one.depth() > 0);
+    let folder = folders.filter(|one| one.path().join(file).is_file()).exactly_one().ok()?;
+    let flag = flags::join([flags::join([format!("{option}{}", folder.path().display())])]);
+    Some(format!("the build does not look for {file} where it is: add --options={flag}"))
 }
 
 #[cfg(test)]

@@ -45,7 +45,7 @@ fn read(context: &BuildContext, file: BuildFile, settings: &BuildSettings) -> Op
             "GISBASE" | "MODULE_TOPDIR" => context.grass?.gisbase.to_str(),
             _ => given.or(settings.get(name)),
         };
-        of_grass.map(str::to_owned).or_else(|| std::env::var(name).ok())
+        of_grass.map(str::to_owned)
     };
     match file {
         BuildFile::Makefile => make::read(files, &setting, &overrides),

@@ -1,6 +1,7 @@
 //! Prints what a change to the prefix did.
 
 use itertools::Itertools;
+use semver::Version;
 
 use super::console::{Console, count};
 use super::left_out;
@@ -68,7 +69,9 @@ pub fn report_as(outcome: &Outcome, verb: &str, nothing: &str, console: &Console
 }
 
 fn describe(package: &InstalledPackage, verb: &str, time: &str, console: &Console) {
-    let replaces = package.replaces.as_ref().filter(|old| **old != package.version);
+    // An addon of g.extension's has no version, and is recorded as 0.0.0.
+    let is_telling = |old: &&Version| **old != package.version && **old != Version::new(0, 0, 0);
+    let replaces = package.replaces.as_ref().filter(is_telling);
     let replaces = replaces.map(|old| format!(" in place of {old}")).unwrap_or_default();
     let reason = match (&package.needed_by, &package.called) {
         (Some(name), Some(tool)) if package.name.is(tool) => format!(", which {name} calls"),

@@ -15,9 +15,10 @@ use crate::package::{flags, makefile};
 use crate::sys::{disk, os, process};
 
 /// Each variable that names a program, and the programs that may take its place.
-const PROGRAMS: [(&str, &str); 9] = [
+const PROGRAMS: [(&str, &str); 10] = [
     ("CC", "cc gcc clang"),
     ("CXX", "c++ g++ clang++"),
+    ("FC", "f77 gfortran"),
     ("AR", "ar"),
     ("RANLIB", "ranlib"),
     ("LEX", "flex"),
@@ -149,6 +150,7 @@ impl BuildSettings {
         let libraries =
             tops().flat_map(|top| [format!("-L{top}/lib"), format!("-Wl,-rpath,{top}/lib")]);
         let (headers, libraries) = (flags::join(headers), flags::join(libraries));
+        self.set("ARCH", format!("{}-{}", env::consts::ARCH, env::consts::OS));
         self.set("CPPFLAGS", headers);
         self.set("LINK_FLAGS", libraries);
         if os::IS_MACOS {
@@ -160,7 +162,7 @@ impl BuildSettings {
     fn choose_programs(&mut self) {
         for (name, usual) in PROGRAMS {
             let (old, mut words) = (self.get(name).unwrap_or("").to_owned(), self.words(name));
-            let chosen = env::var(name).ok().filter(|_| name == "CC" || name == "CXX");
+            let chosen = env::var(name).ok().filter(|_| ["CC", "CXX", "FC"].contains(&name));
             let new = match chosen.filter(|value| !value.trim().is_empty()) {
                 Some(chosen) => chosen,
                 None if words.first().is_some_and(|first| process::find(first).is_some()) => {
@@ -175,9 +177,7 @@ impl BuildSettings {
                         bare.or(usual.split(' ').next().map(str::to_owned))
                     });
                     // What follows a launcher such as ccache is the vanished compiler.
-                    words.retain(|word| {
-                        word.starts_with('-') || name == "INSTALL" && word.len() == 3
-                    });
+                    words.retain(|word| word.starts_with('-'));
                     flags::join(
                         program.iter().chain(&packager_flags::without_vanished_paths(&words)),
                     )

@@ -229,6 +229,18 @@ impl Installation {
         !name.is_grass() && self.site().meets(name.as_str(), wanted, &self.build())
     }
 
+    /// The end of a sentence about a need that the site's addon of this name does not meet.
+    pub fn why_site_fails(&self, name: &PackageName) -> Option<String> {
+        let (site, any) = (self.site(), Requirement::any());
+        let package = site.package(name.as_str());
+        let place = package.map(|(_, base)| base.clone()).or_else(|| site.tool(name.as_str()))?;
+        let fault = match package.filter(|_| self.site_meets(name, &any)) {
+            Some((record, _)) => format!("is version {}", record.meta.version),
+            None => "was built for another GRASS".to_owned(),
+        };
+        Some(format!("and the site's copy in {} {fault}", place.display()))
+    }
+
     /// Whether `name` is GRASS, one of its own tools or an addon of the site, in a wanted version.
     pub fn meets(&self, name: &PackageName, wanted: &Requirement) -> bool {
         let is_own_tool =

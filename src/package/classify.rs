@@ -7,7 +7,7 @@ use super::kind::{self, Kind};
 use super::layout::Layout;
 use super::manifest::Manifest;
 use super::{described, makefile, name};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 
 pub fn classify(files: &Files, manifest: Option<&Manifest>) -> Result<(Kind, Vec<String>)> {
     let prebuilt = |folder: String| {
@@ -32,6 +32,8 @@ pub fn classify(files: &Files, manifest: Option<&Manifest>) -> Result<(Kind, Vec
         {
             Ok((Kind::Empty, Vec::new()))
         }
+        None if makefile::top(files).is_some() => Err(Error::from(PackageError::NotAnAddon)
+            .detail("its Makefile includes none of GRASS's rules, such as Module.make")),
         None => bail!(PackageError::NotAnAddon),
     }
 }

@@ -99,6 +99,9 @@ impl<'a> Check<'a> {
             }
             (_, Some(old)) => (!old.satisfies(&need.version))
                 .then(|| format!("and {} is installed", old.meta.version)),
+            _ if let Some(why) = self.grass.and_then(|grass| grass.why_site_fails(&need.name)) => {
+                Some(why)
+            }
             _ => Some(match self.plan.explanation.unavailable.get(&need.name) {
                 Some(found) => format!("which is not installed, and {found}"),
                 None => "which is not installed".to_owned(),

@@ -23,7 +23,7 @@ fn toolset(more_for_make: &str, more_for_cmake: &str) -> Package {
     let data = "script\n\t$(MKDIR) $(ETC)/r.set.py\n\tcp data/*.csv $(ETC)/r.set.py";
     let code =
         "#include <string>\nextern \"C\" int answer() { return std::to_string(1234).size(); }";
-    let flags = "LIBES = $(RASTERLIB) $(GISLIB)\nifneq ($(strip $(CC)),)\nEXTRA_CFLAGS = -DWORD='\"a b\"'\nendif";
+    let flags = "cmd\nifneq ($(strip $(CC)),)\nEXTRA_CFLAGS = -DWORD='\"a b\"'\nendif";
     let raster = "#include <grass/raster.h>\n".to_owned()
         + &c_tool("printf(\"%s %d\\n\", WORD, (int)Rast_cell_size(DCELL_TYPE));");
     let folders = format!("SUBDIRS := $(sort $(dir $(wildcard */Makefile)))\n{more_for_make}");
@@ -34,7 +34,7 @@ fn toolset(more_for_make: &str, more_for_cmake: &str) -> Package {
         .file("r.set.py/Makefile", makefile("r.set.py", "", "Script", data))
         .file("r.set.py/r.set.py.py", python_tool("Script", script))
         .file("r.set.py/data/rules.csv", "1,2")
-        .file("r.set.c/Makefile", makefile("r.set.c", flags, "Module", "cmd"))
+        .file("r.set.c/Makefile", makefile("r.set.c", "LIBES = $(RASTERLIB) $(GISLIB)", "Module", flags))
         .file("r.set.c/main.c", raster)
         .file("r.set.cpp/Makefile", makefile("r.set.cpp", "LIBES = $(GISLIB)", "Module", "cmd\nLINK = $(CXX)"))
         .file("r.set.cpp/main.c", c_tool("printf(\"%d\\n\", answer());"))
@@ -199,4 +199,37 @@ fn a_build_file_cannot_copy_from_or_to_outside_without_make() {
         world.add(Package::python("r.a", "").file("Makefile", rules));
         assert_eq!(world.gem("query ./r.a --json").json()["builder"], "make", "{command}");
     }
+}
+
+#[test]
+fn grasss_variables_have_no_value_before_its_rules_are_included() {
+    for (before, after, word) in [
+        ("ifneq ($(GDALLIBS),)\nEXTRA_CFLAGS = -DWORD=1\nendif", "", "0"),
+        ("EXTRA_CFLAGS := $(USE_GDAL:%=-DWORD=%)", "", "0"),
+        ("USE_GDAL = 2\nEXTRA_CFLAGS = -DWORD=$(USE_GDAL)", "", "1"),
+        ("", "OBJ.$(ARCH)/main.o: EXTRA_CFLAGS += -DWORD=3", "3"),
+    ] {
+        for has_rules in [true, false] {
+            let world = with_grass(World::new(), has_rules);
+            let (before, after) = (format!("LIBES = $(GISLIB)\n{before}"), format!("cmd\n{after}"));
+            let code = "\n#ifndef WORD\n#define WORD 0\n#endif\nprintf(\"%d\\n\", WORD);";
+            world.install(
+                Package::c("r.a", code)
+                    .file("Makefile", makefile("r.a", &before, "Module", &after)),
+            );
+            assert_eq!(world.in_grass("r.a --q").stdout.trim(), word, "{before}");
+        }
+    }
+}
+
+#[test]
+fn cmake_finds_what_grasss_modules_would_and_needs_no_unused_compiler() {
+    let world = World::new();
+    let body =
+        "find_package(FFTW REQUIRED)\nbuild_addon(r.a SOURCES main.c main.c DEPENDS FFTW::FFTW)";
+    let code = "#include <fftw3.h>\n".to_owned() + &c_tool("fftw_cleanup();");
+    world
+        .add(Package::empty("r.a").file("CMakeLists.txt", cmake("r.a", body)).file("main.c", code));
+    let programs = ["grass", "gcc", "as", "ld", "cmake", "make", "uname"];
+    world.with_only(&programs).gem("install r.a").succeeds().prints("tools  r.a");
 }

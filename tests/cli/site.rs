@@ -27,7 +27,7 @@ fn an_addon_of_the_site_meets_a_need_by_name_tool_and_version_and_is_not_fetched
     world.gem("doctor").succeeds();
     world.gem("query --tree").prints("Terrain (of the site)");
     world.add(Package::new("Later", "1").depends("Terrain", "2"));
-    world.refuses("install Later-1", "Later needs Terrain");
+    world.refuses("install Later-1", "Later needs Terrain").says("/site is version 1.2.0");
     assert_eq!(world.env("GRASS_ADDON_PATH", "").gem("doctor").code, Some(1));
 }
 
@@ -45,6 +45,11 @@ fn a_tool_builds_and_runs_with_a_library_of_the_site() {
             .depends("Base", ""),
     );
     world.in_grass("r.user --q").succeeds().prints("42\n");
+
+    world.gem(&format!("install --prefix site ./{}", world.add(Package::c("r.c", "")))).succeeds();
+    other_grass(&world, "grass", "8.5.0");
+    world.add(Package::python("r.py", "").depends("r.c", ""));
+    world.refuses("install r.py -g grass", "/site was built for another GRASS");
 }
 
 #[test]

@@ -5,7 +5,7 @@
 ## Grass
 RELDIR := $(notdir $(CURDIR))
 ERRORLOG = $(GRASS_HOME)/error.log
-OBJDIR = OBJ.gem
+OBJDIR = OBJ.$(ARCH)
 BIN = $(ARCH_DISTDIR)/bin
 SCRIPTDIR = $(ARCH_DISTDIR)/scripts
 ETC = $(ARCH_DISTDIR)/etc

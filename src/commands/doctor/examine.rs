@@ -33,7 +33,11 @@ pub fn examine(context: &Context, asks_tools: bool) -> Result<Vec<Finding>> {
                 .iter()
                 .find(|one| installed.find(one.as_str()).is_none())
                 .unwrap_or(&need.name);
-            let message = format!("{name} needs {absent}{}, and that is not met", need.version);
+            let of_site =
+                context.grass.iter().filter(|_| installed.find(absent.as_str()).is_none());
+            let why = of_site.filter_map(|grass| grass.why_site_fails(absent)).next();
+            let why = why.unwrap_or("and that is not met".to_owned());
+            let message = format!("{name} needs {absent}{}, {why}", need.version);
             findings.push(Finding::new(FindingKind::Depends, Some(name), message).about(absent));
         }
         if let Some(then) = record.built_for.as_ref().filter(|_| context.is_stale(record)) {

@@ -192,7 +192,7 @@ impl Reader<'_> {
                 .filter(|_| resolve(folder, name).is_some_and(|f| self.files.has(&f)))?;
             from_folder(folder, name)
         };
-        names.iter().filter(|name| !is_header(name)).map(source).collect()
+        names.iter().filter(|name| !is_header(name)).map(source).unique().collect()
     }
 
     /// Takes one of the `target_...` commands.
@@ -211,7 +211,9 @@ impl Reader<'_> {
                 words.iter().map(flag).collect::<Option<_>>()?
             }
             _ if !words.iter().all(is_literal) => return None,
-            "target_compile_options" => words.iter().map(|word| (*word).to_owned()).collect(),
+            "target_compile_options" => {
+                words.iter().unique().map(|word| (*word).to_owned()).collect()
+            }
             "target_compile_definitions" => {
                 words.iter().map(|word| format!("-D{}", word.trim_start_matches("-D"))).collect()
             }

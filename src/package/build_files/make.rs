@@ -16,23 +16,21 @@ const OF_GRASS: &str = "first pre script scriptstrings cmd html htmldir subdirs 
 
 /// The layout on any GRASS. The flags of its programs are not the real ones.
 pub fn outline(files: &Files) -> Option<Layout> {
-    read(files, &program::any_grass, &[])
+    Reader { files, settings: &program::any_grass, overrides: &[], is_real: false }.layout()
 }
 
 /// `overrides` are the variables and values that would stand on make's command line.
 pub fn read(files: &Files, settings: Settings, overrides: &[(&str, &str)]) -> Option<Layout> {
-    let (mut layout, reader) = (Layout::default(), Reader { files, settings, overrides });
-    if overrides.iter().any(|(name, _)| make_syntax::is_unsupported(name)) {
-        return None;
-    }
-    reader.folder("", &mut layout)?;
-    layout.has_tools().then_some(layout)
+    let is_supported = overrides.iter().all(|(name, _)| !make_syntax::is_unsupported(name));
+    is_supported.then(|| Reader { files, settings, overrides, is_real: true }.layout())?
 }
 
 struct Reader<'a> {
     files: &'a Files,
     settings: Settings<'a>,
     overrides: &'a [(&'a str, &'a str)],
+    /// Whether this is for a build on this machine.
+    is_real: bool,
 }
 
 /// The variables of GRASS's rules that name places in the prefix and programs that copy.
@@ -53,6 +51,12 @@ fn of_rules(name: &str) -> Option<String> {
 }
 
 impl Reader<'_> {
+    fn layout(&self) -> Option<Layout> {
+        let mut layout = Layout::default();
+        self.folder("", &mut layout)?;
+        layout.has_tools().then_some(layout)
+    }
+
     fn folder(&self, folder: &str, layout: &mut Layout) -> Option<()> {
         let text = makefile::NAMES.iter().find_map(|n| self.files.text(&format!("{folder}{n}")));
         let Some(text) = text else {
@@ -61,6 +65,7 @@ impl Reader<'_> {
         };
         let settings = |name: &str| of_rules(name).or_else(|| (self.settings)(name));
         let mut variables = Variables::new(&settings, Some((self.files, folder)));
+        variables.reads_environment = self.is_real;
         for (name, value) in self.overrides {
             variables.assign(name, "", value)?;
         }
@@ -116,6 +121,8 @@ impl<'a> Run<'a> {
             ("cmd", "Module") => self.program(),
             ("subdirs" | "parsubdirs", "Dir") => self.subfolders(),
             ("html", _) | ("htmldir" | "installsubdirs", "Dir") => Some(()),
+            // make would compare the times of files.
+            _ if !own.is_empty() && self.is_file(target) => None,
             _ if !own.is_empty() || target == "install" => {
                 own.iter().try_for_each(|rule| self.follow(rule, target, "", depth))
             }
@@ -152,6 +159,13 @@ impl<'a> Run<'a> {
             }
         }
         Some(())
+    }
+
+    fn is_file(&self, target: &str) -> bool {
+        let mut phony = self.rules.iter().filter(|rule| rule.target == ".PHONY");
+        let found = paths::glob(self.copies.files, self.copies.folder, target);
+        found.is_some_and(|found| !found.is_empty())
+            && !phony.any(|rule| rule.prerequisites.iter().any(|one| one == target))
     }
 
     fn tool(&self) -> Option<String> {

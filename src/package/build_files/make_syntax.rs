@@ -10,9 +10,6 @@ const UNSUPPORTED: &str = "\
     INST_DIR LIBPATH MAKE MAKEFLAGS MKDIR NLS_CFLAGS OBJDIR PACKAGE SCRIPT SCRIPTDIR \
     SCRIPT_ACTIONS SHELL VPATH";
 
-/// The variables that GRASS's rules set when they are included, and a Makefile may change later.
-const OF_RULES: &str = "CC CXX CFLAGS CXXFLAGS CPPFLAGS LDFLAGS LINK LINK_FLAGS MATHLIB";
-
 pub struct Rule {
     pub target: String,
     /// Without those after `|`, which only say what comes first.
@@ -48,6 +45,7 @@ impl<'a> Makefile<'a> {
     pub fn parse(text: &str, variables: Variables<'a>, fixed: &[&str]) -> Option<Self> {
         let (included, rules) = Default::default();
         let mut file = Self { variables, included, rules, has_conditions: false };
+        file.variables.is_before_rules = true;
         // Whether each open condition holds, and the first rule that a recipe line would join.
         let (mut conditions, mut open_rule) = (Vec::<bool>::new(), None);
         for line in makefile::lines(text) {
@@ -122,8 +120,7 @@ impl<'a> Makefile<'a> {
             | ("Script" | "ShScript", "Other") => {}
             _ => return None,
         }
-        let is_reset = |name: &str| OF_RULES.split(' ').any(|known| known == name);
-        self.variables.yield_to(|name| is_reset(name) && !fixed.contains(&name));
+        self.variables.include_rules(fixed);
         if rules.ends_with("Script") {
             self.variables.assign("ETCDIR", "", "$(ETC)/$(PGM)")?;
         }

@@ -12,7 +12,7 @@ use crate::package::files::{Files, split};
 const MAX_DEPTH: usize = 32;
 const MAX_WORK: usize = 4 << 20;
 
-/// Gives the value of a variable that comes from GRASS or from the machine.
+/// Gives the value of a variable that GRASS sets.
 pub type Settings<'a> = &'a dyn Fn(&str) -> Option<String>;
 
 #[derive(Clone)]
@@ -28,11 +28,17 @@ pub struct Variables<'a> {
     /// The package and the folder in which `wildcard` looks.
     place: Option<(&'a Files, &'a str)>,
     work: Cell<usize>,
+    /// Whether the environment gives a value to a variable that has no other.
+    pub reads_environment: bool,
+    /// GRASS's rules are not included yet. make would take their variables for empty, so a use of
+    /// one fails.
+    pub is_before_rules: bool,
 }
 
 impl<'a> Variables<'a> {
     pub fn new(settings: Settings<'a>, place: Option<(&'a Files, &'a str)>) -> Self {
-        Self { values: HashMap::new(), settings, place, work: Cell::new(0) }
+        let (values, work, reads_environment, is_before_rules) = Default::default();
+        Self { values, settings, place, work, reads_environment, is_before_rules }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -43,15 +49,22 @@ impl<'a> Variables<'a> {
         self.values.insert(name.to_owned(), Value::Literal(value));
     }
 
-    /// Lets the settings win over earlier assignments, as they do when GRASS's rules are included.
-    pub fn yield_to(&mut self, is_set_by_grass: impl Fn(&str) -> bool) {
-        self.values.retain(|name, _| !is_set_by_grass(name));
+    /// GRASS's rules are included, and overwrite each variable that they set, unless it is `fixed`.
+    pub fn include_rules(&mut self, fixed: &[&str]) {
+        self.is_before_rules = false;
+        let settings = self.settings;
+        self.values.retain(|name, _| fixed.contains(&name.as_str()) || settings(name).is_none());
+    }
+
+    fn of_environment(&self, name: &str) -> Option<String> {
+        std::env::var(name).ok().filter(|_| self.reads_environment)
     }
 
     /// `operator` is what stands before the `=`.
     pub fn assign(&mut self, name: &str, operator: &str, text: &str) -> Option<()> {
         let old = self.values.get(name).cloned();
-        let value = match (operator, old.or_else(|| (self.settings)(name).map(Value::Literal))) {
+        let given = || (self.settings)(name).or_else(|| self.of_environment(name));
+        let value = match (operator, old.or_else(|| given().map(Value::Literal))) {
             ("?", Some(old)) => old,
             ("+", Some(Value::Deferred(old))) => Value::Deferred(format!("{old} {text}")),
             ("+", Some(Value::Literal(old))) => {
@@ -77,7 +90,10 @@ impl<'a> Variables<'a> {
         match self.values.get(name) {
             Some(Value::Deferred(text)) => self.expand_at(text, depth + 1),
             Some(Value::Literal(text)) => Some(text.clone()),
-            None => Some((self.settings)(name).unwrap_or_default()),
+            None => match (self.settings)(name) {
+                Some(value) => (!self.is_before_rules).then_some(value),
+                None => Some(self.of_environment(name).unwrap_or_default()),
+            },
         }
     }
 

@@ -59,8 +59,8 @@ impl Context<'_> {
                 "which is on GRASS_ADDON_PATH; remove that copy, or take its folder off the variable",
             );
         }
-        let is_older = (grass.version.major, grass.version.minor) < (8, 5);
-        let file = site.tool(tool).filter(|_| is_older && grass.uses(&self.prefix))?;
+        let file =
+            site.tool(tool).filter(|_| !grass.is_at_least(8, 5) && grass.uses(&self.prefix))?;
         let message = format!(
             "{tool} is also on GRASS_ADDON_PATH, as {}; this GRASS runs yours, but from 8.5 yours is hidden by that copy",
             file.display()

@@ -9,10 +9,11 @@ use std::sync::OnceLock;
 
 use semver::Version;
 
+use super::addon_path;
 use super::build_settings::BuildSettings;
 use super::compiled::Build;
 use super::folders::{self, Folders, User};
-use super::site::{self, Site};
+use super::site::Site;
 use crate::package::{Element, PackageName, Record, Requirement};
 use crate::sys::disk::is_same_folder;
 use crate::sys::{System, os};
@@ -97,6 +98,10 @@ impl Installation {
             revision: revision.and_then(|line| line.split('"').nth(1)).unwrap_or(number).to_owned(),
             ..Self::new(gisbase, folders, Version::new(major, part(), part()))
         })
+    }
+
+    pub fn is_at_least(&self, major: u64, minor: u64) -> bool {
+        (self.version.major, self.version.minor) >= (major, minor)
     }
 
     /// What must stay the same for a compiled addon to keep working.
@@ -191,24 +196,9 @@ impl Installation {
 
     pub fn site(&self) -> &Site {
         self.site.get_or_init(|| {
-            let mut folders = site::addon_path(self.settings().as_deref());
-            let base = self
-                .addon_base()
-                .into_iter()
-                .flat_map(|base| ["bin", "scripts"].map(|one| base.join(one)));
-            // From 8.5, the launcher puts each folder in front of the one before, and of the base.
-            let mut searched: Vec<PathBuf> = if (self.version.major, self.version.minor) >= (8, 5) {
-                folders.reverse();
-                folders.iter().cloned().chain(base).collect()
-            } else {
-                base.chain(folders.clone()).collect()
-            };
-            // In a session, PATH itself tells.
-            let path: Vec<PathBuf> =
-                env::split_paths(&env::var_os("PATH").unwrap_or_default()).collect();
-            if path_variable("GISBASE").is_some() && searched.iter().all(|one| path.contains(one)) {
-                searched = path;
-            }
+            let folders = addon_path::read(self.settings().as_deref());
+            let searched =
+                addon_path::search_order(&folders, self.addon_base(), self.is_at_least(8, 5));
             Site::read(&self.gisbase, folders, &searched, &self.prefix)
         })
     }

@@ -17,8 +17,7 @@ impl Python {
     /// Chooses as `launcher.sh` does when an addon starts. The reasons are given there.
     pub fn of(grass: Option<&Installation>) -> Self {
         let own = grass.and_then(Installation::python).unwrap_or_else(|| "python3".into());
-        let sets_own =
-            grass.is_some_and(|grass| (grass.version.major, grass.version.minor) >= (8, 5));
+        let sets_own = grass.is_some_and(|grass| grass.is_at_least(8, 5));
         let is_default =
             |chosen: &PathBuf| chosen.as_os_str() == "python3" || sets_own && *chosen == own;
         let chosen = path_variable("GRASS_PYTHON").filter(|chosen| !is_default(chosen));

@@ -1,5 +1,6 @@
 //! The GRASS installation, and the files that GRASS reads: addon lists, menus and manuals.
 
+mod addon_path;
 pub mod answer;
 mod build_settings;
 mod compiled;

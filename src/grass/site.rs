@@ -1,7 +1,7 @@
 //! The addons that GRASS sees outside the prefix: on `GRASS_ADDON_PATH`, and in its own folder.
 
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::{env, fs};
 
 use itertools::Itertools;
 use serde::Deserialize;
@@ -27,7 +27,7 @@ struct Records {
 }
 
 impl Site {
-    /// `searched` has the folders of `GRASS_ADDON_PATH` and of the addon base, in a session's order.
+    /// `searched` has the `folders` and those of the addon base, in a session's order.
     /// What lies in `prefix` is left out.
     pub fn read(
         gisbase: &Path,
@@ -38,6 +38,7 @@ impl Site {
         let is_own = |folder: &Path| disk::is_same_folder(folder, prefix);
         let is_in_prefix = |folder: &PathBuf| prefix_of(folder).is_some_and(is_own);
         folders.retain(|folder| folder.is_dir() && !is_in_prefix(folder));
+        folders.sort_by_key(|folder| searched.iter().position(|one| one == folder));
         let earlier = searched.iter().position(is_in_prefix).map_or(&[][..], |at| &searched[..at]);
         let before_prefix = earlier.iter().filter(|one| folders.contains(one)).cloned().collect();
         let on_path = |base: &Path, tool: &Tool| {
@@ -97,28 +98,6 @@ fn find(folders: &[PathBuf], tool: &str) -> Option<PathBuf> {
 
 fn prefix_of(folder: &Path) -> Option<&Path> {
     folder.parent().filter(|_| folder.ends_with("bin") || folder.ends_with("scripts"))
-}
-
-/// The folders of `GRASS_ADDON_PATH`, in its order. GRASS's launcher also takes the variable from an
-/// `export` line among the user's settings.
-pub fn addon_path(settings: Option<&Path>) -> Vec<PathBuf> {
-    const NAME: &str = "GRASS_ADDON_PATH";
-    let mut value = env::var(NAME).unwrap_or_default();
-    let is_in_session = env::var_os("GISRC").is_some();
-    let is_zsh = env::var("SHELL").is_ok_and(|shell| shell.ends_with("zsh"));
-    let file = settings.map(|folder| folder.join(if is_zsh { "zshrc" } else { "bashrc" }));
-    let text = file.filter(|_| !is_in_session).and_then(|file| fs::read_to_string(file).ok());
-    let home = env::var("HOME").unwrap_or_default();
-    for line in text.iter().flat_map(|text| text.lines()) {
-        let exported = line.strip_prefix("export ").map(str::trim);
-        if let Some(new) = exported.and_then(|rest| rest.strip_prefix(NAME)?.strip_prefix('=')) {
-            let new = new.trim_matches(['"', '\'']).replace(['{', '}'], "");
-            let new = new.strip_prefix("~/").map_or(new.clone(), |rest| format!("$HOME/{rest}"));
-            value = new.replace(&format!("${NAME}"), &value).replace("$HOME", &home);
-        }
-    }
-    let folders = value.split(':').filter_map(|folder| std::path::absolute(folder).ok());
-    folders.map(|folder| folder.components().collect()).unique().collect()
 }
 
 /// The packages that gem and g.extension have recorded in a prefix.

@@ -22,6 +22,8 @@ use crate::error::{IoContext, Result};
 #[diagnostic(help("set HOME; to install without a home folder, give --prefix"))]
 struct NoHome;
 
+const NAME: &str = "grass-gem";
+
 static SCRATCH: Mutex<Option<(PathBuf, Lock)>> = Mutex::new(None);
 
 #[derive(Clone)]
@@ -35,15 +37,14 @@ pub fn user_folders() -> Result<impl BaseStrategy> {
 
 impl Cache {
     pub fn locate() -> Result<Self> {
-        let usual = user_folders().map(|folders| folders.cache_dir().join("grass-gem"));
-        let is_chosen = env::var_os("XDG_CACHE_HOME").is_some_and(|folder| !folder.is_empty());
+        let chosen =
+            env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(|one| one.is_absolute());
+        let usual = user_folders().map(|folders| folders.cache_dir().join(NAME));
         // The user of a container often has no home folder to write in.
-        let root = match usual {
-            Ok(root) if is_chosen || disk::can_write_in(&root) => root,
-            Err(_) if is_chosen => {
-                PathBuf::from(env::var_os("XDG_CACHE_HOME").unwrap_or_default()).join("grass-gem")
-            }
-            usual => os::private_folder(&env::temp_dir(), "grass-gem").map_or(usual, Ok)?,
+        let root = match (chosen, usual) {
+            (Some(chosen), _) => chosen.join(NAME),
+            (None, Ok(root)) if disk::can_write_in(&root) => root,
+            (None, usual) => os::private_folder(&env::temp_dir(), NAME).map_or(usual, Ok)?,
         };
         let cache = Self { root };
         for entry in fs::read_dir(cache.path("scratch")).into_iter().flatten().flatten() {

@@ -47,16 +47,7 @@ pub fn examine(context: &Context, asks_tools: bool) -> Result<Vec<Finding>> {
         }
         findings.extend(hidden(context, record, &strays));
     }
-    for Record { meta, built_for, .. } in
-        installed.iter().filter(|one| one.is_foreign() && context.is_stale(one))
-    {
-        let (name, then) = (&meta.name, built_for.as_deref().unwrap_or_default());
-        let offer = offer_to_replace(&[name]);
-        let message = format!(
-            "g.extension built {name} for GRASS {then}, and it will not start in this one; {offer}"
-        );
-        findings.push(Finding::new(FindingKind::Stale, Some(name), message));
-    }
+    findings.extend(installed.iter().filter_map(|record| stale_of_g_extension(context, record)));
     findings.extend(python::examine(context, &ours)?);
     let asked = if asks_tools && context.prober().can_ask_again() {
         with_new_answers(context, &ours, &findings)?
@@ -71,6 +62,17 @@ pub fn examine(context: &Context, asks_tools: bool) -> Result<Vec<Finding>> {
     findings
         .extend(views.into_iter().map(|message| Finding::new(FindingKind::View, None, message)));
     Ok(findings)
+}
+
+fn stale_of_g_extension(context: &Context, record: &Record) -> Option<Finding> {
+    let name = &record.meta.name;
+    let then =
+        record.built_for.as_ref().filter(|_| record.is_foreign() && context.is_stale(record))?;
+    let offer = offer_to_replace(&[name]);
+    let message = format!(
+        "g.extension built {name} for GRASS {then}, and it will not start in this one; {offer}"
+    );
+    Some(Finding::new(FindingKind::Stale, Some(name), message))
 }
 
 /// The records with what their tools answer now. A package with damaged files is skipped.

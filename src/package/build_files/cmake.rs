@@ -201,28 +201,24 @@ impl Reader<'_> {
         if words.iter().any(|word| ["PRIVATE", "PUBLIC", "INTERFACE"].contains(word)) {
             return None;
         }
-        let (mut sources, mut link) = (Vec::new(), Vec::new());
-        let compile: Vec<String> = match command {
-            "target_sources" => {
-                self.sources(folder, words).map(|all| sources = all).map(|()| vec![])?
-            }
+        let texts = || words.iter().map(|word| (*word).to_owned());
+        let (mut sources, mut compile, mut link) = (Vec::new(), Vec::new(), Vec::new());
+        match command {
+            "target_sources" => sources = self.sources(folder, words)?,
             "target_include_directories" => {
                 let flag = |path: &&str| Some(format!("-I{}", from_folder(folder, path)?));
-                words.iter().map(flag).collect::<Option<_>>()?
+                compile = words.iter().map(flag).collect::<Option<_>>()?;
             }
             _ if !words.iter().all(is_literal) => return None,
-            "target_compile_options" => {
-                words.iter().unique().map(|word| (*word).to_owned()).collect()
-            }
+            "target_compile_options" => compile.extend(texts().unique()),
             "target_compile_definitions" => {
-                words.iter().map(|word| format!("-D{}", word.trim_start_matches("-D"))).collect()
+                compile.extend(texts().map(|word| format!("-D{}", word.trim_start_matches("-D"))));
             }
-            "target_link_libraries" if words.iter().all(|word| word.starts_with('-')) => {
-                link.extend(words.iter().map(|word| (*word).to_owned()));
-                Vec::new()
+            "target_link_libraries" if texts().all(|word| word.starts_with('-')) => {
+                link.extend(texts())
             }
             _ => return None,
-        };
+        }
         let is_it = |program: &&mut Program| program.tool == tool && program.folder == folder;
         let program = self.layout.programs.iter_mut().find(is_it)?;
         program.sources.extend(sources);

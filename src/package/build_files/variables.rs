@@ -156,7 +156,7 @@ impl<'a> Variables<'a> {
         Some(match (function, others) {
             ("strip", []) => words.join(" "),
             ("sort", []) => words.collect::<BTreeSet<_>>().into_iter().join(" "),
-            ("dir", []) => words.map(|word| folder_of(word)).join(" "),
+            ("dir", []) => words.map(folder_of).join(" "),
             ("notdir", []) => words.map(|word| split(word).1).join(" "),
             ("basename", []) => words.map(without_ending).join(" "),
             ("addprefix", [start]) => words.map(|word| format!("{start}{word}")).join(" "),

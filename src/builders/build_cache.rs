@@ -7,7 +7,7 @@ use super::context::BuildContext;
 use crate::error::Result;
 use crate::fetch::archive::{self, Compressor};
 use crate::package::{Flags, kind};
-use crate::sys::{Cache, Content, cache, disk, hash};
+use crate::sys::{Cache, Content, cache, disk, hash, parallel};
 
 /// Raised when a builder's output changes for the same input.
 const REVISION: &str = "1";
@@ -61,14 +61,36 @@ impl CachedBuild {
         Ok(false)
     }
 
-    /// A cache that cannot be written costs only time, so that is no error.
-    pub fn keep(&self, cache: &Cache, stage: &Path) {
+    /// Keeps what is in `stage` now, and runs `work`, which may change it. For a small build, the two
+    /// happen side by side.
+    pub fn keep_while<R>(&self, cache: &Cache, stage: &Path, work: impl FnOnce() -> R) -> R {
+        const MAX_IN_MEMORY: u64 = 16 << 20;
         let files = disk::tree(stage);
+        let sizes = files.iter().filter_map(|(_, file)| Some(fs::metadata(file).ok()?.len()));
+        let is_small = sizes.sum::<u64>() <= MAX_IN_MEMORY;
+        let load = |(name, file): (String, PathBuf)| {
+            let bytes = (is_small && !file.is_symlink()).then(|| fs::read(&file).ok()).flatten();
+            let is_executable = disk::is_executable(&file);
+            let in_memory =
+                bytes.map(|bytes| Content::Memory { bytes: bytes.into(), is_executable });
+            (name, in_memory.unwrap_or(Content::Disk(file)))
+        };
+        let files: Vec<_> = files.into_iter().map(load).collect();
+        if files.iter().all(|(_, content)| matches!(content, Content::Memory { .. })) {
+            return parallel::join(|| self.keep(cache, &files), work).1;
+        }
+        self.keep(cache, &files);
+        work()
+    }
+
+    /// A cache that cannot be written costs only time, so that is no error.
+    fn keep(&self, cache: &Cache, files: &[(String, Content)]) {
         let prefix = self.prefix.as_os_str().as_encoded_bytes();
-        let is_bound = files.iter().any(|(_, file)| disk::contains(file, prefix));
+        let is_bound = files.iter().any(|(_, content)| match content {
+            Content::Disk(file) => disk::contains(file, prefix),
+            Content::Memory { bytes, .. } => memchr::memmem::find(bytes, prefix).is_some(),
+        });
         let entry = if is_bound { &self.for_this_prefix } else { &self.anywhere };
-        let files: Vec<_> =
-            files.into_iter().map(|(name, file)| (name, Content::Disk(file))).collect();
-        let _ = cache.put(entry, |file| archive::write(&files, Compressor::Zstd, file));
+        let _ = cache.put(entry, |file| archive::write(files, Compressor::Zstd, file));
     }
 }

@@ -41,7 +41,7 @@ pub fn describe(
         (Some(_), _) if !matches!(kind, Kind::Prebuilt(_)) => {
             Description::failed(probe::NO_HEADER.to_owned())
         }
-        _ => of_program(context, tool, text.is_none() && kind.compiles()),
+        _ => of_program(context, tool, tool, text.is_none() && kind.compiles()),
     }
 }
 
@@ -68,7 +68,12 @@ fn of_script(context: &BuildContext, grass: &Installation, tool: &Path, text: &s
     }
 }
 
-fn of_program(context: &BuildContext, tool: &Path, is_compiled: bool) -> Description {
+/// Asks a copy of a compiled tool. If that answers well, the tool itself need not be asked.
+pub fn ask_copy(context: &BuildContext, tool: &Path, copy: &Path) {
+    of_program(context, tool, copy, true);
+}
+
+fn of_program(context: &BuildContext, tool: &Path, asked: &Path, is_compiled: bool) -> Description {
     let BuildContext { package, stage, .. } = *context;
     let content = is_compiled.then(|| hash::content(tool).ok()).flatten();
     let sources = package.meta.checksum.clone() + &context.dependency_checksums.concat();
@@ -76,7 +81,7 @@ fn of_program(context: &BuildContext, tool: &Path, is_compiled: bool) -> Descrip
     let key = content.as_ref().map(|content| [content, &sources, &*name]);
     let bases = context.dependency_prefixes.iter().map(AsRef::as_ref);
     let bases: Vec<&Path> = [stage].into_iter().chain(bases).chain([context.prefix]).collect();
-    match cached(context, key, || run(context, tool, None, &bases)) {
+    match cached(context, key, || run(context, asked, None, &bases)) {
         Ok((interface, answer)) => Description { interface, answer: answer.ok().map(Ok) },
         Err(error) if matches!(error.downcast(), Some(LimitError::TooSlow(..))) => {
             Description::failed(error.to_string())

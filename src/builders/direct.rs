@@ -12,7 +12,7 @@ use super::builder::{BuildError, Builder, FailedFolders};
 use super::context::BuildContext;
 use super::log::{Finished, Log};
 use super::script::ScriptBuilder;
-use super::{compiler_flags, diagnose, retry, toolchain};
+use super::{compiler_flags, describe, diagnose, light_copy, retry, toolchain};
 use crate::error::{IoContext, Result};
 use crate::grass::{BuildSettings, Installation};
 use crate::package::build_files::{cmake, make};
@@ -84,7 +84,11 @@ impl Builder for DirectBuilder {
         let (build, done) = (Build { context, grass, root, source }, RefCell::default());
         let mut log = Log::start(context, "Building")?;
         let failed = retry::build(context, grass, &mut log, |settings, log| {
-            let layout = read(context, self.file, settings);
+            // Debugging information costs a tenth of the compiler's time, and changes no code.
+            let mut settings = settings.clone();
+            settings
+                .filter_flags(|flags| flags.iter().filter(|flag| *flag != "-g").cloned().collect());
+            let layout = read(context, self.file, &settings);
             let failed =
                 build.run(&layout.as_ref().unwrap_or(&self.layout).programs, &done, log)?;
             // With no tool left, there is no rest that --force could install.
@@ -93,6 +97,7 @@ impl Builder for DirectBuilder {
                 false => Ok(failed.into_iter().unique().collect()),
             }
         })?;
+        parallel::drop_in_background(scratch);
         retry::accept(context, &log, "the compiler", &failed).map(|()| failed)
     }
 
@@ -179,6 +184,8 @@ impl Build<'_> {
         self.context.export(&mut command, self.context.stage);
         // Failures are explained by the compiler's English words.
         command.env("LC_ALL", "C").env("PATH", self.context.search_path(None));
+        // With larger steps for its memory, a small link takes a tenth less time.
+        command.env("MALLOC_TOP_PAD_", "16777216");
         command
     }
 
@@ -196,29 +203,46 @@ impl Build<'_> {
         self.on_a_core(command)
     }
 
+    fn link_with(&self, program: &Program, output: &Path, flags: &[String]) -> Result<Finished> {
+        let mut command = self.command(program, program.linker());
+        command.args(compiler_flags::link(self.context, self.grass, self.context.stage));
+        command.arg("-o").arg(output);
+        command.args((0..program.sources.len()).map(|at| self.object(program, at))).args(flags);
+        self.on_a_core(command)
+    }
+
+    /// Links the tool, and beside it the light copy that gives its interface.
+    fn link(&self, program: &Program) -> Result<Finished> {
+        let Some(flags) = light_copy::link_flags(self.context, self.grass, program) else {
+            return self.link_tool(program);
+        };
+        let copy = self.root.join("light").join(&program.tool);
+        disk::make_parent(&copy)?;
+        let link_copy = || self.link_with(program, &copy, &flags).is_ok_and(|one| one.succeeded());
+        let (has_copy, linked) = parallel::join(link_copy, || self.link_tool(program));
+        if has_copy && linked.as_ref().is_ok_and(Finished::succeeded) {
+            describe::ask_copy(self.context, &self.tool(program), &copy);
+        }
+        linked
+    }
+
     /// A build file often leaves out a library that another GRASS links by itself. So if symbols
     /// are missing, all of GRASS's libraries are offered, and then GDAL and PROJ.
-    fn link(&self, program: &Program) -> Result<Finished> {
+    fn link_tool(&self, program: &Program) -> Result<Finished> {
+        let flags = [program.link_flags.clone(), self.context.flags.split_options().1].concat();
         let link = |more: &[String]| {
-            let mut command = self.command(program, program.linker());
-            command.args(compiler_flags::link(self.context, self.grass, self.context.stage));
-            command.arg("-o").arg(self.tool(program));
-            command.args((0..program.sources.len()).map(|at| self.object(program, at)));
-            command.args(&program.link_flags).args(self.context.flags.split_options().1).args(more);
-            self.on_a_core(command)
+            self.link_with(program, &self.tool(program), &[&flags, more].concat())
         };
         let mut first = link(&[])?;
         let (own, settings) =
             (compiler_flags::any_library(self.grass), self.grass.build_settings());
         let others = [own.clone(), settings.words("GDALLIBS"), settings.words("PROJLIB")].concat();
         for more in [own, others] {
-            if !first.output.status.success() && first.says("ndefined") {
+            if !first.succeeded() && first.says("ndefined") {
                 let next = link(&more)?;
-                first = if next.output.status.success() || next.says("ndefined") {
-                    next
-                } else {
-                    first
-                };
+                if next.succeeded() || next.says("ndefined") {
+                    first = next;
+                }
             }
         }
         Ok(first)

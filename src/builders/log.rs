@@ -28,13 +28,17 @@ pub struct Log<'a> {
 /// A command that ran beside others, so that its output could not go to the log at once.
 pub struct Finished {
     command: Command,
-    pub output: Output,
+    output: Output,
 }
 
 impl Finished {
     pub fn run(mut command: Command) -> Result<Self> {
         let output = process::output(command.stdin(Stdio::null()), Limits::lengthy()?)?;
         Ok(Self { command, output })
+    }
+
+    pub fn succeeded(&self) -> bool {
+        self.output.status.success()
     }
 
     pub fn says(&self, text: &str) -> bool {

@@ -16,6 +16,7 @@ mod distribution;
 pub mod environment;
 mod finish;
 mod library;
+mod light_copy;
 pub mod log;
 mod make;
 mod make_rules;

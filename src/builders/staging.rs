@@ -234,20 +234,26 @@ fn stage(context: &BuildContext) -> Result<Built> {
     let needs_core = package.kind.compiles() && !builder.takes_own_cores();
     let _core = needs_core.then(|| context.jobs.acquire());
     let cached = builder.toolchain(context).map(|tools| CachedBuild::of(context, tools));
-    let mut failed_folders = Vec::new();
+    let finish = |failed_folders| {
+        // The manuals of models are files in this folder until they are staged.
+        let scratch =
+            (!package.described.is_empty()).then(|| context.cache.scratch()).transpose()?;
+        let documented =
+            scratch.as_ref().map(|scratch| wrapper::stage(context, scratch.path())).transpose()?;
+        let built = finish::finish(context, documented.as_ref().unwrap_or(package))?;
+        Ok(Built { failed_folders, builder: builder.name().unwrap_or(built.builder), ..built })
+    };
     if !context.ignore_cache && cached.as_ref().map_or(Ok(false), |cached| cached.restore(stage))? {
         context.reporter.detail(&format!("Took the build of {} from the cache", package.meta));
-    } else {
-        failed_folders = builder.build(context)?;
-        if failed_folders.is_empty() {
-            finish::check_declared_tools(package, stage)?;
-            cached.inspect(|cached| cached.keep(context.cache, stage));
-        }
+        return finish(Vec::new());
     }
-    // The manuals of models are files in this folder until they are staged.
-    let scratch = (!package.described.is_empty()).then(|| context.cache.scratch()).transpose()?;
-    let documented =
-        scratch.as_ref().map(|scratch| wrapper::stage(context, scratch.path())).transpose()?;
-    let built = finish::finish(context, documented.as_ref().unwrap_or(package))?;
-    Ok(Built { failed_folders, builder: builder.name().unwrap_or(built.builder), ..built })
+    let failed_folders = builder.build(context)?;
+    if !failed_folders.is_empty() {
+        return finish(failed_folders);
+    }
+    finish::check_declared_tools(package, stage)?;
+    match cached {
+        Some(cached) => cached.keep_while(context.cache, stage, || finish(Vec::new())),
+        None => finish(Vec::new()),
+    }
 }

@@ -34,6 +34,11 @@ pub fn join<B: Send, R>(background: impl Fn() -> B + Sync, work: impl FnOnce() -
     })
 }
 
+/// Drops a value on a thread of its own, and does not wait for that.
+pub fn drop_in_background<T: Send + 'static>(value: T) {
+    let _ = thread::Builder::new().spawn(move || drop(value));
+}
+
 pub fn cores() -> usize {
     static CORES: LazyLock<usize> =
         LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));

@@ -125,3 +125,21 @@ fn advice_names_no_installed_package_and_fits_the_system() {
     needs("gsl/absent.h");
     world.refuses("install r.a -g env/grass84", "missing header: gsl/absent.h\n");
 }
+
+#[test]
+fn a_tool_is_described_alike_whatever_it_calls_before_the_parser() {
+    for before in ["", "if (Rast_cell_size(DCELL_TYPE) == 8)"] {
+        let world = World::new();
+        let code = c_tool("Rast_window_rows();")
+            .replace("G_add_keyword", &format!("{before} G_add_keyword"));
+        let rules = makefile("r.a", "LIBES = $(RASTERLIB) $(GISLIB)", "Module", "cmd");
+        let code = format!("#include <grass/raster.h>\n{code}");
+        world.install(Package::c("r.a", "").file("Makefile", rules).file("main.c", code));
+        let manual = || world.read(world.prefix("docs/html/r.a.html"));
+        let first = manual();
+        assert!(first.contains("statistics"), "{first}");
+        // With --force, gem asks the tool itself.
+        world.gem("install r.a --force").succeeds();
+        assert_eq!(manual(), first);
+    }
+}

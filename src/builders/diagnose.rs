@@ -8,11 +8,24 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::context::BuildContext;
 use crate::grass::Installation;
-use crate::package::flags;
+use crate::package::{flags, makefile};
 use crate::sys::System;
 
 const UNDECLARED: &str = "it calls a function that it does not declare, which can give wrong results; \
     to let that pass, add --options=-Wno-error=implicit-function-declaration";
+
+/// A sentence if the Makefile waits for a part of GRASS that this one lacks, and so may build nothing.
+pub fn absent_features(context: &BuildContext) -> Option<String> {
+    let settings = context.grass?.build_settings();
+    let lines = makefile::lines(&makefile::top(&context.package.files)?);
+    let conditions = lines.iter().filter(|line| line.trim_start().starts_with("if"));
+    let words = conditions.flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_'));
+    let is_absent =
+        |name: &&str| name.starts_with("USE_") && settings.get(name).is_none_or(str::is_empty);
+    let names = words.filter(is_absent).unique().join(" and ");
+    (!names.is_empty())
+        .then(|| format!("its Makefile asks for {names}, and this GRASS was built without that"))
+}
 
 pub fn explainer<'a>(context: &BuildContext<'a>) -> impl Fn(&[String]) -> Vec<String> + use<'a> {
     let grass = context.grass;

@@ -10,8 +10,7 @@ use super::builder::BuildError;
 use super::choice::builder_for;
 use super::context::{BuildContext, BuildEnvironment, Library};
 use super::finish::{self, Built};
-use super::library;
-use super::wrapper;
+use super::{diagnose, library, wrapper};
 use crate::error::{Error, Failure, Result, bail};
 use crate::fetch::FetchedPackage;
 use crate::grass::Installation;
@@ -251,7 +250,8 @@ fn stage(context: &BuildContext) -> Result<Built> {
     if !failed_folders.is_empty() {
         return finish(failed_folders);
     }
-    finish::check_declared_tools(package, stage)?;
+    finish::check_declared_tools(package, stage)
+        .map_err(|error| error.details(diagnose::absent_features(context)))?;
     match cached {
         Some(cached) => cached.keep_while(context.cache, stage, || finish(Vec::new())),
         None => finish(Vec::new()),

@@ -65,6 +65,12 @@ impl BuildSettings {
                     .set(name, flags::join([recorded(of_cmake)].iter().filter(|p| !p.is_empty())));
             }
         }
+        // From 8.5 every GRASS has GDAL and no longer says so, but addons' Makefiles still ask.
+        for name in ["USE_GDAL", "USE_OGR"] {
+            if settings.get(name).is_none() {
+                settings.set(name, "1".to_owned());
+            }
+        }
         settings.filter_flags(packager_flags::without_vanished_paths);
         settings.choose_programs();
         settings.add_derived(&folders.lib, version);

@@ -38,6 +38,4 @@ TIFFLIB = -ltiff
 ZLIB = -lz
 ZSTDLIB = -lzstd
 
-USE_GDAL = 1
-USE_OGR = 1
 USE_LARGEFILES = 1

@@ -54,6 +54,30 @@ fn the_packagers_vanished_paths_and_unknown_flags_are_dropped() {
 }
 
 #[test]
+fn a_makefile_that_asks_for_a_part_of_grass_gets_the_true_answer() {
+    for option in BUILDERS {
+        let world = with_settings("USE_PDAL =\n");
+        // The settings of GRASS 8.5 have no such lines.
+        world.sh("sed -i '/^USE_GDAL/d; /^USE_OGR/d' grass/include/Make/Platform.make").succeeds();
+        let add = |name: &str, feature: &str| {
+            let rules = makefile(name, "LIBES = $(GISLIB)", "Module", "cmd").replace(
+                "default: cmd",
+                &format!("ifneq ($({feature}),)\ndefault: cmd\nelse\ndefault:\nendif"),
+            );
+            world.add(Package::c(name, "puts(\"built\");").file("Makefile", rules));
+        };
+        for (name, feature) in [("r.b", "USE_GDAL"), ("r.c", "USE_OGR")] {
+            add(name, feature);
+            world.gem(&format!("install {name} {option}")).succeeds();
+            world.in_grass(&format!("{name} --q")).succeeds().prints("built\n");
+        }
+        add("r.d", "USE_PDAL");
+        let cause = "its Makefile asks for USE_PDAL, and this GRASS was built without that";
+        world.refuses(&format!("install r.d {option}"), cause);
+    }
+}
+
+#[test]
 fn older_c_is_built_with_a_warning_but_an_undeclared_function_is_not() {
     for option in BUILDERS {
         // These flags make GCC 12 as strict as GCC 14 is by default.

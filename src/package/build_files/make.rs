@@ -224,3 +224,32 @@ fn is_about_manuals(line: &str) -> bool {
     line.starts_with("$(eval IMG")
         || targets > 0 && targets == line.matches("$(INST_DIR)/docs").count()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PLAIN: &str = "MODULE_TOPDIR = ../..\nPGM=r.a # the tool\nETCFILES = one \\\n\t__init__\n\
+                         include $(MODULE_TOPDIR)/include/Make/Script.make\n\ndefault: script\n";
+
+    fn library(more: &str) -> Option<Vec<String>> {
+        let (makefile, mut files) = (tempfile::NamedTempFile::new().unwrap(), Files::default());
+        std::fs::write(&makefile, format!("{PLAIN}{more}")).unwrap();
+        files.insert("Makefile", makefile.path().to_owned());
+        for name in ["r.a.py", "one.py", "__init__.py", "late.py"] {
+            files.insert(name, name.into());
+        }
+        Some(outline(&files)?.extras.into_iter().map(|(_, file)| file).collect())
+    }
+
+    #[test]
+    fn a_makefile_is_plain_only_if_every_line_is() {
+        // As in make, an assignment after the `include` does not change the library.
+        for more in ["", "X = 1", "ETCFILES = late"] {
+            assert_eq!(library(more).unwrap(), ["one.py", "__init__.py"], "{more}");
+        }
+        for more in ["\tcp a b", "default: more", "include other.mk"] {
+            assert_eq!(library(more), None, "{more}");
+        }
+    }
+}

@@ -14,7 +14,7 @@ use crate::sys::System;
 const UNDECLARED: &str = "it calls a function that it does not declare, which can give wrong results; \
     to let that pass, add --options=-Wno-error=implicit-function-declaration";
 
-/// A sentence if the Makefile waits for a part of GRASS that this one lacks, and so may build nothing.
+/// A sentence if the Makefile tests for a feature that this GRASS lacks, and so may build nothing.
 pub fn absent_features(context: &BuildContext) -> Option<String> {
     let settings = context.grass?.build_settings();
     let lines = makefile::lines(&makefile::top(&context.package.files)?);
@@ -105,6 +105,7 @@ fn where_it_is(file: &str, option: &str, kind: &str, system: &System) -> Option<
     let folders =
         walk(top).chain(walk(Path::new("/usr/local"))).flatten().filter(|one| one.depth() > 0);
     let folder = folders.filter(|one| one.path().join(file).is_file()).exactly_one().ok()?;
+    // The shell takes off one level of quotes, and gem takes off another.
     let flag = flags::join([flags::join([format!("{option}{}", folder.path().display())])]);
     Some(format!("the build does not look for {file} where it is: add --options={flag}"))
 }

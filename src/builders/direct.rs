@@ -93,7 +93,7 @@ impl Builder for DirectBuilder {
                 build.run(&layout.as_ref().unwrap_or(&self.layout).programs, &done, log)?;
             // With no tool left, there is no rest that --force could install.
             match failed.len() == self.layout.tools().count() {
-                true => Err(log.last_failure(diagnose::explainer(context))),
+                true => Err(log.first_failure(diagnose::explainer(context))),
                 false => Ok(failed.into_iter().unique().collect()),
             }
         })?;

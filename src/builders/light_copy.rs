@@ -24,7 +24,7 @@ pub fn link_flags(
         Some(name) => name == "m" || libraries.values().any(|own| own == flag),
         None => flag.starts_with('-'),
     };
-    // Without a table of procedures, every function must be there from the start.
+    // With -fno-plt, the loader looks up every function at the start, and the copy lacks some.
     let binds_at_start = program.c_flags.iter().chain(&program.cxx_flags).any(|f| f == "-fno-plt");
     let is_usual = !os::IS_MACOS
         && !binds_at_start

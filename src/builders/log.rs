@@ -119,8 +119,8 @@ impl<'a> Log<'a> {
         !has_failed
     }
 
-    /// The error of the commands that were added.
-    pub fn last_failure(&self, explain: impl Fn(&[String]) -> Vec<String>) -> Error {
+    /// The error of the first added command that failed.
+    pub fn first_failure(&self, explain: impl Fn(&[String]) -> Vec<String>) -> Error {
         let (program, ending) = self.failed.clone().unwrap_or_default();
         self.failure(&program, ending, explain)
     }

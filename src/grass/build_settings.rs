@@ -204,7 +204,7 @@ impl BuildSettings {
     fn add_derived(&mut self, lib: &Path, Version { major, minor, patch, .. }: &Version) {
         let files = folders::starting_with(lib, "libgrass_");
         for file in files.iter().filter_map(|file| file.file_name()?.to_str()) {
-            let stem = [".so", ".dylib", ".a"].iter().find_map(|end| file[3..].strip_suffix(end));
+            let stem = packager_flags::library_name(file);
             let Some((stem, name)) =
                 stem.and_then(|stem| Some((stem, stem[6..].split('.').next()?)))
             else {

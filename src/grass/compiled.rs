@@ -1,4 +1,4 @@
-//! Tells which GRASS a program is built for, where gem did not build it.
+//! Tells which GRASS a program was built for, if gem did not build it.
 
 use std::fs;
 use std::path::Path;

@@ -25,7 +25,7 @@ impl Folders {
             .or_else(|| Self::of_fhs(gisbase))
     }
 
-    pub fn classic(gisbase: &Path) -> Self {
+    fn classic(gisbase: &Path) -> Self {
         Self {
             version_file: gisbase.join("etc/VERSIONNUMBER"),
             include: gisbase.join("include"),

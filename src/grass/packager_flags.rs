@@ -55,7 +55,7 @@ fn is_vanished(word: &str) -> bool {
 }
 
 /// The name by which the linker may find a library elsewhere.
-fn library_name(path: &str) -> Option<&str> {
+pub fn library_name(path: &str) -> Option<&str> {
     let file = path.rsplit('/').next()?.strip_prefix("lib")?;
     [".so", ".dylib", ".a"].iter().find_map(|ending| file.strip_suffix(ending))
 }

@@ -26,10 +26,10 @@ pub fn is_model(file: &str) -> bool {
 
 /// The files that describe tools. A package with a build file installs its models as that says.
 pub fn files_of(files: &Files) -> Vec<&str> {
-    let has_makefile =
+    let has_build_file =
         makefile::NAMES.iter().any(|name| files.has(name)) || cmake::is_for_grass(files);
     let describes = |file: &&str| match split(file) {
-        ("" | "models/", name) => is_model(name) && !has_makefile,
+        ("" | "models/", name) => is_model(name) && !has_build_file,
         ("dialogs/", name) => {
             !name.starts_with('.')
                 && !name.eq_ignore_ascii_case("README")

@@ -75,13 +75,10 @@ impl Flags {
         flags.into_iter().filter(|(_, given)| *given).map(|(flag, _)| flag).collect()
     }
 
-    pub fn option_words(&self) -> Vec<String> {
-        words(self.options.as_deref().unwrap_or(""))
-    }
-
     /// The words of `--options` that set a variable of make, and those for the compiler.
     pub fn split_options(&self) -> (Vec<String>, Vec<String>) {
-        self.option_words().into_iter().partition(|word| makefile::assignment(word).is_some())
+        let options = words(self.options.as_deref().unwrap_or(""));
+        options.into_iter().partition(|word| makefile::assignment(word).is_some())
     }
 
     /// The command for make. It has at least one word.

@@ -55,7 +55,7 @@ impl Links<'_> {
                     .map_or(page, Into::into),
             );
         }
-        let name = resolved(folder, &path.replace("%20", " "))?;
+        let name = files::resolve(folder, &path.replace("%20", " "))?;
         // GRASS's own build puts all images in one folder, so pages name them from anywhere.
         let anywhere =
             || self.package.files.named(path).find(|other| files::split(other).1 == path);
@@ -99,17 +99,4 @@ fn link_values(html: &str) -> Vec<std::ops::Range<usize>> {
         ranges.extend(value.find(ends).map(|length| start..start + length));
     }
     ranges
-}
-
-/// The path within the package that `link`, written in `folder`, means.
-fn resolved(folder: &str, link: &str) -> Option<String> {
-    let mut parts = Vec::new();
-    for part in folder.split('/').chain(link.split('/')) {
-        match part {
-            "" | "." => {}
-            ".." => drop(parts.pop()?),
-            _ => parts.push(part),
-        }
-    }
-    Some(parts.join("/"))
 }

@@ -2,19 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use crate::package::files::Files;
+use crate::package::files::{self, Files};
 
 /// The path from the top of the package. It gives nothing for one that leaves the package.
 pub fn join(folder: &str, path: &str) -> Option<String> {
-    let mut parts = Vec::new();
-    for part in folder.split('/').chain(path.split('/')) {
-        match part {
-            "" | "." => {}
-            ".." => drop(parts.pop()?),
-            _ => parts.push(part),
-        }
-    }
-    (!path.starts_with('/')).then(|| parts.join("/"))
+    files::resolve(folder, path).filter(|_| !path.starts_with('/'))
 }
 
 /// The folder `name` below `folder`, with a closing `/`.

@@ -108,8 +108,8 @@ impl<'a> Fetcher<'a> {
         }
         let (partial, lock) = (file.with_extension("part"), file.with_extension("lock"));
         let _lock = Lock::wait(&lock, url, self.reporter)?;
-        let download =
-            Download { token, ..Download::new(url, &partial, size.min(limits::max_bytes()?)) };
+        let plain = Download::new(url, &partial, size.min(limits::max_bytes()?));
+        let download = Download { token, sha256: Some(sha256), ..plain };
         // The part that was left over may itself be wrong, so a resumed download is tried twice.
         let mut attempts = if partial.exists() { 2 } else { 1 };
         while attempts > 0 && !is_right(&file) {

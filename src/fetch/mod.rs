@@ -2,6 +2,7 @@
 //! is checked here.
 
 pub mod archive;
+pub mod certificates;
 pub mod embedded;
 mod error;
 mod fetched;

@@ -99,8 +99,8 @@ impl Fetcher<'_> {
         let scratch = self.cache.scratch()?;
         let (url, to) = (&format!("{}/{name}", registry.place), &scratch.path().join("file"));
         let (token, with_progress) = (registry.token_variable(), name == index::INDEX);
-        let answer =
-            self.get(&Download { token: Some(&token), tag, with_progress, url, to, max_bytes })?;
+        let plain = Download::new(url, to, max_bytes);
+        let answer = self.get(&Download { token: Some(&token), tag, with_progress, ..plain })?;
         Ok((
             answer,
             if disk::exists(to) { fs::read(to).failed_to("read", to)? } else { Vec::new() },

@@ -46,6 +46,14 @@ pub enum PipError {
     #[error("pip cannot reach its package index: {0}")]
     #[diagnostic(help("check the network and pip's settings; --offline uses only gem's cache"))]
     Unreachable(String),
+    #[error("pip does not trust the certificate of its server: {0}")]
+    Certificate(String, #[help] String),
+    #[error("pip cannot use a SOCKS proxy, because {0} lacks the module socks")]
+    #[diagnostic(help(
+        "install it with your system's package manager: python3-socks on Debian, python3-pysocks \
+         on Fedora, pysocks in conda"
+    ))]
+    NoSocks(String),
     #[error("the cache lacks {0}, and --offline forbids a download")]
     Offline(String),
     #[error("pip {0}")]

@@ -1,7 +1,7 @@
 //! Runs pip, and names the cause when it fails. pip never sees the prefix.
 
 use std::ffi::OsStr;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use itertools::Itertools;
@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::error::{PipError, Unavailable};
 use super::host::Host;
 use crate::error::{Error, Result};
-use crate::fetch::Fetcher;
+use crate::fetch::{Fetcher, certificates};
 use crate::grass::Python;
 use crate::package::python::known;
 use crate::package::python::requirement;
@@ -19,6 +19,8 @@ use crate::sys::{disk, os, process};
 
 /// The file in a run's scratch folder that lists the wheels which pip saw.
 pub const SEEN_WHEELS: &str = "wheels.json";
+
+const CERTIFICATE_VARIABLES: [&str; 3] = ["PIP_CERT", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE"];
 
 pub struct Pip<'a> {
     pub fetcher: &'a Fetcher<'a>,
@@ -43,6 +45,11 @@ impl Pip<'_> {
             command.env(name, "0");
         }
         command.env("TMPDIR", scratch).env("COLUMNS", "1000");
+        if !self.fetcher.offline
+            && let Some(bundle) = certificates::bundle(&self.fetcher.cache, || self.authorities())?
+        {
+            command.envs(CERTIFICATE_VARIABLES.map(|name| (name, &bundle)));
+        }
         if self.fetcher.offline {
             let links = scratch.join("cached");
             for (_, file) in disk::tree(&self.fetcher.cache.path("wheels")) {
@@ -92,6 +99,14 @@ impl Pip<'_> {
         Ok(String::from_utf8_lossy(&output.stdout).into_owned())
     }
 
+    /// The files of certificate authorities that pip's own settings name.
+    fn authorities(&self) -> Vec<PathBuf> {
+        let settings = self.settings().unwrap_or_default();
+        let files = settings.lines().filter_map(|line| line.split_once(".cert="));
+        let files = files.map(|(_, file)| PathBuf::from(file.trim_matches('\'')));
+        files.chain(CERTIFICATE_VARIABLES.into_iter().filter_map(certificates::path_in)).collect()
+    }
+
     fn cause(&self, lines: &[String]) -> Option<Error> {
         let after =
             |sign: &str| lines.iter().find_map(|line| Some(line.split_once(sign)?.1.trim()));
@@ -107,6 +122,11 @@ impl Pip<'_> {
             let at = lines.iter().position(|line| line.contains("Expected sha256"))?;
             let name = lines[at.saturating_sub(1)].split(" from ").next().unwrap_or("");
             PipError::WrongHash(name.trim().to_owned()).into()
+        } else if has(&["Missing dependencies for SOCKS support"]) {
+            PipError::NoSocks(host.to_string()).into()
+        } else if let Some(rest) = after("certificate verify failed: ") {
+            let why = rest.split(" (_ssl").next().unwrap_or(rest).to_owned();
+            PipError::Certificate(why, certificates::advice()).into()
         } else if let Some(rest) = after("gem: Could not fetch URL ") {
             PipError::Unreachable(short_reason(rest)).into()
         } else if let Some(line) =

@@ -1,0 +1,11 @@
+//! Downloads over HTTP and HTTPS, as RFC 9110 describes them.
+
+mod client;
+mod encoding;
+mod error;
+mod netrc;
+mod retry;
+mod transfer;
+
+pub use client::Http;
+pub use transfer::{Answer, Download};

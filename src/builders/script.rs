@@ -1,6 +1,7 @@
 //! The script builder: copies scripts and their files.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::fs;
 
 use super::builder::{Builder, FailedFolders};
@@ -8,7 +9,7 @@ use super::context::BuildContext;
 use crate::error::{IoContext, Result};
 use crate::grass::launcher;
 use crate::package::{Layout, needs};
-use crate::sys::{disk, process};
+use crate::sys::{disk, os, process};
 
 pub struct ScriptBuilder<'a>(pub &'a Layout);
 
@@ -20,9 +21,20 @@ impl Builder for ScriptBuilder<'_> {
             let script = fs::read(on_disk(file)).failed_to("read", file)?;
             disk::write(&stage.join("scripts").join(tool), normalized(file, &script), true)?;
         }
-        self.0.extras.iter().try_for_each(|(place, file)| {
-            disk::copy(on_disk(file), &stage.join(place), disk::is_executable(on_disk(file)))
-        })?;
+        // A file that several tools have is installed once. The others get a link to it.
+        let mut first_places = HashMap::new();
+        for (place, file) in &self.0.extras {
+            let to = stage.join(place);
+            match place.starts_with("etc/").then(|| *first_places.entry(file).or_insert(place)) {
+                Some(first) if first != place => {
+                    let target =
+                        "../".repeat(place.matches('/').count() - 1) + &first["etc/".len()..];
+                    disk::make_parent(&to)?;
+                    os::symlink(target, &to).failed_to("write", &to)?;
+                }
+                _ => disk::copy(on_disk(file), &to, disk::is_executable(on_disk(file)))?,
+            }
+        }
         Ok(Vec::new())
     }
 }

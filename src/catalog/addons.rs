@@ -5,12 +5,14 @@ use std::fs;
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use super::collection::{self, Collection};
+use super::address::{self, Opener};
+use super::collection::{Addon, Collection};
 use super::descriptions;
 use super::lookup::{Catalog, Contents, Effort};
 use super::release::{Release, Releases};
 use crate::error::Result;
-use crate::fetch::{Fetcher, GitError, Selection, spec};
+use crate::fetch::git::{Freshness, GitError};
+use crate::fetch::{Fetcher, Selection, spec};
 use crate::sys::{disk, hash};
 
 /// Listing a git repository's addons takes one file of each tool, so the list is cached this long.
@@ -36,15 +38,19 @@ pub enum Branch {
 impl<'a> Addons<'a> {
     fn collection(&self) -> Result<&Collection<'a>> {
         let open = |branch: Option<&str>| {
-            Collection::open(&self.fetcher, &self.address, branch, self.selection)
+            let freshness = match self.branch {
+                Branch::Chosen(_) => Freshness::Current,
+                Branch::ForGrass(_) => Freshness::Daily,
+            };
+            let opener = Opener::new(&self.fetcher, branch, self.selection);
+            let opener = Opener { freshness, expects_repository: true, ..opener };
+            Collection::of(opener.open(&self.address)?.0)
         };
         let opened = self.collection.get_or_init(|| match &self.branch {
             Branch::Chosen(branch) => open(branch.as_deref()),
-            Branch::ForGrass(_) if collection::is_plain_folder(&self.address) => open(None),
+            Branch::ForGrass(_) if address::is_on_disk(&self.address) => open(None),
             Branch::ForGrass(major) => match open(Some(&format!("grass{major}"))) {
-                Err(error) if matches!(error.downcast(), Some(GitError::RefNotFound { .. })) => {
-                    open(None)
-                }
+                Err(error) if GitError::lacks_ref(&error) => open(None),
                 other => other,
             },
         });
@@ -54,22 +60,29 @@ impl<'a> Addons<'a> {
 
 impl Catalog for Addons<'_> {
     fn find(&self, name: &str, effort: Effort) -> Result<Releases> {
-        let is_remote =
-            || self.collection.get().is_none() && !collection::is_plain_folder(&self.address);
+        let is_remote = || self.collection.get().is_none() && !address::is_on_disk(&self.address);
         if effort == Effort::Cheap && is_remote() {
             return Ok(Vec::new());
         }
         let collection = self.collection()?;
-        let Some(addon) = collection.find(name) else { return Ok(Vec::new()) };
-        let fetched = collection.package(&self.fetcher, &addon.path, &addon.name)?;
-        let names = addon.tools.iter().chain([&addon.name]).cloned();
-        Ok(vec![Release::with_tools(fetched, names)])
+        let release = |addon: &Addon| -> Result<_> {
+            let names = addon.tools.iter().chain([&addon.name]).cloned();
+            Ok(Release::with_tools(collection.package(&self.fetcher, addon)?, names))
+        };
+        match (collection.find(name), collection.main_addon()) {
+            (Some(addon), _) => Ok(vec![release(addon)?]),
+            // Only its build file may say what it is called.
+            (None, Some(main)) if effort == Effort::Full => {
+                Ok(release(main).into_iter().filter(|found| found.provides(name)).collect())
+            }
+            _ => Ok(Vec::new()),
+        }
     }
 
     fn contents(&self, refresh: bool) -> Result<Contents> {
         let Fetcher { cache, reporter, offline, .. } = &self.fetcher;
         let read = || descriptions::read(self.collection()?);
-        if collection::is_plain_folder(&self.address) {
+        if address::is_on_disk(&self.address) {
             return read();
         }
         let key = hash::parts([&self.address, &format!("{:?}", self.branch)]);

@@ -16,7 +16,7 @@ impl Bundled {
         let scratch = self.0.scratch()?;
         let root = scratch.path().to_owned();
         embedded::extract(name, &root)?;
-        FetchedPackage::read(&root, name, Origin::Bundled, Some(scratch)).map(Some)
+        FetchedPackage::read(&root, name, Origin::Bundled, Some(scratch.into())).map(Some)
     }
 }
 

@@ -35,11 +35,13 @@ pub enum CatalogError {
     RegistryNotAdded(String),
     #[error("the official collection is turned off: GRASS_GEM_OFFICIAL is empty")]
     OfficialTurnedOff,
-    #[error("{0} is not a folder or a git repository")]
-    NotACollection(String),
-    #[error("it holds {count} addons")]
-    #[diagnostic(help("name one: gem install {first} --from {url}"))]
-    SeveralAddons { count: usize, first: String, url: String },
+    #[error("it holds {} addons{}", names.len(), listed(names))]
+    #[diagnostic(help(
+        "name those that you want, as in `gem install {} --from {from}`; \
+         `gem search --from {from}` describes them all",
+        names.first().map_or("", String::as_str)
+    ))]
+    SeveralAddons { names: Vec<String>, from: String },
     #[error("--ref needs a git source")]
     #[diagnostic(help("add --from official, or --from URL"))]
     RefWithoutGit,
@@ -47,4 +49,11 @@ pub enum CatalogError {
     InvalidFileUrl,
     #[error("gem downloads over http and https, not {0}")]
     UnknownScheme(String),
+}
+
+fn listed(names: &[String]) -> String {
+    const MOST: usize = 60;
+    let lines = names[..names.len().min(MOST)].chunks(4).map(|line| line.join("  "));
+    let more = names.len().checked_sub(MOST + 1).map(|rest| format!("and {} more", rest + 1));
+    lines.chain(more).fold(":".to_owned(), |text, line| format!("{text}\n  {line}"))
 }

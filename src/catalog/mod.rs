@@ -2,12 +2,15 @@
 //! order.
 
 mod addons;
+mod address;
 mod bundled;
 mod collection;
 mod descriptions;
 pub mod earlier_bundles;
 mod error;
+mod finder;
 mod lookup;
+mod origins;
 mod registry;
 mod release;
 pub mod sources;

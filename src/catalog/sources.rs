@@ -5,22 +5,20 @@ use std::env;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use itertools::Itertools;
-
 use super::addons::{Addons, Branch};
+use super::address::Opener;
 use super::bundled::Bundled;
-use super::collection;
 use super::collection::Collection;
 use super::error::CatalogError;
 use super::lookup::{Catalog, Contents, Effort};
 use super::registry::RegistryCatalog;
-use super::release::{Release, Releases};
-use crate::error::{ErrorContext, Result, bail};
-use crate::fetch::{FetchedPackage, Fetcher, Selection, VerifyError, spec};
+use super::release::Releases;
+use crate::error::{Result, bail};
+use crate::fetch::{Fetcher, Selection, spec};
 use crate::grass::Installation;
-use crate::package::{Origin, PackageName, Record, name, script};
+use crate::package::Record;
 use crate::registry::index::INDEX;
-use crate::registry::{Registry, settings};
+use crate::registry::settings;
 use crate::report::suggest;
 use crate::sys::locked;
 
@@ -141,146 +139,17 @@ impl<'a> Sources<'a> {
         url: &str,
         reference: Option<&str>,
     ) -> Result<Arc<Collection<'a>>> {
-        let open = || Collection::open(&self.fetcher, url, reference, self.options.selection);
+        let opener = Opener::new(&self.fetcher, reference, self.options.selection);
+        let open = || Collection::of(opener.repository(url)?.0);
         memoized(&self.repositories, format!("{url} {reference:?}"), || open().map(Arc::new))
     }
 
     /// The user's registry that has this address, or else this name.
-    fn registry(&self, name: &str, url: &str) -> Option<&RegistryCatalog<'a>> {
+    pub(super) fn registry(&self, name: &str, url: &str) -> Option<&RegistryCatalog<'a>> {
         let mut all = self.registries.iter().map(Arc::as_ref);
         all.clone()
             .find(|one| one.registry.place == url)
             .or_else(|| all.find(|one| one.registry.name == name))
-    }
-
-    /// The files of a release, which are downloaded and verified if need be.
-    pub fn fetch<'r>(&self, release: &'r Release) -> Result<&'r FetchedPackage> {
-        if let Some(fetched) = release.fetched() {
-            return Ok(fetched);
-        }
-        let expected = release.to_string();
-        let download = release.download.as_ref().ok_or(CatalogError::NoArchive)?;
-        if let Some(why) = &download.why_source {
-            self.fetcher.reporter.note(&format!("{expected} has {why}: building from source"));
-        }
-        let fetched = self.fetch_origin(&release.origin, release.name.as_str(), download.size)?;
-        let meta = &fetched.package.meta;
-        if meta.name != release.name || meta.version != release.version {
-            bail!(VerifyError::WrongPackage { expected, found: meta.to_string() });
-        }
-        Ok(release.files.get_or_init(|| fetched))
-    }
-
-    /// The package that a record or a lock file names, if its content is still the same.
-    pub fn fetch_exactly(
-        &self,
-        origin: &Origin,
-        name: &PackageName,
-        checksum: &str,
-    ) -> Result<FetchedPackage> {
-        let found = self
-            .fetch_origin(origin, name.as_str(), u64::MAX)
-            .and_then(|found| found.verify(name, checksum));
-        match (found, origin) {
-            // gem's first release hashed a folder with all of its files.
-            (Err(error), Origin::Folder { path, .. }) => {
-                let whole = FetchedPackage::in_working_folder(path.as_ref(), Selection::Everything);
-                whole.and_then(|whole| whole.verify(name, checksum)).map_err(|_| error)
-            }
-            (found, _) => found,
-        }
-    }
-
-    /// What is at `origin` now. For a commit or a registry's archive, that never changes.
-    pub fn fetch_origin(
-        &self,
-        origin: &Origin,
-        name: &str,
-        max_bytes: u64,
-    ) -> Result<FetchedPackage> {
-        match origin {
-            // The hash vouches for the archive, so no index is needed. A token goes only to a
-            // registry that the user added, and never to an address that a lock file names.
-            Origin::Registry { registry, url, file, sha256 } => {
-                if !file.split('/').all(name::is_file_name) {
-                    bail!(VerifyError::OutsideRegistry(file.clone()));
-                }
-                let known = self.registry(registry, url).map(|known| &known.registry);
-                let (url, token) =
-                    (known.map_or(url, |known| &known.place), known.map(Registry::token_variable));
-                let url = format!("{url}/{file}");
-                let archive = self.fetcher.verified(&url, token.as_deref(), sha256, max_bytes)?;
-                let scratch = self.fetcher.cache.scratch()?;
-                FetchedPackage::in_file(&archive, "package.tar.gz", scratch, origin.clone())
-            }
-            Origin::Git { url, commit, path, .. } => {
-                let mut fetched =
-                    self.repository(url, Some(commit))?.package(&self.fetcher, path, name)?;
-                fetched.origin = origin.clone();
-                Ok(fetched)
-            }
-            Origin::Folder { path, include_ignored } => FetchedPackage::in_working_folder(
-                path.as_ref(),
-                Selection::for_install(*include_ignored),
-            ),
-            Origin::Archive { path } => self.fetcher.local(path.as_ref(), Selection::Usual),
-            Origin::Url { url } => {
-                self.fetcher.download(url).with_context(|| format!("cannot get {url}"))
-            }
-            Origin::Bundled => Ok(Bundled(self.fetcher.cache.clone())
-                .package(name)?
-                .ok_or(CatalogError::NotBundled)?),
-            Origin::Pip { .. } | Origin::GExtension | Origin::OldGem { .. } => {
-                bail!(CatalogError::UnknownSource(origin.to_string()))
-            }
-        }
-    }
-
-    /// Gets what `find_again` will read of each git repository in one request.
-    pub fn prefetch_again(&self, records: &[&Record]) {
-        let wanted = records.iter().filter_map(|record| match &record.origin {
-            Origin::Git { url, reference, path, .. } => {
-                Some(((url, reference.as_deref()), script::tool_name(path)))
-            }
-            _ => None,
-        });
-        for ((url, reference), names) in wanted.into_group_map() {
-            let _ = self.repository(url, reference).and_then(|all| all.prefetch(names.into_iter()));
-        }
-    }
-
-    /// What the source of an installed package has now, and a name for that source.
-    fn now_at_origin(&self, record: &Record) -> Result<(Releases, String)> {
-        let name = record.meta.name.as_str();
-        Ok(match &record.origin {
-            Origin::Registry { registry, url, .. } => {
-                let removed =
-                    || CatalogError::RegistryRemoved { name: registry.clone(), url: url.clone() };
-                let found = self.registry(registry, url).ok_or_else(removed)?.find_again(record)?;
-                (found, format!("the registry {registry}"))
-            }
-            Origin::Git { url, reference, path, .. } => {
-                let all = self.repository(url, reference.as_deref())?;
-                // An addon may have moved to another folder of its collection.
-                let path = if all.has(path) {
-                    Some(path)
-                } else {
-                    all.find(name).map(|addon| &addon.path)
-                };
-                let found = path.map(|path| all.package(&self.fetcher, path, name)).transpose()?;
-                (found.into_iter().map(Release::of).collect(), url.clone())
-            }
-            Origin::Folder { path, include_ignored }
-                if let Some(folder) = collection::moved_to(path.as_ref()) =>
-            {
-                let found =
-                    self.fetcher.local(&folder, Selection::for_install(*include_ignored))?;
-                (vec![Release::of(found)], path.clone())
-            }
-            origin => {
-                (vec![Release::of(self.fetch_origin(origin, name, u64::MAX)?)], origin.to_string())
-            }
-        })
     }
 }
 

@@ -4,14 +4,15 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::collection::{self, Addon};
+use super::address::Opener;
+use super::collection::Collection;
 use super::error::CatalogError;
 use super::lookup::Effort;
 use super::release::{Release, Releases};
 use super::sources::{self, Sources};
 use crate::error::{Error, Result, bail};
 use crate::fetch::{FetchedPackage, Spec, embedded, spec};
-use crate::package::{described, name, script, version};
+use crate::package::{name, version};
 use crate::report::suggest;
 use crate::sys::parallel;
 
@@ -51,21 +52,13 @@ impl Sources<'_> {
     }
 
     fn find_spec(&self, spec: &str) -> Result<Releases> {
-        let reference = self.options.reference.as_deref();
-        let fetched = match self.parse(spec) {
-            Spec::Name { name, version } => return self.find_name(name, version),
-            Spec::Git(url) => self.only_addon(url, reference),
-            Spec::Url(url) if reference.is_some() => self.only_addon(url, reference),
-            Spec::Url(url) => self.at_url(url),
-            Spec::Path(path)
-                if path.is_dir() && (reference.is_some() || !collection::is_plain_folder(spec)) =>
-            {
-                self.only_addon(spec, reference)
+        match self.parse(spec) {
+            Spec::Name { name, version } => self.find_name(name, version),
+            Spec::Path(_) if self.options.reference.is_none() && self.hides_a_name(spec) => {
+                self.find_name(spec, None)
             }
-            Spec::Path(_) if self.hides_a_name(spec) => return self.find_name(spec, None),
-            Spec::Path(path) => self.fetcher.local(path, self.options.selection),
-        };
-        Ok(vec![Release::of(fetched?)])
+            _ => Ok(vec![Release::of(self.at_address(spec)?)]),
+        }
     }
 
     /// With `--from`, a bare word is a name whatever the current folder holds.
@@ -88,7 +81,7 @@ impl Sources<'_> {
             && ["id", "name", "Cargo.toml", "Makefile", "CMakeLists.txt"]
                 .iter()
                 .all(|file| !folder.join(file).exists())
-            && self.fetcher.local(folder, self.options.selection).is_err()
+            && self.at_address(spec).is_err()
             && self.has_name(spec)
     }
 
@@ -140,54 +133,20 @@ impl Sources<'_> {
         }
     }
 
-    /// The one addon in a git repository.
-    fn only_addon(&self, url: &str, reference: Option<&str>) -> Result<FetchedPackage> {
-        let (collection, url) = (self.repository(url, reference)?, spec::redacted(url));
-        let is_loose_script =
-            |addon: &Addon| !addon.path.contains('/') && addon.files == [addon.path.clone()];
-        match collection.addons.as_slice() {
-            all if all.iter().all(is_loose_script) => {
-                let name =
-                    spec::file_name(Path::new(url.trim_end_matches('/').trim_end_matches(".git")));
-                collection.package(&self.fetcher, "", &name)
-            }
-            [only] => collection.package(&self.fetcher, &only.path, &only.name),
-            all => bail!(CatalogError::SeveralAddons {
-                count: all.len(),
-                first: all[0].name.clone(),
-                url
-            }),
-        }
-    }
-
-    fn at_url(&self, url: &str) -> Result<FetchedPackage> {
-        let scheme = url.split("://").next().unwrap_or("").to_ascii_lowercase();
-        if scheme == "file" {
-            let path = reqwest::Url::parse(url).ok().and_then(|url| url.to_file_path().ok());
-            let path = path.ok_or(CatalogError::InvalidFileUrl)?;
-            let is_git = path.join(".git").exists()
-                || path.is_dir() && !collection::is_plain_folder(&path.to_string_lossy());
-            return if is_git {
-                self.only_addon(url, None)
-            } else {
-                self.fetcher.local(&path, self.options.selection)
-            };
-        } else if scheme != "http" && scheme != "https" {
-            let public = spec::redacted(url);
-            bail!(CatalogError::UnknownScheme(public.split("://").next().unwrap_or("").to_owned()));
-        }
-        spec::check_credentials(url)?;
-        let (name, downloaded) = (spec::download_name(url), self.fetcher.download(url));
-        if spec::stem(&name) != name
-            || script::tool_name(&name) != name
-            || described::is_model(&name)
-        {
-            return downloaded;
-        }
-        // Git hosts show a web page at a repository's address.
-        downloaded.or_else(|error| match self.repository(url, None) {
-            Ok(_) => self.only_addon(url, None),
-            Err(git) => Err(error.detail(format!("as a git repository: {git}"))),
+    /// The one addon that a path or an address leads to.
+    fn at_address(&self, address: &str) -> Result<FetchedPackage> {
+        let reference = self.options.reference.as_deref();
+        let (tree, path) =
+            Opener::new(&self.fetcher, reference, self.options.selection).open(address)?;
+        let collection = Collection::of(tree)?;
+        collection.package_at(&self.fetcher, &path)?.map_err(|addons| {
+            let public = spec::redacted(address);
+            let words = [&*public]
+                .into_iter()
+                .chain(reference.into_iter().flat_map(|name| ["--ref", name]));
+            let names = addons.iter().map(|addon| addon.name.clone()).sorted().collect();
+            CatalogError::SeveralAddons { names, from: shlex::try_join(words).unwrap_or_default() }
+                .into()
         })
     }
 }

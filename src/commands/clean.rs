@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::context::{Context, cannot};
-use crate::catalog::SourceOptions;
+use crate::catalog::{CatalogError, SourceOptions};
 use crate::error::{ErrorContext, Result, bail};
 use crate::package::files::is_build_output;
 use crate::sys::disk;
@@ -17,12 +17,13 @@ pub fn clean(context: &Context, folder: &Path) -> Result<Vec<PathBuf>> {
     if !folder.is_dir() {
         bail!(NotAFolder(folder.to_owned()));
     }
-    // Only ever delete inside a package.
+    // Only ever delete inside a package or a collection.
     let spec = Path::new(".").join(folder).to_string_lossy().into_owned();
-    context
-        .sources(&SourceOptions::default())?
-        .fetch_spec(&spec)
-        .with_context(cannot("clean", &spec))?;
+    if let Err(error) = context.sources(&SourceOptions::default())?.fetch_spec(&spec)
+        && !matches!(error.downcast(), Some(CatalogError::SeveralAddons { .. }))
+    {
+        return Err(error).with_context(cannot("clean", &spec));
+    }
     let mut output = Vec::new();
     let mut walk = walkdir::WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter();
     while let Some(entry) = walk.next() {

@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::context::Context;
 use crate::catalog::{SourceOptions, Sources, earlier_bundles};
 use crate::error::{Result, bail};
+use crate::fetch::spec;
 use crate::package::python::{Distribution, Environment, LockedEnvironment, Pin};
 use crate::package::{Dependency, LockFile, LockedPackage, Origin, PackageName, Record};
 use crate::store::Installed;
@@ -133,7 +134,7 @@ fn pins(context: &Context, locked: &Installed) -> Vec<Pin> {
 /// cannot, so for those it only checks that a source on this machine still exists.
 fn why_not_synced(sources: &Sources, Record { meta, origin, .. }: &Record) -> Option<String> {
     let local_file = match origin {
-        Origin::Git { url, .. } => reqwest::Url::parse(url).ok()?.to_file_path().ok()?,
+        Origin::Git { url, .. } => spec::file_url_path(url)?,
         Origin::Registry { url, file, .. } if !url.contains("://") => Path::new(url).join(file),
         Origin::Registry { .. } | Origin::Pip { .. } => return None,
         Origin::Bundled if earlier_bundles::has(&meta.name, &meta.checksum) => return None,

@@ -156,10 +156,16 @@ fn as_archive(
         bail!(PublishError::NoVersion(meta.name.clone()));
     }
     let has_name = ["name", "Cargo.toml"].iter().any(|file| files.get_any_case(file).is_some());
+    // A registry's archive has no other package, and no folders around this one.
+    let is_at_top = || {
+        let whole = context.fetcher.open_file(spec.as_ref()).and_then(|all| all.whole());
+        whole.is_ok_and(|whole| whole.package.meta.checksum == meta.checksum)
+    };
     if has_name
         && fetched.left_out.is_empty()
         && spec.ends_with(".tar.gz")
         && Path::new(spec).is_file()
+        && is_at_top()
     {
         // A key may also be in a junk file, such as a backup, which is no part of the package.
         if !secret_keys::is_in_file(spec.as_ref()).failed_to("read", spec)? {

@@ -97,7 +97,7 @@ fn from_installed_files(context: &Context, record: &Record) -> Result<Wanted> {
         Files::list(scratch.path())?,
         record.meta.name.as_str(),
     )?;
-    let fetched = FetchedPackage::new(package, record.origin.clone(), Some(scratch));
+    let fetched = FetchedPackage::new(package, record.origin.clone(), Some(scratch.into()));
     Ok(Wanted { allows_unmet_needs: true, ..as_installed(fetched, record) })
 }
 

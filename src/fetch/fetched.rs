@@ -23,22 +23,50 @@ pub struct FetchedPackage {
     scratch: Option<Arc<TempDir>>,
 }
 
-impl FetchedPackage {
-    pub fn new(package: Package, origin: Origin, scratch: Option<TempDir>) -> Self {
-        Self { package, origin, left_out: Vec::new(), scratch: scratch.map(Arc::new) }
+/// An archive's files, or a single script or model.
+pub struct Unpacked {
+    pub root: PathBuf,
+    /// That of the archive's top folder, or else of the file.
+    pub name: String,
+    pub origin: Origin,
+    scratch: Arc<TempDir>,
+}
+
+impl Unpacked {
+    /// Unpacks `file` into `scratch`, unless it is a script or a model.
+    pub fn open(file: &Path, file_name: &str, scratch: TempDir, origin: Origin) -> Result<Self> {
+        let (folder, mut name) =
+            (scratch.path().join("unpacked"), spec::stem(file_name).to_owned());
+        let mut root = file.to_owned();
+        if name != file_name || !is_script(file) {
+            archive::unpack(file, &folder)?;
+            root = archive::top_folder(&folder)?;
+            if root != folder {
+                name = spec::file_name(&root);
+            }
+        }
+        Ok(Self { root, name, origin, scratch: scratch.into() })
     }
 
-    /// Reads the package in a script, or unpacks an archive into `scratch` and reads that.
-    pub fn in_file(file: &Path, file_name: &str, scratch: TempDir, origin: Origin) -> Result<Self> {
-        if spec::stem(file_name) == file_name && is_script(file) {
-            return Self::read(file, file_name, origin, Some(scratch));
-        }
-        let folder = scratch.path().join("unpacked");
-        archive::unpack(file, &folder)?;
-        let root = archive::top_folder(&folder)?;
-        let name =
-            if root == folder { spec::stem(file_name).to_owned() } else { spec::file_name(&root) };
-        Self::read(&root, &name, origin, Some(scratch))
+    /// The package at `path`, which is empty for all of the files.
+    pub fn package(&self, path: &str, name: &str) -> Result<FetchedPackage> {
+        let root = if path.is_empty() { self.root.clone() } else { self.root.join(path) };
+        FetchedPackage::read(&root, name, self.origin.clone(), Some(self.scratch.clone()))
+    }
+
+    pub fn whole(&self) -> Result<FetchedPackage> {
+        self.package("", &self.name)
+    }
+}
+
+impl FetchedPackage {
+    pub fn new(package: Package, origin: Origin, scratch: Option<Arc<TempDir>>) -> Self {
+        Self { package, origin, left_out: Vec::new(), scratch }
+    }
+
+    /// The same files, as coming from `origin`.
+    pub fn at(self, origin: &Origin) -> Self {
+        Self { origin: origin.clone(), ..self }
     }
 
     /// Fails unless this is the very package that a record or a lock file names.
@@ -51,7 +79,12 @@ impl FetchedPackage {
     }
 
     /// Reads the package in a folder, or a single script or model with the manual beside it.
-    pub fn read(root: &Path, name: &str, origin: Origin, scratch: Option<TempDir>) -> Result<Self> {
+    pub fn read(
+        root: &Path,
+        name: &str,
+        origin: Origin,
+        scratch: Option<Arc<TempDir>>,
+    ) -> Result<Self> {
         let package = match root.is_dir() {
             true => read_folder(root, Files::list(root)?, name)?,
             false => read_script(root)?,
@@ -59,8 +92,8 @@ impl FetchedPackage {
         Ok(Self::new(package, origin, scratch))
     }
 
-    /// Reads the package in a folder of the user's.
-    pub fn in_working_folder(folder: &Path, selection: Selection) -> Result<Self> {
+    /// Reads the package in a folder of the user's; `name` names it if nothing else does.
+    pub fn in_working_folder(folder: &Path, name: &str, selection: Selection) -> Result<Self> {
         let root = fs::canonicalize(folder).failed_to("read", folder)?;
         let (files, left_out) = working_folder::list(&root, selection)?;
         let has_ignored = left_out.iter().any(|one| one.reason == Reason::Ignored);
@@ -69,7 +102,7 @@ impl FetchedPackage {
                 .with_advice("git ignores some of its files; --include-ignored takes those too"),
             false => error,
         };
-        let package = read_folder(&root, files, &spec::file_name(&root)).map_err(with_advice)?;
+        let package = read_folder(&root, files, name).map_err(with_advice)?;
         let path = root.to_string_lossy().into_owned();
         let origin = Origin::Folder { path, include_ignored: selection == Selection::WithIgnored };
         Ok(Self { package, origin, left_out, scratch: None })
@@ -95,9 +128,10 @@ fn read_script(script: &Path) -> Result<Package> {
         _ => ".sh",
     };
     files.insert(&format!("{file}{ending}"), script.to_owned());
-    for manual in ["html", "md"].map(|ending| format!("{tool}.{ending}")) {
-        if script.with_file_name(&manual).is_file() {
-            files.insert(&manual, script.with_file_name(&manual));
+    let beside = fs::read_dir(script.with_file_name(".")).into_iter().flatten().flatten();
+    for manual in beside.map(|entry| entry.path()) {
+        if script::is_manual_of(tool, &spec::file_name(&manual)) && manual.is_file() {
+            files.insert(&spec::file_name(&manual), manual);
         }
     }
     Package::read(script.parent().unwrap_or(script).to_owned(), files, tool)

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::archive::{self, Compressor};
 use super::error::{FetchError, VerifyError};
-use super::fetched::FetchedPackage;
+use super::fetched::{FetchedPackage, Unpacked};
 use super::http::{Answer, Download, Http};
 use super::spec;
 use super::working_folder::Selection;
@@ -28,17 +28,23 @@ impl<'a> Fetcher<'a> {
         Self { cache, reporter, offline, http: Arc::default() }
     }
 
-    /// The package in a folder, an archive or a script. `selection` applies to a folder.
+    /// All of a folder, an archive or a script, as one package. `selection` applies to a folder.
     pub fn local(&self, path: &Path, selection: Selection) -> Result<FetchedPackage> {
+        match path.is_dir() {
+            true => FetchedPackage::in_working_folder(path, &spec::file_name(path), selection),
+            false => self.open_file(path)?.whole(),
+        }
+    }
+
+    /// An archive or a script on the disk.
+    pub fn open_file(&self, path: &Path) -> Result<Unpacked> {
         let full = fs::canonicalize(path).failed_to("read", path)?;
         let _busy = self.reporter.busy(&format!("Reading {}", spec::file_name(&full)));
-        if full.is_dir() {
-            return FetchedPackage::in_working_folder(&full, selection);
-        } else if !full.is_file() {
+        if !full.is_file() {
             bail!(FetchError::SpecialFile);
         }
         let origin = Origin::Archive { path: full.to_string_lossy().into_owned() };
-        FetchedPackage::in_file(&full, &spec::file_name(path), self.cache.scratch()?, origin)
+        Unpacked::open(&full, &spec::file_name(path), self.cache.scratch()?, origin)
     }
 
     /// Gets a URL, or copies a file as if it were one.
@@ -56,8 +62,8 @@ impl<'a> Fetcher<'a> {
         disk::copy(Path::new(download.url), download.to, false).map(|()| Answer::Fetched { tag })
     }
 
-    /// The package at a URL. The server is asked whether the cached copy is still current.
-    pub fn download(&self, url: &str) -> Result<FetchedPackage> {
+    /// The archive or the script at a URL. The server is asked whether the cached copy is still current.
+    pub fn download(&self, url: &str) -> Result<Unpacked> {
         let name = &spec::download_name(url);
         let (folder, public) =
             (format!("downloads/url-{}", &hash::parts([url])[..32]), spec::redacted(url));
@@ -82,8 +88,11 @@ impl<'a> Fetcher<'a> {
                 }
             }
         }
-        let fetched = FetchedPackage::in_file(&file, name, scratch, Origin::Url { url: public });
-        fetched.inspect_err(|_| drop(disk::remove(&folder)))
+        let project = spec::archived_project(&public).map(str::to_owned);
+        let opened = Unpacked::open(&file, name, scratch, Origin::Url { url: public });
+        let mut unpacked = opened.inspect_err(|_| drop(disk::remove(&folder)))?;
+        unpacked.name = project.unwrap_or(unpacked.name);
+        Ok(unpacked)
     }
 
     /// The file with this hash, from the cache or else from `url`. A download that broke off in

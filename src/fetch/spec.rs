@@ -1,6 +1,6 @@
 //! What the user typed to name a package.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::error::FetchError;
 use crate::error::{Result, bail};
@@ -23,19 +23,39 @@ impl<'a> Spec<'a> {
     pub fn parse(text: &'a str) -> Self {
         let (name, version) = text.split_once('@').map_or((text, None), |(n, v)| (n, Some(v)));
         let scheme = text.split_once("://").map(|(scheme, _)| scheme.to_ascii_lowercase());
-        let is_git = |scheme: &str| ["git", "ssh"].contains(&scheme) || scheme.starts_with("git+");
+        let is_git = |scheme: &str| {
+            ["git", "ssh", "ssh+git"].contains(&scheme)
+                || scheme.starts_with("git+")
+                || scheme.contains("::")
+        };
         match scheme {
             Some(scheme) if is_git(&scheme) || text.trim_end_matches('/').ends_with(".git") => {
                 Self::Git(text.strip_prefix("git+").unwrap_or(text))
             }
             Some(_) => Self::Url(text),
             None if Path::new(text).exists() => Self::Path(Path::new(text)),
-            // ssh's short form, user@host:path.
-            None if version.is_some_and(|rest| rest.contains(':')) => Self::Git(text),
+            None if version.is_some_and(|rest| rest.contains(':')) || is_host_and_path(text) => {
+                Self::Git(text)
+            }
             None if !name::is_legal(name) || stem(text) != text => Self::Path(Path::new(text)),
             None => Self::Name { name, version },
         }
     }
+}
+
+/// Whether `text` is ssh's short form with no user, `host:path`, and not a mistyped URL.
+fn is_host_and_path(text: &str) -> bool {
+    let (host, path) = text.split_once(':').unwrap_or_default();
+    let is_port = path.split('/').next().is_some_and(|first| first.parse::<u16>().is_ok());
+    host.len() > 1
+        && name::is_legal(host)
+        && !["http", "https", "file"].contains(&&*host.to_ascii_lowercase())
+        && !(is_port || path.is_empty() || path.contains('@') || stem(path) != path)
+}
+
+/// The path that a `file://` address names.
+pub fn file_url_path(url: &str) -> Option<PathBuf> {
+    reqwest::Url::parse(url).ok().filter(|url| url.scheme() == "file")?.to_file_path().ok()
 }
 
 /// A spec as it may be shown and stored.
@@ -65,6 +85,23 @@ pub fn stem(file: &str) -> &str {
     let lower = file.to_ascii_lowercase();
     let ending = endings.iter().find(|ending| lower.ends_with(*ending));
     &file[..file.len() - ending.map_or(0, |ending| ending.len())]
+}
+
+/// A folder's name without the branch or the commit that a git host adds to it, as in `r.a-main`.
+pub fn without_branch(folder: &str) -> &str {
+    let Some((project, last)) = folder.rsplit_once('-') else { return folder };
+    let is_commit = last.len() == 40 && last.bytes().all(|byte| byte.is_ascii_hexdigit());
+    let is_version = last.trim_start_matches('v').starts_with(|c: char| c.is_ascii_digit());
+    let is_added = ["main", "master", "develop", "HEAD", "grass7", "grass8"].contains(&last)
+        || is_commit
+        || is_version && last.contains('.') && name::is_tool_shaped(project);
+    if is_added { project } else { folder }
+}
+
+/// The repository's name, if `url` is that of an archive which a git host makes.
+pub fn archived_project(url: &str) -> Option<&str> {
+    let (project, _) = url.split_once("/-/archive/").or_else(|| url.split_once("/archive/"))?;
+    project.rsplit('/').next().filter(|_| project.matches('/').count() >= 4)
 }
 
 /// The name that a download from `url` is stored under.

@@ -2,7 +2,7 @@
 
 use super::build_files::cmake;
 use super::dialog::{self, Dialog};
-use super::files::{Files, split};
+use super::files::{Files, has_ending, split};
 use super::model::{self, Model};
 use super::{makefile, name};
 use crate::error::Result;
@@ -21,7 +21,7 @@ pub enum Form {
 }
 
 pub fn is_model(file: &str) -> bool {
-    file.to_ascii_lowercase().ends_with(".gxm")
+    has_ending(file, ".gxm")
 }
 
 /// The files that describe tools. A package with a build file installs its models as that says.
@@ -33,8 +33,8 @@ pub fn files_of(files: &Files) -> Vec<&str> {
         ("dialogs/", name) => {
             !name.starts_with('.')
                 && !name.eq_ignore_ascii_case("README")
-                && !name.ends_with(".md")
-                && !name.ends_with(".html")
+                && !has_ending(name, ".md")
+                && !has_ending(name, ".html")
         }
         _ => false,
     };

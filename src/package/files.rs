@@ -158,8 +158,13 @@ impl Files {
 
     /// Finds `name`, or failing that the same name in another letter case.
     pub fn get_any_case(&self, name: &str) -> Option<&Path> {
+        self.get(self.name_in_any_case(name)?)
+    }
+
+    /// The name under which [`get_any_case`](Self::get_any_case) finds a file.
+    pub fn name_in_any_case<'a>(&'a self, name: &'a str) -> Option<&'a str> {
         let other = || self.named(split(name).1).find(|key| key.eq_ignore_ascii_case(name));
-        self.get(name).or_else(|| self.get(other()?))
+        Some(name).filter(|name| self.has(name)).or_else(other)
     }
 
     /// The paths whose last part is `file`, in any letter case.
@@ -233,6 +238,16 @@ impl Files {
 /// Splits a path within a package into its folder, with the closing `/`, and its last part.
 pub fn split(name: &str) -> (&str, &str) {
     name.split_at(name.rfind('/').map_or(0, |slash| slash + 1))
+}
+
+/// `file` without `ending`, if it has that ending in any letter case.
+pub fn without_ending<'a>(file: &'a str, ending: &str) -> Option<&'a str> {
+    let (stem, rest) = file.split_at_checked(file.len().checked_sub(ending.len())?)?;
+    rest.eq_ignore_ascii_case(ending).then_some(stem)
+}
+
+pub fn has_ending(file: &str, ending: &str) -> bool {
+    without_ending(file, ending).is_some()
 }
 
 /// The path within a package that `path`, written in `folder`, means. It gives nothing if `..` leads

@@ -13,7 +13,7 @@ use super::python::{LockedEnvironment, Pin};
 use crate::error::{IoContext, Result, bail};
 use crate::sys::{disk, toml_file};
 
-/// Format 2 adds Python environments. A file that has none is written as format 1.
+/// Format 2 adds Python environments and git submodules. A file that has neither is written as format 1.
 const FORMAT: u32 = 2;
 const HEADING: &str = "# Written by `gem lock`. `gem sync` makes a prefix equal to it.\n";
 
@@ -100,7 +100,11 @@ impl LockFile {
                 path.strip_prefix(&base).map_or(path.to_owned(), |inner| Path::new(".").join(inner))
             });
         }
-        let format = if package.iter().all(|one| one.environment.is_empty()) { 1 } else { FORMAT };
+        let needs_second = |one: &LockedPackage| {
+            !one.environment.is_empty()
+                || matches!(&one.source, Origin::Git { submodules, .. } if !submodules.is_empty())
+        };
+        let format = if package.iter().any(needs_second) { FORMAT } else { 1 };
         Ok(Self { format, package, distribution })
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::files::{Files, split};
+use super::files::{Files, has_ending, split};
 use super::kind::Kind;
 pub use super::python::calls::Call;
 use super::python::modules::{self, Source};
@@ -28,8 +28,8 @@ pub fn find(files: &Files, kind: &Kind) -> Needs {
         Kind::Direct(_) | Kind::Make | Kind::CMake | Kind::Classic | Kind::Prebuilt(_) => {
             let is_script = |file: &&str| {
                 !script::is_auxiliary(file)
-                    && (file.ends_with(".py")
-                        || file.ends_with(".sh") && name::is_tool_shaped(script::tool_name(file))
+                    && (has_ending(file, ".py")
+                        || has_ending(file, ".sh") && name::is_tool_shaped(script::tool_name(file))
                         || split(file).0.ends_with("scripts/"))
             };
             files.names().filter(is_script).collect()
@@ -68,8 +68,8 @@ pub fn find(files: &Files, kind: &Kind) -> Needs {
 pub fn is_python(file: &str, text: &str) -> bool {
     match text.lines().next().filter(|line| line.starts_with("#!")) {
         Some(_) if text.starts_with(script::PYTHON_START) => true,
-        Some(line) => line.to_ascii_lowercase().contains("python") || file.ends_with(".py"),
-        None => file.ends_with(".py") || text.contains("import ") && text.contains("parser()"),
+        Some(line) => line.to_ascii_lowercase().contains("python") || has_ending(file, ".py"),
+        None => has_ending(file, ".py") || text.contains("import ") && text.contains("parser()"),
     }
 }
 

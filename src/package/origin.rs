@@ -1,5 +1,6 @@
 //! Where a package came from, as the database and lock files record it.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
@@ -31,6 +32,9 @@ pub enum Origin {
         /// The package's folder in the repository.
         #[serde(default, skip_serializing_if = "String::is_empty")]
         path: String,
+        /// The commit of each submodule among its files, by its path in the repository.
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+        submodules: BTreeMap<String, String>,
     },
     Registry {
         registry: String,
@@ -69,8 +73,9 @@ impl Origin {
     /// The same origin with no git commit, to compare sources across time.
     pub fn without_commit(&self) -> Self {
         let mut place = self.clone();
-        if let Self::Git { commit, .. } = &mut place {
+        if let Self::Git { commit, submodules, .. } = &mut place {
             commit.clear();
+            submodules.clear();
         }
         place
     }

@@ -173,7 +173,9 @@ fn described_by_source(
         "main.c".into(),
         "main.cpp".into(),
     ];
-    let about = sources.iter().find_map(|file| about::about(file, &files.text(file)?));
+    let about = sources
+        .iter()
+        .find_map(|file| about::about(file, &files.text(files.name_in_any_case(file)?)?));
     about.map(|about| about.description)
 }
 

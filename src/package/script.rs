@@ -1,6 +1,6 @@
 //! Scripts as tools: their names and their parser header.
 
-use super::files::split;
+use super::files::{split, without_ending};
 use super::text::one_line;
 
 /// How a Python script starts once gem has installed it.
@@ -58,7 +58,12 @@ pub fn header(text: &str) -> Vec<Block> {
 /// The tool that a script's file would be.
 pub fn tool_name(file: &str) -> &str {
     let file = split(file).1;
-    [".py", ".sh"].iter().find_map(|ending| file.strip_suffix(ending)).unwrap_or(file)
+    [".py", ".sh"].iter().find_map(|ending| without_ending(file, ending)).unwrap_or(file)
+}
+
+/// Whether `file` is named as the manual of `tool`.
+pub fn is_manual_of(tool: &str, file: &str) -> bool {
+    [".html", ".md"].iter().any(|ending| without_ending(split(file).1, ending) == Some(tool))
 }
 
 /// Whether a file belongs to tests, examples or documentation, and so is never run by a tool.

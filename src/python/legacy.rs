@@ -146,7 +146,7 @@ pub fn fetch(
     package.meta.description = format!("The Python distribution {distribution}");
     package.meta.version = release(requirement).unwrap_or(package.meta.version);
     let origin = Origin::Pip { requirement: requirement.to_owned() };
-    Ok(FetchedPackage::new(package, origin, Some(scratch)))
+    Ok(FetchedPackage::new(package, origin, Some(scratch.into())))
 }
 
 /// The first three numbers of the version in `name==version`.

@@ -80,6 +80,11 @@ pub fn output(command: &mut Command, limits: Limits) -> Result<Output> {
     collect(&mut start_piped(command, limits)?)
 }
 
+/// The same, but the caller has set where the standard output goes.
+pub fn errors(command: &mut Command, limits: Limits) -> Result<Output> {
+    collect(&mut Supervised::start(command.stderr(Stdio::piped()), limits)?)
+}
+
 fn start_piped(command: &mut Command, limits: Limits) -> Result<Supervised> {
     Supervised::start(command.stdout(Stdio::piped()).stderr(Stdio::piped()), limits)
 }
@@ -87,9 +92,10 @@ fn start_piped(command: &mut Command, limits: Limits) -> Result<Supervised> {
 fn collect(running: &mut Supervised) -> Result<Output> {
     let child = &mut running.child;
     let pipes = [child.stdout.take().map(OwnedFd::from), child.stderr.take().map(OwnedFd::from)];
-    let mut streams = [Vec::new(), Vec::new()];
-    let status = running
-        .wait(pipes.into_iter().flatten().collect(), |pipe, bytes| streams[pipe].extend(bytes))?;
+    let (mut streams, first) = ([Vec::new(), Vec::new()], usize::from(pipes[0].is_none()));
+    let status = running.wait(pipes.into_iter().flatten().collect(), |pipe, bytes| {
+        streams[first + pipe].extend(bytes)
+    })?;
     let [stdout, stderr] = streams;
     Ok(Output { status, stdout, stderr })
 }

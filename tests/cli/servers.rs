@@ -2,21 +2,62 @@
 
 use std::io::{BufRead, BufReader, Write};
 use std::net::{TcpListener, TcpStream};
-use std::process::Child;
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Stdio};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use rustix::process::{Pid, Signal, kill_process_group};
+
 use crate::world::World;
 
-pub struct Nginx {
+fn free_port() -> u16 {
+    TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
+}
+
+/// A server that runs until it is dropped.
+pub struct Daemon {
     child: Child,
+    pub port: u16,
+}
+
+impl Daemon {
+    /// `script` has to listen on `$PORT`.
+    pub fn start(world: &World, script: &str) -> Self {
+        Self::at(world, free_port(), script)
+    }
+
+    fn at(world: &World, port: u16, script: &str) -> Self {
+        let mut command = world.command("/bin/sh");
+        command.args(["-c", script]).env("PORT", port.to_string()).process_group(0);
+        let child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        let server = Self { child, port };
+        for _ in 0..500 {
+            if TcpStream::connect(("127.0.0.1", port)).is_ok() {
+                return server;
+            }
+            std::thread::sleep(Duration::from_millis(20));
+        }
+        panic!("`{script}` did not start to listen");
+    }
+}
+
+impl Drop for Daemon {
+    fn drop(&mut self) {
+        kill_process_group(Pid::from_child(&self.child), Signal::KILL).unwrap();
+        self.child.wait().unwrap();
+    }
+}
+
+pub struct Nginx {
+    _daemon: Daemon,
     pub port: u16,
 }
 
 impl Nginx {
     /// Serves the folder `www`. `listen` and `extra` go into its configuration.
     pub fn start(world: &World, listen: &str, extra: &str) -> Self {
-        let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+        let port = free_port();
         let folders = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
             .map(|name| format!("{name}_temp_path tmp;"));
         world.write(
@@ -27,20 +68,8 @@ impl Nginx {
                 folders.join(" ")
             ),
         );
-        let mut nginx = world.command("/usr/sbin/nginx");
-        let child = nginx
-            .args(["-e", "error.log", "-c", "nginx.conf", "-p"])
-            .arg(world.path(""))
-            .spawn()
-            .unwrap();
-        let server = Self { child, port };
-        for _ in 0..500 {
-            if TcpStream::connect(("127.0.0.1", port)).is_ok() {
-                return server;
-            }
-            std::thread::sleep(Duration::from_millis(20));
-        }
-        panic!("nginx did not start");
+        let script = "exec /usr/sbin/nginx -e error.log -c nginx.conf -p \"$HOME\"";
+        Self { _daemon: Daemon::at(world, port, script), port }
     }
 
     /// With a certificate from a new authority, `ca.pem`.
@@ -59,13 +88,6 @@ impl Nginx {
 
     pub fn url(&self, path: &str) -> String {
         format!("http://127.0.0.1:{}/{path}", self.port)
-    }
-}
-
-impl Drop for Nginx {
-    fn drop(&mut self) {
-        self.child.kill().unwrap();
-        self.child.wait().unwrap();
     }
 }
 

@@ -5,6 +5,8 @@ use std::time::Duration;
 use indicatif::HumanDuration;
 use reqwest::StatusCode;
 
+use crate::error::Error;
+
 #[derive(Debug, PartialEq, thiserror::Error, miette::Diagnostic)]
 pub enum HttpError {
     #[error("the server answered {0}")]
@@ -45,4 +47,12 @@ pub enum HttpError {
     UnsupportedEncoding(String),
     #[error("the server's answer is not valid in its content encoding, {0}: {1}")]
     InvalidEncoding(String, String),
+}
+
+/// Whether a server was reached, and would not hand out the file.
+pub fn is_refusal(error: &Error) -> bool {
+    match error.downcast() {
+        Some(HttpError::Status(status)) => status.is_client_error(),
+        other => matches!(other, Some(HttpError::Unauthorized(..))),
+    }
 }

@@ -8,4 +8,5 @@ mod retry;
 mod transfer;
 
 pub use client::Http;
+pub use error::is_refusal;
 pub use transfer::{Answer, Download};

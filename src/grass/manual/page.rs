@@ -84,7 +84,7 @@ pub fn text_file<'a>(package: &'a Package, tool: &str) -> Option<&'a str> {
 pub fn topics<'a>(package: &'a Package, tools: &[String]) -> BTreeSet<&'a str> {
     let stems = package.files.names().filter_map(|name| {
         let file = files::split(name).1;
-        file.strip_suffix(".html").or_else(|| file.strip_suffix(".md"))
+        files::without_ending(file, ".html").or_else(|| files::without_ending(file, ".md"))
     });
     let is_topic = |stem: &&str| {
         let is_over =
@@ -135,7 +135,7 @@ impl ManualSource<'_> {
         let text = grass_kit::text::decode(&bytes)
             .map_err(|cause| ManualError::NotText(file.to_owned(), cause.to_string()))?;
         let mut html = String::new();
-        if file.to_ascii_lowercase().ends_with(".md") {
+        if files::has_ending(file, ".md") {
             use pulldown_cmark::{Options, Parser};
             let options = Options::ENABLE_TABLES | Options::ENABLE_YAML_STYLE_METADATA_BLOCKS;
             pulldown_cmark::html::push_html(&mut html, Parser::new_ext(&text, options));

@@ -32,7 +32,10 @@ const TARGETS: [(&str, &str, &str); 7] = [
 
 /// Whether the package has a `CMakeLists.txt` that is written for GRASS.
 pub fn is_for_grass(files: &Files) -> bool {
-    let text = files.text(FILE).unwrap_or_default();
+    files.text(FILE).is_some_and(|text| builds_addon(&text))
+}
+
+pub fn builds_addon(text: &str) -> bool {
     let code = text.lines().filter_map(|line| line.split('#').next()).join("").to_lowercase();
     let code: String = code.split_whitespace().collect();
     ["build_addon(", "(build_addon)", "find_package(grass"].iter().any(|sign| code.contains(sign))

@@ -182,7 +182,8 @@ impl<'a> Run<'a> {
     fn script(&mut self, ending: &str) -> Option<()> {
         let (tool, Copies { files, folder, .. }) = (self.tool()?, &self.copies);
         let names = [format!("{folder}{tool}.{ending}"), format!("{folder}{tool}")];
-        let file = names.into_iter().find(|file| files.has(file))?;
+        let exact = names.iter().map(String::as_str).find(|file| files.has(file));
+        let file = exact.or_else(|| files.name_in_any_case(&names[0]))?.to_owned();
         self.copies.layout.add_script(&tool, file)?;
         self.etc_files(&tool, &format!(".{ending}"))
     }

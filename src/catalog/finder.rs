@@ -1,0 +1,270 @@
+//! The one rule that finds the addons among the files of a folder, an archive or a commit.
+//!
+//! In a collection that is laid out like the official one it goes by names alone, so that
+//! installing one addon fetches no file of another.
+
+use std::collections::{BTreeSet, HashMap};
+
+use itertools::Itertools;
+
+use crate::package::build_files::cmake;
+use crate::package::files::split;
+use crate::package::{kind, makefile, name, script};
+
+/// The folders into which the official collection sorts its addons.
+const CLASSES: [&str; 12] = [
+    "db", "display", "general", "gui", "hadoop", "imagery", "misc", "raster", "raster3d",
+    "temporal", "vector", "wxpython",
+];
+
+/// The paths of a tree's addons. Each is a folder, a script, or empty for the whole tree.
+#[derive(Debug, Default, PartialEq)]
+pub struct Found {
+    /// Those that the user can ask for by name.
+    pub addons: Vec<String>,
+    /// What the tree installs as if the user names none. A collection has no such path.
+    pub main: Option<String>,
+}
+
+pub struct Finder<'a> {
+    paths: &'a BTreeSet<&'a str>,
+    /// The name of the tree's own folder.
+    name: &'a str,
+    has_classes: bool,
+    texts: HashMap<String, String>,
+}
+
+/// Whether a file may be a part of an addon that is not at the top of its tree.
+pub fn is_searched(path: &str) -> bool {
+    !script::is_auxiliary(path)
+        && !["build/", "dist/", "etc/"].iter().any(|top| path.starts_with(top))
+}
+
+fn is_build_file(file: &str) -> bool {
+    makefile::NAMES.contains(&file) || file == cmake::FILE
+}
+
+fn is_tool_script(file: &str) -> bool {
+    script::tool_name(file) != file && name::is_tool_shaped(script::tool_name(file))
+}
+
+fn is_code(file: &str) -> bool {
+    let ending = file.rsplit('.').next().unwrap_or("").to_ascii_lowercase();
+    is_build_file(file)
+        || !["html", "md", "png", "jpg", "jpeg", "gif", "svg", "pdf", "txt"].contains(&&*ending)
+}
+
+fn last_part(folder: &str) -> &str {
+    split(folder.trim_end_matches('/')).1
+}
+
+impl<'a> Finder<'a> {
+    /// `paths` are those that [`is_searched`] accepts. A submodule's ends in `/`.
+    pub fn new(paths: &'a BTreeSet<&'a str>, name: &'a str) -> Self {
+        let is_sorted = |path: &&str| {
+            matches!(path.splitn(4, '/').collect::<Vec<_>>()[..], ["src", class, addon, _]
+                if CLASSES.contains(&class) && name::is_tool_shaped(addon))
+        };
+        let has_classes = paths.contains("src/Makefile") && paths.iter().any(is_sorted);
+        Self { paths, name, has_classes, texts: HashMap::new() }
+    }
+
+    /// The files that [`find`](Self::find) needs the text of.
+    pub fn to_read(&self) -> BTreeSet<&'a str> {
+        let is_unclear = |path: &&str| {
+            let (folder, file) = split(path);
+            (is_build_file(file) || is_tool_script(file))
+                && !folder.split('/').any(name::is_tool_shaped)
+        };
+        let is_clear = self.has_classes || self.is_package("");
+        self.paths.iter().copied().filter(|_| !is_clear).filter(is_unclear).collect()
+    }
+
+    pub fn find(mut self, texts: HashMap<String, String>) -> Found {
+        self.texts = texts;
+        let whole = |more: Vec<String>| Found {
+            addons: [String::new()].into_iter().chain(more).collect(),
+            main: Some(String::new()),
+        };
+        if self.is_package("") || self.subfolders("").iter().any(|one| self.has_binaries(one)) {
+            return whole(Vec::new());
+        }
+        let inner = self.addons_within("");
+        if self.is_built("") {
+            return whole(
+                inner.into_iter().filter(|addon| self.is_left_out_of_build(addon)).collect(),
+            );
+        }
+        let (scripts, folders): (Vec<&String>, Vec<&String>) =
+            inner.iter().partition(|addon| self.paths.contains(addon.as_str()));
+        let homes: BTreeSet<&str> = scripts.iter().map(|script| split(script).0).collect();
+        let has_own_build = |folder: &&String| self.is_addon(&format!("{folder}/"));
+        // The scripts of one folder make one package, with the files beside them.
+        let main = match (&folders[..], homes.first()) {
+            _ if inner.is_empty() || self.paths.contains("Cargo.toml") => Some(""),
+            ([only], None) => Some(only.as_str()),
+            (_, Some(&"")) if !folders.iter().any(has_own_build) => Some(""),
+            ([], Some(home)) if homes.len() == 1 && home.matches('/').count() == 1 => Some(""),
+            ([], Some(home)) if homes.len() == 1 => Some(home.trim_end_matches('/')),
+            _ => None,
+        };
+        let main = main.map(str::to_owned);
+        let is_alone = inner.is_empty() || folders.is_empty() && scripts.len() == 1;
+        Found { addons: if is_alone { main.iter().cloned().collect() } else { inner }, main }
+    }
+
+    /// The paths from `folder`, which is empty for the top and else ends in `/`.
+    fn below<'s>(&'s self, folder: &'s str) -> impl Iterator<Item = &'s str> {
+        let paths: &'s BTreeSet<&'s str> = self.paths;
+        paths.range(folder..).map_while(move |path| path.strip_prefix(folder))
+    }
+
+    fn files<'s>(&'s self, folder: &'s str) -> Vec<&'s str> {
+        self.below(folder).filter(|file| !file.contains('/')).collect()
+    }
+
+    fn subfolders(&self, folder: &str) -> Vec<String> {
+        let names = self.below(folder).filter_map(|path| Some(path.split_once('/')?.0));
+        names.dedup().map(|name| format!("{folder}{name}/")).collect()
+    }
+
+    fn is_package(&self, folder: &str) -> bool {
+        self.files(folder).iter().any(|file| ["id", "name"].contains(&&*file.to_ascii_lowercase()))
+    }
+
+    /// Whether a folder has binaries as GEM's packages have them, such as `linux-x86_64/bin/r.a`.
+    fn has_binaries(&self, folder: &str) -> bool {
+        kind::names_a_platform(last_part(folder))
+            && self.below(folder).any(|file| kind::tool_at(file).is_some())
+    }
+
+    fn makefile(&self, folder: &str) -> Option<&String> {
+        makefile::NAMES.iter().find_map(|file| self.texts.get(&format!("{folder}{file}")))
+    }
+
+    fn is_addon(&self, folder: &str) -> bool {
+        self.is_package(folder)
+            || self.files(folder).contains(&"Cargo.toml")
+            || self.is_built(folder)
+    }
+
+    /// Whether the folder's own build file makes one addon of all that is in it.
+    fn is_built(&self, folder: &str) -> bool {
+        let (files, name) = (self.files(folder), last_part(folder));
+        if !files.iter().any(|file| is_build_file(file)) {
+            return false;
+        } else if name::is_tool_shaped(name) {
+            return true;
+        }
+        let has_script = files.iter().any(|file| self.is_loose_script(folder, file));
+        if self.has_classes {
+            let parts: Vec<&str> = folder.split('/').collect();
+            return has_script || matches!(parts[..], ["src", class, _, ""] if class != "gui");
+        }
+        let name = if folder.is_empty() { self.name } else { name };
+        let has_class = |class| self.paths.contains(format!("{folder}{class}/Makefile").as_str());
+        let only_sorts = CLASSES.contains(&name) || CLASSES.iter().any(has_class);
+        let cmake = self.texts.get(&format!("{folder}{}", cmake::FILE));
+        match self.makefile(folder).filter(|text| makefile::is_for_grass(text)) {
+            Some(text) => !only_sorts || makefile::program(text).is_some(),
+            None => has_script || cmake.is_some_and(|text| cmake::builds_addon(text)),
+        }
+    }
+
+    /// Whether an addon in a subfolder has its own build file, which the top one never reaches.
+    fn is_left_out_of_build(&self, addon: &str) -> bool {
+        let code = self.makefile("").map(|text| makefile::lines(text).join("\n"));
+        let first = addon.split('/').next().unwrap_or(addon);
+        let is_named = |code: &str| {
+            code.split(|c: char| c.is_whitespace() || "/=".contains(c)).any(|word| word == first)
+        };
+        let is_computed = |code: &str| {
+            let lists = code.lines().filter_map(makefile::assignment);
+            lists.filter(|(name, ..)| name.contains("DIRS")).any(|(.., list)| list.contains('$'))
+        };
+        code.is_some_and(|code| !is_named(&code) && !is_computed(&code))
+            && self.is_addon(&format!("{addon}/"))
+    }
+
+    fn is_loose_script(&self, folder: &str, file: &str) -> bool {
+        let text = || self.texts.get(&format!("{folder}{file}"));
+        is_tool_script(file) && text().is_none_or(|text| !script::header(text).is_empty())
+    }
+
+    fn addons_within(&self, folder: &str) -> Vec<String> {
+        let scripts =
+            self.files(folder).into_iter().filter(|file| self.is_loose_script(folder, file));
+        let scripts = scripts.map(|file| format!("{folder}{file}"));
+        scripts.chain(self.subfolders(folder).iter().flat_map(|one| self.addons_at(one))).collect()
+    }
+
+    fn addons_at(&self, folder: &str) -> Vec<String> {
+        let itself = vec![folder.trim_end_matches('/').to_owned()];
+        if self.is_addon(folder) {
+            return itself;
+        }
+        let inner = self.addons_within(folder);
+        match &inner[..] {
+            _ if !name::is_tool_shaped(last_part(folder)) => inner,
+            [only] if !self.has_classes && self.is_addon(&format!("{only}/")) => inner,
+            _ if self.below(folder).any(|file| is_code(split(file).1)) => itself,
+            _ => Vec::new(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A file is its path, and `=` and a word that stands for its text.
+    fn find(files: &str) -> (Option<String>, String) {
+        let rules = "include $(MODULE_TOPDIR)/include/Make/Dir.make";
+        let files = files.split_whitespace().map(|file| file.split_once('=').unwrap_or((file, "")));
+        let text = |word| match word {
+            "" => format!("PGM = r.a\nSUBDIRS = r.a r.b\n{rules}\n#%module\n#%end\n"),
+            "dirs" => format!("SUBDIRS = $(wildcard *)\n{rules}"),
+            _ => String::new(),
+        };
+        let texts: HashMap<&str, String> = files.map(|(path, word)| (path, text(word))).collect();
+        let paths = texts.keys().copied().filter(|path| is_searched(path)).collect();
+        let finder = Finder::new(&paths, "tree");
+        let read = finder.to_read().into_iter().map(|path| (path.into(), texts[path].clone()));
+        let found = finder.find(read.collect());
+        (found.main, found.addons.join(","))
+    }
+
+    #[test]
+    fn a_tree_is_one_addon_or_a_collection() {
+        for (files, main, addons) in [
+            ("Makefile r.a/Makefile r.b/Makefile lib/x.py", Some(""), ""),
+            ("Makefile=dirs r.a/Makefile r.c/Makefile", Some(""), ""),
+            ("Makefile r.a/Makefile r.c/Makefile", Some(""), ",r.c"),
+            ("Makefile=lint r.a/Makefile r.b/Makefile", None, "r.a,r.b"),
+            ("Makefile=lint grass/r.a/r.a.py examples/r.b/r.b.py", Some("grass/r.a"), "grass/r.a"),
+            ("README.md code/Makefile code/main.c img/r.a/a.png", Some("code"), "code"),
+            ("set/Makefile set/r.a/Makefile set/r.b/Makefile", Some("set"), "set"),
+            ("r.a-main/r.a/Makefile utils/g.get.sh=plain", Some("r.a-main/r.a"), "r.a-main/r.a"),
+            ("r.a.PY r.a.html native/Makefile=plain native/main.c", Some(""), ""),
+            ("scripts/r.a.py scripts/r.b.py", Some(""), "scripts/r.a.py,scripts/r.b.py"),
+            ("a/b/r.a.py a/b/helper.py", Some("a/b"), "a/b"),
+            ("a/r.a.py b/r.b.py", None, "a/r.a.py,b/r.b.py"),
+            ("r.a/ r.b/", None, "r.a,r.b"),
+            ("name r.a/Makefile r.b/Makefile", Some(""), ""),
+            ("Cargo.toml a/Cargo.toml b/Cargo.toml", Some(""), "a,b"),
+            ("linux-x86_64/bin/r.a linux-x86_64/etc/r.a/x.py", Some(""), ""),
+            (
+                "Makefile=dirs raster/Makefile=dirs raster/r.a/Makefile raster/r.b/Makefile",
+                None,
+                "raster/r.a,raster/r.b",
+            ),
+            (
+                "Makefile src/Makefile src/raster/r.a/Makefile src/misc/other/Makefile",
+                None,
+                "src/misc/other,src/raster/r.a",
+            ),
+        ] {
+            assert_eq!(find(files), (main.map(str::to_owned), addons.to_owned()), "{files}");
+        }
+    }
+}

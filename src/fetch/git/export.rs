@@ -1,0 +1,173 @@
+//! Writes a part of a commit into a folder, with its submodules and its files from Git LFS.
+//!
+//! All of them go into one [`Target`], so the limits count them together, and the rules for
+//! hostile archives hold across them.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::error::GitError;
+use super::lfs::{LARGEST_POINTER, Pointer};
+use super::remote::Remote;
+use super::snapshot::{FileKind, Snapshot, TreeFile};
+use super::submodules::{self, Address};
+use crate::error::{Error, ErrorContext, IoContext, Result, bail};
+use crate::fetch::archive::Target;
+use crate::package::script;
+
+const MAX_NESTING: usize = 16;
+const MAX_SUBMODULES: usize = 1000;
+
+/// What is fetched beside the commit's own files.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Extent<'e> {
+    All,
+    /// The files in Git LFS, and those submodules that a record or a lock file lists.
+    Listed(&'e BTreeMap<String, String>),
+    /// What gem's first release took, and so what its lock files hold the hash of.
+    Nothing,
+}
+
+struct Export<'e> {
+    target: Target<'e>,
+    extent: Extent<'e>,
+    /// The package's folder in the repository.
+    package: &'e str,
+    submodules: BTreeMap<String, String>,
+}
+
+/// Writes what is at each of `paths` into `folder`, under that same path. The first is the
+/// package's. It gives the commit of each submodule that it took.
+pub fn export(
+    snapshot: &Snapshot,
+    paths: &[&str],
+    folder: &Path,
+    extent: Extent,
+) -> Result<BTreeMap<String, String>> {
+    let (target, package) = (Target::new(folder)?, paths.first().copied().unwrap_or(""));
+    let mut export = Export { target, extent, package, submodules: BTreeMap::new() };
+    if !snapshot.has_git() && extent == Extent::All {
+        let text = snapshot.text(submodules::FILE)?;
+        for path in submodules::paths(&text).filter(|path| Path::new(path).starts_with(package)) {
+            let error = GitError::SubmoduleNeedsGit(path.to_owned());
+            export.pass_over(snapshot, &format!("{path}/"), error.into())?;
+        }
+    } else if let Extent::Listed(listed) = extent
+        && let Some(path) = listed.keys().next().filter(|_| !snapshot.has_git())
+    {
+        bail!(GitError::SubmoduleNeedsGit(path.clone()));
+    }
+    let files: Vec<&TreeFile> = paths.iter().flat_map(|path| snapshot.at(path)).collect();
+    export.write(snapshot, &files, "", 0)?;
+    export.target.finish().map(|()| export.submodules)
+}
+
+impl Export<'_> {
+    /// `place` is empty, or the path of the submodule that `snapshot` is, with a closing `/`.
+    fn write(
+        &mut self,
+        snapshot: &Snapshot,
+        files: &[&TreeFile],
+        place: &str,
+        nesting: usize,
+    ) -> Result<()> {
+        let has_submodule = files.iter().any(|file| file.kind == FileKind::Submodule);
+        let list = snapshot.at(submodules::FILE).into_iter().filter(|_| has_submodule);
+        snapshot.fetch(&files.iter().copied().chain(list).collect::<Vec<_>>())?;
+        let mut pointers = Vec::new();
+        snapshot.read(files, |file, content| {
+            let (name, mut start) = (format!("{place}{}", file.path), Vec::new());
+            content.take(4 * LARGEST_POINTER).read_to_end(&mut start).failed_to("read", &name)?;
+            let is_executable = file.kind == FileKind::Executable;
+            if file.kind == FileKind::Link {
+                self.target.link(&name, String::from_utf8_lossy(&start).into_owned())
+            } else if let Some(pointer) = Pointer::parse(&start)
+                && snapshot.has_git()
+                && self.extent != Extent::Nothing
+            {
+                pointers.push((name, pointer, start, is_executable));
+                Ok(())
+            } else {
+                self.target.file(&name, &mut start.chain(content), is_executable)
+            }
+        })?;
+        for (name, pointer, text, is_executable) in pointers {
+            let fetched =
+                self.target.expect(1, pointer.size).and_then(|()| pointer.fetch(snapshot, &name));
+            match fetched.and_then(|file| File::open(&file).failed_to("read", &file)) {
+                Ok(mut content) => self.target.file(&name, &mut content, is_executable)?,
+                Err(error) => {
+                    let error = error.context(format!("cannot get {name} from Git LFS"));
+                    self.pass_over(snapshot, &name, error)?;
+                    self.target.file(&name, &mut text.as_slice(), is_executable)?;
+                }
+            }
+        }
+        let mut submodules = files.iter().filter(|file| file.kind == FileKind::Submodule);
+        submodules.try_for_each(|file| self.write_submodule(snapshot, file, place, nesting))
+    }
+
+    fn write_submodule(
+        &mut self,
+        outer: &Snapshot,
+        file: &TreeFile,
+        place: &str,
+        nesting: usize,
+    ) -> Result<()> {
+        let name = format!("{place}{}", file.path);
+        self.target.place(&name)?;
+        match self.extent {
+            Extent::Listed(listed) if !listed.contains_key(&name) => return Ok(()),
+            Extent::Nothing => return Ok(()),
+            _ if nesting == MAX_NESTING => bail!(GitError::SubmodulesTooDeep(MAX_NESTING)),
+            _ if self.submodules.len() == MAX_SUBMODULES => {
+                bail!(GitError::TooManySubmodules(MAX_SUBMODULES))
+            }
+            _ => {}
+        }
+        let fetcher = &outer.remote.fetcher;
+        let url = match submodules::address(outer, &file.path)? {
+            Address::Known(url) => url,
+            Address::Skipped => return Ok(()),
+            Address::Unlisted => {
+                let message = "is a git submodule that .gitmodules gives no address for";
+                fetcher.reporter.warn(&format!("{name} {message}, so it is left out"));
+                return Ok(());
+            }
+        };
+        let (inner, place) = (open_submodule(outer, &url, &file.id), format!("{name}/"));
+        match inner.with_context(|| format!("cannot get the submodule {name}")) {
+            Ok(inner) => {
+                self.submodules.insert(name, inner.commit.clone());
+                self.write(&inner, &inner.at(""), &place, nesting + 1)
+            }
+            Err(error) if self.extent == Extent::All => self.pass_over(outer, &place, error),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Goes on without a part that cannot be had, if only tests, examples or documents need it.
+    fn pass_over(&self, snapshot: &Snapshot, path: &str, error: Error) -> Result<()> {
+        if !script::is_auxiliary(path.strip_prefix(self.package).unwrap_or(path)) {
+            return Err(error);
+        }
+        let reporter = snapshot.remote.fetcher.reporter;
+        reporter.warn(&format!("{error}\n  gem goes on, since it is among the tests or documents"));
+        Ok(())
+    }
+}
+
+/// Authors often give a public submodule's address for ssh, which works only with an account. If
+/// the repository around it came from the same host over HTTPS, that way is tried first.
+fn open_submodule<'a>(outer: &Snapshot<'a>, url: &str, commit: &str) -> Result<Snapshot<'a>> {
+    let open =
+        |url: &str| Snapshot::of_clone(Remote::new(&outer.remote.fetcher, url, true), Some(commit));
+    let short_form = url.strip_prefix("git@").and_then(|rest| rest.split_once(':'));
+    let over_https = short_form.and_then(|(host, path)| {
+        let server = format!("https://{host}/");
+        outer.url().starts_with(&server).then(|| server + path)
+    });
+    over_https.and_then(|url| open(&url).ok()).map_or_else(|| open(url), Ok)
+}

@@ -1,0 +1,17 @@
+//! Git repositories. gem runs the user's own git, so that its credentials and proxies apply.
+
+mod clone;
+mod error;
+mod export;
+mod host_archive;
+pub mod lfs;
+mod remote;
+mod snapshot;
+pub mod submodules;
+mod web_page;
+
+pub use error::GitError;
+pub use export::{Extent, export};
+pub use host_archive::Freshness;
+pub use snapshot::Snapshot;
+pub use web_page::WebPage;

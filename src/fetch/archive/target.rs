@@ -80,8 +80,10 @@ impl<'a> Target<'a> {
     pub fn file(&mut self, name: &str, content: &mut impl Read, executable: bool) -> Result<()> {
         let place = self.place(name)?;
         let path = self.root.join(&place);
-        if disk::exists(&path) {
-            return Err(refused(name, EntryProblem::Duplicate));
+        match fs::symlink_metadata(&path) {
+            Ok(meta) if meta.is_dir() => return Err(refused(name, EntryProblem::FileAndFolder)),
+            Ok(_) => return Err(refused(name, EntryProblem::Duplicate)),
+            Err(_) => {}
         }
         self.make_folders(&place)?;
         let mut file = File::create_new(&path).failed_to("write", &path)?;
@@ -139,10 +141,19 @@ pub fn checked(name: &str) -> Result<PathBuf> {
     }
 }
 
+/// The error for a failed read. A reader that refuses its input wraps the reason in `cause`.
 pub fn damaged(cause: io::Error) -> Error {
-    ArchiveError::Damaged(cause).into()
+    match cause.downcast::<ArchiveError>().map_err(io::Error::downcast::<LimitError>) {
+        Ok(refusal) => refusal.into(),
+        Err(Ok(limit)) => limit.into(),
+        Err(Err(cause)) if cause.kind() == io::ErrorKind::OutOfMemory => {
+            ArchiveError::WindowTooLarge.into()
+        }
+        Err(Err(cause)) => ArchiveError::Damaged(cause).into(),
+    }
 }
 
 pub fn refused(name: &str, problem: EntryProblem) -> Error {
-    ArchiveError::BadEntry(name.to_owned(), problem).into()
+    let advice = problem.advice();
+    ArchiveError::BadEntry(name.to_owned(), problem, advice).into()
 }

@@ -81,10 +81,21 @@ pub fn file_name(path: &Path) -> String {
 
 /// A file's name without its archive ending.
 pub fn stem(file: &str) -> &str {
-    let endings = [".tar.gz", ".tgz", ".tar.bz2", ".tbz2", ".tar.zst", ".tar", ".zip"];
-    let lower = file.to_ascii_lowercase();
-    let ending = endings.iter().find(|ending| lower.ends_with(*ending));
-    &file[..file.len() - ending.map_or(0, |ending| ending.len())]
+    let archives = "tar tgz taz tbz tbz2 tb2 txz tlz tzst zip zipx 7z";
+    // These count only after an archive's ending, because a tool may be called `r.in.xz`.
+    let compressions = "gz bz2 xz zst zstd lzma lz lz4 lzo z";
+    let is_in =
+        |list: &str, ending| list.split(' ').any(|known| known.eq_ignore_ascii_case(ending));
+    let mut rest = file;
+    while let Some((start, ending)) = rest.rsplit_once('.') {
+        if is_in(archives, ending) {
+            return start;
+        } else if !is_in(compressions, ending) {
+            break;
+        }
+        rest = start;
+    }
+    file
 }
 
 /// A folder's name without the branch or the commit that a git host adds to it, as in `r.a-main`.

@@ -2,12 +2,15 @@
 
 use std::collections::HashSet;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, BufReader, Read, Seek};
 use std::path::Path;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use lz4_flex::frame::FrameDecoder;
+use lzma_rust2::{LzipReader, LzmaReader, XzReader};
 use memchr::memmem;
+use sevenz_rust2::{Archive, ArchiveReader, Password};
 
 use crate::error::Result;
 
@@ -18,6 +21,10 @@ const OVERLAP: usize = 4096;
 const MOST_UNPACKED: u64 = 2 << 30;
 /// How many archives deep a key is looked for.
 const MAX_DEPTH: usize = 3;
+/// How much memory a decompressor may take, in KiB. The largest preset has a dictionary of 256 MiB.
+const MAX_DECODER_KIB: u32 = 264 << 10;
+/// The same for the list of entries in a 7z archive, which takes far more memory once it is parsed.
+const MAX_7Z_INDEX_KIB: usize = 17 << 10;
 
 /// How keys of one line start, and how many characters of base64 follow at least.
 const ONE_LINE_KEYS: [(&str, usize); 4] = [
@@ -38,23 +45,32 @@ pub fn is_in_file(path: &Path) -> io::Result<bool> {
 fn is_in_stream(stream: &mut dyn Read, depth: usize) -> io::Result<bool> {
     let mut start = Vec::new();
     stream.take(512).read_to_end(&mut start)?;
-    let mut whole = start.as_slice().chain(stream.take(MOST_UNPACKED));
+    let whole = start.as_slice().chain(stream.take(MOST_UNPACKED));
     // What cannot be unpacked cannot be searched, and that is no error.
-    let within = |part: &mut dyn Read| is_in_stream(part, depth + 1).unwrap_or(false);
+    let within =
+        |part: &mut dyn Read| is_in_stream(&mut UntilError(Some(part)), depth + 1).unwrap_or(false);
     let is_tar = start.get(257..262) == Some(b"ustar");
     Ok(match start.as_slice() {
         // A .tar.gz is two layers.
         _ if depth >= 2 * MAX_DEPTH => scan(whole, false)?,
         [0x1f, 0x8b, ..] => within(&mut flate2::read::MultiGzDecoder::new(whole)),
         [b'B', b'Z', b'h', _, 0x31, ..] => within(&mut bzip2::read::MultiBzDecoder::new(whole)),
-        [0x28, 0xb5, 0x2f, 0xfd, ..] => within(&mut zstd::Decoder::new(whole)?),
-        [b'P', b'K', 3, 4, ..] => {
-            let mut copy = tempfile::tempfile()?;
-            io::copy(&mut whole, &mut copy)?;
-            zip::ZipArchive::new(copy).is_ok_and(|mut zip| {
-                (0..zip.len()).any(|at| zip.by_index(at).is_ok_and(|mut entry| within(&mut entry)))
-            })
+        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+            let mut decoder = zstd::Decoder::new(whole)?;
+            decoder.window_log_max((MAX_DECODER_KIB << 10).ilog2())?;
+            within(&mut decoder)
         }
+        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
+            within(&mut XzReader::new_mem_limit(BufReader::new(whole), true, MAX_DECODER_KIB))
+        }
+        [0x5d, 0, 0, ..] => LzmaReader::new_mem_limit(whole, MAX_DECODER_KIB, None)
+            .is_ok_and(|mut decoder| within(&mut decoder)),
+        [b'L', b'Z', b'I', b'P', 1, ..] => within(&mut LzipReader::new(whole)),
+        [0x04, 0x22, 0x4d, 0x18, ..] => within(&mut Lz4Frames(FrameDecoder::new(whole))),
+        [b'7', b'z', 0xbc, 0xaf, 0x27, 0x1c, ..] => is_in_7z(seekable(whole)?, within),
+        [b'P', b'K', 3, 4, ..] => zip::ZipArchive::new(seekable(whole)?).is_ok_and(|mut zip| {
+            (0..zip.len()).any(|at| zip.by_index(at).is_ok_and(|mut entry| within(&mut entry)))
+        }),
         _ if is_tar => {
             let mut tar = tar::Archive::new(whole);
             tar.entries()?.raw(true).map_while(Result::ok).any(|mut entry| within(&mut entry))
@@ -66,6 +82,53 @@ fn is_in_stream(stream: &mut dyn Read, depth: usize) -> io::Result<bool> {
         | [0, 1..=127, 0, 1..=127, ..] => scan(whole, true)?,
         _ => scan(whole, false)?,
     })
+}
+
+/// Ends at the first error, such as padding after a compressed stream, and keeps what came before.
+struct UntilError<'a>(Option<&'a mut dyn Read>);
+
+impl Read for UntilError<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.as_mut().and_then(|stream| stream.read(buffer).ok());
+        self.0.take_if(|_| count.is_none());
+        Ok(count.unwrap_or(0))
+    }
+}
+
+/// Reads on after a frame, where the decoder itself reports an end.
+struct Lz4Frames<R: Read>(FrameDecoder<R>);
+
+impl<R: Read> Read for Lz4Frames<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0
+            .read(buffer)
+            .and_then(|count| if count == 0 { self.0.read(buffer) } else { Ok(count) })
+    }
+}
+
+fn seekable(mut stream: impl Read) -> io::Result<File> {
+    let mut copy = tempfile::tempfile()?;
+    io::copy(&mut stream, &mut copy)?;
+    copy.rewind().map(|()| copy)
+}
+
+fn is_in_7z(mut file: File, is_in_entry: impl Fn(&mut dyn Read) -> bool) -> bool {
+    let index = Archive::read_with_memory_limit(&mut file, &Password::empty(), MAX_7Z_INDEX_KIB);
+    let is_small = index.is_ok_and(|index| {
+        index.files.iter().fold(0_u64, |sum, file| sum.saturating_add(file.size)) <= MOST_UNPACKED
+    });
+    let (limit, mut found) = (MAX_DECODER_KIB as usize, false);
+    if is_small
+        && file.rewind().is_ok()
+        && let Ok(mut reader) = ArchiveReader::new_with_memory_limit(file, Password::empty(), limit)
+    {
+        reader.set_thread_count(1);
+        let _ = reader.for_each_entries(|_, content| {
+            found = found || is_in_entry(content);
+            Ok(!found)
+        });
+    }
+    found
 }
 
 /// The binary forms: PKCS #8, PKCS #1 and SEC 1 keys, and PKCS #12 stores.

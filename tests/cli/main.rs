@@ -1,5 +1,6 @@
 //! Users' stories, told to the real binary in a scratch HOME, beside Debian's GRASS.
 
+mod archives;
 mod authoring;
 mod bounds;
 mod build_files;

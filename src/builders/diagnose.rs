@@ -1,5 +1,6 @@
 //! Picks the lines of a failed build's output that explain it, and names what to install.
 
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
 use std::path::Path;
 
@@ -9,7 +10,7 @@ use walkdir::{DirEntry, WalkDir};
 use super::context::BuildContext;
 use crate::grass::Installation;
 use crate::package::{flags, makefile};
-use crate::sys::System;
+use crate::sys::{System, disk};
 
 const UNDECLARED: &str = "it calls a function that it does not declare, which can give wrong results; \
     to let that pass, add --options=-Wno-error=implicit-function-declaration";
@@ -29,7 +30,35 @@ pub fn absent_features(context: &BuildContext) -> Option<String> {
 
 pub fn explainer<'a>(context: &BuildContext<'a>) -> impl Fn(&[String]) -> Vec<String> + use<'a> {
     let grass = context.grass;
-    move |lines| explain(lines, &Installation::system(grass))
+    move |lines| {
+        let mut explained = explain(lines, &Installation::system(grass));
+        if let Some(absent) = grass.and_then(|grass| absent_functions(lines, grass)) {
+            explained.retain(|line| line != UNDECLARED);
+            explained.insert(0, absent);
+        }
+        explained
+    }
+}
+
+/// A sentence if the code calls functions of GRASS that no header of this GRASS declares.
+fn absent_functions(lines: &[String], grass: &Installation) -> Option<String> {
+    let errors = lines.iter().filter(|line| is_undeclared_call(line));
+    let names = errors.filter_map(|line| line.split(['\'', '‘', '’']).nth(1));
+    let is_of_grass = |name: &&str| {
+        ["G_", "G3d_", "Rast_", "Rast3d_", "Vect_"].iter().any(|start| name.starts_with(start))
+    };
+    let headers = LazyCell::new(|| disk::tree(&grass.include_folder().join("grass")));
+    let is_absent = |name: &&str| {
+        !headers.iter().any(|(_, file)| disk::contains(file, format!("{name}(").as_bytes()))
+    };
+    let absent = names.filter(is_of_grass).unique().filter(is_absent).take(4).join(", ");
+    (!absent.is_empty()).then(|| {
+        format!("this GRASS has no function {absent}: the addon is for another version of GRASS")
+    })
+}
+
+fn is_undeclared_call(line: &str) -> bool {
+    line.contains("error: ") && line.contains("implicit-function-declaration]")
 }
 
 fn explain(lines: &[String], system: &System) -> Vec<String> {
@@ -64,7 +93,7 @@ fn cause(line: &str, system: &System) -> Option<String> {
         return Some(format!("missing library: {}", with_package(name)));
     }
     let last_part = |text: &str| text.rsplit(": ").next().unwrap_or("").trim().to_owned();
-    if line.contains("error: ") && line.contains("implicit-function-declaration]") {
+    if is_undeclared_call(line) {
         return Some(UNDECLARED.to_owned());
     } else if let Some((_, rest)) = line.split_once("cannot find -l") {
         let library = rest.split([':', ' ']).next()?;

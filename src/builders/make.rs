@@ -15,8 +15,8 @@ use super::log::Log;
 use super::{compiler_flags, diagnose, make_rules, retry, toolchain};
 use crate::error::Result;
 use crate::grass::Installation;
-use crate::package::files::split;
-use crate::package::{makefile, script};
+use crate::package::files::{self, split};
+use crate::package::{makefile, name, script};
 use crate::sys::disk;
 
 /// Each kind of source, and the variable that names its compiler.

@@ -31,17 +31,14 @@ pub struct Collection<'a> {
 }
 
 impl Addon {
-    /// `tree` is the name of the whole tree, if this is the one addon in it.
-    fn new(path: &str, files: Vec<String>, tree: Option<&str>) -> Self {
+    /// `other_name` counts if its folder or script is not named as tools are.
+    fn new(path: &str, files: Vec<String>, other_name: Option<String>) -> Self {
         let parts = files.iter().flat_map(|file| file[path.len()..].split('/'));
         let is_program = |part: &&str| !part.contains(".html") && !part.ends_with(".png");
         let tools = parts.filter(is_program).map(script::tool_name).unique();
         let tools = tools.filter(|tool| is_tool(tool, &files)).map(str::to_owned).collect();
         let own = Some(script::tool_name(path)).filter(|own| name::is_tool_shaped(own));
-        let manuals = files.iter().filter(|file| split(file).0.trim_end_matches('/') == path);
-        let manuals = manuals.filter_map(|file| split(file).1.strip_suffix(".html"));
-        let documented = manuals.filter(|stem| name::is_tool_shaped(stem)).exactly_one().ok();
-        let name = own.or(tree).or(documented).unwrap_or(script::tool_name(path)).to_owned();
+        let name = own.or(other_name.as_deref()).unwrap_or(script::tool_name(path)).to_owned();
         Self { name, path: path.to_owned(), tools, files }
     }
 
@@ -56,7 +53,7 @@ impl<'a> Collection<'a> {
         let (paths, tree_name) = (tree.paths()?, tree.name());
         let known: BTreeSet<&str> =
             paths.iter().map(String::as_str).filter(|path| finder::is_searched(path)).collect();
-        let finder = Finder::new(&known, &tree_name);
+        let mut finder = Finder::new(&known, &tree_name);
         let texts = tree.texts(&finder.to_read())?;
         let Found { addons, main } = finder.find(texts);
 
@@ -70,7 +67,8 @@ impl<'a> Collection<'a> {
             }
         }
         let addon = |(path, files)| {
-            Addon::new(path, files, (main.as_deref() == Some(path)).then_some(&tree_name))
+            let of_tree = || (main.as_deref() == Some(path)).then(|| tree_name.clone());
+            Addon::new(path, files, finder.stated_name(path).or_else(of_tree))
         };
         let mut addons: Vec<Addon> = owned.into_iter().map(addon).collect();
         let stated =

@@ -8,8 +8,8 @@ use std::collections::{BTreeSet, HashMap};
 use itertools::Itertools;
 
 use crate::package::build_files::cmake;
-use crate::package::files::split;
-use crate::package::{kind, makefile, name, script};
+use crate::package::files::{has_ending, split};
+use crate::package::{described, kind, makefile, name, script};
 
 /// The folders into which the official collection sorts its addons.
 const CLASSES: [&str; 12] = [
@@ -48,10 +48,21 @@ fn is_tool_script(file: &str) -> bool {
     script::tool_name(file) != file && name::is_tool_shaped(script::tool_name(file))
 }
 
-fn is_code(file: &str) -> bool {
-    let ending = file.rsplit('.').next().unwrap_or("").to_ascii_lowercase();
-    is_build_file(file)
-        || !["html", "md", "png", "jpg", "jpeg", "gif", "svg", "pdf", "txt"].contains(&&*ending)
+/// Whether a file is a tool even with no build file.
+fn needs_no_build(file: &str) -> bool {
+    let is_document =
+        [".html", ".md", ".png", ".jpg", ".txt"].iter().any(|end| has_ending(file, end));
+    script::tool_name(file) != file
+        || described::is_model(file)
+        || name::is_tool_shaped(file) && !is_document
+}
+
+/// Whether a Makefile names the first part of `path`, or finds its subfolders by itself.
+fn may_reach(text: &str, path: &str) -> bool {
+    let first = path.split('/').next().unwrap_or(path);
+    let code = makefile::lines(text).join("\n");
+    let mut words = code.split(|c: char| c.is_whitespace() || "/=({})".contains(c));
+    words.any(|word| [first, script::tool_name(first), "wildcard", "ls", "find"].contains(&word))
 }
 
 fn last_part(folder: &str) -> &str {
@@ -80,7 +91,7 @@ impl<'a> Finder<'a> {
         self.paths.iter().copied().filter(|_| !is_clear).filter(is_unclear).collect()
     }
 
-    pub fn find(mut self, texts: HashMap<String, String>) -> Found {
+    pub fn find(&mut self, texts: HashMap<String, String>) -> Found {
         self.texts = texts;
         let whole = |more: Vec<String>| Found {
             addons: [String::new()].into_iter().chain(more).collect(),
@@ -111,6 +122,12 @@ impl<'a> Finder<'a> {
         let main = main.map(str::to_owned);
         let is_alone = inner.is_empty() || folders.is_empty() && scripts.len() == 1;
         Found { addons: if is_alone { main.iter().cloned().collect() } else { inner }, main }
+    }
+
+    /// The name in an addon's Makefile, if [`find`](Self::find) had to read that.
+    pub fn stated_name(&self, addon: &str) -> Option<String> {
+        let folder = if addon.is_empty() { String::new() } else { format!("{addon}/") };
+        makefile::program(self.makefile(&folder)?)
     }
 
     /// The paths from `folder`, which is empty for the top and else ends in `/`.
@@ -166,23 +183,20 @@ impl<'a> Finder<'a> {
         let only_sorts = CLASSES.contains(&name) || CLASSES.iter().any(has_class);
         let cmake = self.texts.get(&format!("{folder}{}", cmake::FILE));
         match self.makefile(folder).filter(|text| makefile::is_for_grass(text)) {
-            Some(text) => !only_sorts || makefile::program(text).is_some(),
+            Some(text) if makefile::program(text).is_some() => true,
+            Some(_) if folder.is_empty() => !only_sorts,
+            // A project may also hold a copy of the Makefile of GRASS itself.
+            Some(text) => {
+                let inner = self.addons_within(folder);
+                !only_sorts && inner.iter().all(|addon| may_reach(text, &addon[folder.len()..]))
+            }
             None => has_script || cmake.is_some_and(|text| cmake::builds_addon(text)),
         }
     }
 
     /// Whether an addon in a subfolder has its own build file, which the top one never reaches.
     fn is_left_out_of_build(&self, addon: &str) -> bool {
-        let code = self.makefile("").map(|text| makefile::lines(text).join("\n"));
-        let first = addon.split('/').next().unwrap_or(addon);
-        let is_named = |code: &str| {
-            code.split(|c: char| c.is_whitespace() || "/=".contains(c)).any(|word| word == first)
-        };
-        let is_computed = |code: &str| {
-            let lists = code.lines().filter_map(makefile::assignment);
-            lists.filter(|(name, ..)| name.contains("DIRS")).any(|(.., list)| list.contains('$'))
-        };
-        code.is_some_and(|code| !is_named(&code) && !is_computed(&code))
+        self.makefile("").is_some_and(|text| !may_reach(text, addon))
             && self.is_addon(&format!("{addon}/"))
     }
 
@@ -207,7 +221,8 @@ impl<'a> Finder<'a> {
         match &inner[..] {
             _ if !name::is_tool_shaped(last_part(folder)) => inner,
             [only] if !self.has_classes && self.is_addon(&format!("{only}/")) => inner,
-            _ if self.below(folder).any(|file| is_code(split(file).1)) => itself,
+            _ if self.has_classes || self.paths.contains(folder) || !inner.is_empty() => itself,
+            _ if self.below(folder).any(|file| needs_no_build(split(file).1)) => itself,
             _ => Vec::new(),
         }
     }
@@ -224,11 +239,12 @@ mod tests {
         let text = |word| match word {
             "" => format!("PGM = r.a\nSUBDIRS = r.a r.b\n{rules}\n#%module\n#%end\n"),
             "dirs" => format!("SUBDIRS = $(wildcard *)\n{rules}"),
+            "other" => format!("SUBDIRS = lib man\n{rules}"),
             _ => String::new(),
         };
         let texts: HashMap<&str, String> = files.map(|(path, word)| (path, text(word))).collect();
         let paths = texts.keys().copied().filter(|path| is_searched(path)).collect();
-        let finder = Finder::new(&paths, "tree");
+        let mut finder = Finder::new(&paths, "tree");
         let read = finder.to_read().into_iter().map(|path| (path.into(), texts[path].clone()));
         let found = finder.find(read.collect());
         (found.main, found.addons.join(","))
@@ -249,6 +265,7 @@ mod tests {
             ("scripts/r.a.py scripts/r.b.py", Some(""), "scripts/r.a.py,scripts/r.b.py"),
             ("a/b/r.a.py a/b/helper.py", Some("a/b"), "a/b"),
             ("a/r.a.py b/r.b.py", None, "a/r.a.py,b/r.b.py"),
+            ("app/Makefile=other app/r.c/Makefile patch/r.b/main.c", Some("app/r.c"), "app/r.c"),
             ("r.a/ r.b/", None, "r.a,r.b"),
             ("name r.a/Makefile r.b/Makefile", Some(""), ""),
             ("Cargo.toml a/Cargo.toml b/Cargo.toml", Some(""), "a,b"),

@@ -21,7 +21,8 @@ pub fn check(output: &Output) -> Result<(), String> {
         return check_xml(&output.stdout);
     }
     // A traceback ends with its cause, and GRASS wraps a message over several lines.
-    let lines = process::last_lines(&output.stderr, 4);
+    let said = [&output.stderr, &output.stdout].map(|stream| process::last_lines(stream, 4));
+    let lines = said.into_iter().find(|lines| !lines.is_empty()).unwrap_or_default();
     let is_traceback = lines.iter().any(|line| line.starts_with("  File \""));
     let message = one_line(&lines[if is_traceback { lines.len() - 1 } else { 0 }..].join(" "));
     let message: String = message.chars().take(300).collect();

@@ -21,7 +21,8 @@ fn world_with_submodules() -> (World, String) {
 }
 
 fn publish(world: &World, name: &str) {
-    let script = format!("git clone -q --bare {name} www/{name}; git -C www/{name} update-server-info");
+    let script =
+        format!("git clone -q --bare {name} www/{name}; git -C www/{name} update-server-info");
     world.sh(&script).succeeds();
 }
 
@@ -75,10 +76,16 @@ fn a_submodule_that_only_the_tests_need_may_be_missing_and_a_lock_file_without_a
     commit(&world, "data", "");
     world.add(Package::python("r.a", ""));
     world.sh("git config --global protocol.file.allow always; mv data away").succeeds();
-    commit(&world, "r.a", "git submodule add -q ../away tests/data; git commit -qm data; mv ../away ../data;");
+    commit(
+        &world,
+        "r.a",
+        "git submodule add -q ../away tests/data; git commit -qm data; mv ../away ../data;",
+    );
     let url = format!("file://{}", world.path("r.a").display());
     world.gem(&format!("install {url}")).succeeds().says("cannot get the submodule tests/data");
-    world.sh("$GEM lock; mv data away; grep 'format = 1' gem.lock; $GEM sync --prefix b").succeeds();
+    world
+        .sh("$GEM lock; mv data away; grep 'format = 1' gem.lock; $GEM sync --prefix b")
+        .succeeds();
 }
 
 fn world_with_lfs() -> World {
@@ -86,7 +93,9 @@ fn world_with_lfs() -> World {
     let chart: Vec<u8> = std::iter::repeat_with(|| fastrand::u8(..)).take(50_000).collect();
     let manual = "<h2>DESCRIPTION</h2><img src=\"chart.png\">";
     world.add(Package::python("r.a", "").file("chart.png", chart).file("r.a.html", manual));
-    world.sh("cd r.a; git init -qb trunk; git lfs install --local; git lfs track '*.png'").succeeds();
+    world
+        .sh("cd r.a; git init -qb trunk; git lfs install --local; git lfs track '*.png'")
+        .succeeds();
     commit(&world, "r.a", "");
     world
 }
@@ -107,11 +116,13 @@ fn a_file_in_git_lfs_is_fetched_and_checked() {
     world.sh("git config --global lfs.transfer.maxretries 1").succeeds();
     world.refuses(&install, "cannot get chart.png from Git LFS");
     world.sh("cp r.a/chart.png www/chart").succeeds();
-    world.sh(&format!("GRASS_GEM_MAX_BYTES=40000 $GEM {install}")).fails_with("GRASS_GEM_MAX_BYTES");
+    world
+        .sh(&format!("GRASS_GEM_MAX_BYTES=40000 $GEM {install}"))
+        .fails_with("GRASS_GEM_MAX_BYTES");
     let script = format!(
         "GIT_LFS_SKIP_SMUDGE=1 $GEM {install}; $GEM {install} --offline --prefix b
          $GEM install file://$PWD/r.a --prefix c
-         for prefix in .grass8/addons b c; do cmp r.a/chart.png $prefix/docs/html/chart.png; done"
+         for prefix in .grass8/addons b c; do cmp r.a/chart.png $(find $prefix -name chart.png); done"
     );
     world.sh(&script).succeeds();
 }
@@ -121,7 +132,10 @@ fn a_pointer_is_never_installed_in_place_of_its_file() {
     let world = world_with_lfs();
     world.sh("GIT_LFS_SKIP_SMUDGE=1 git clone -q r.a clone; tar czf a.tar.gz clone").succeeds();
     for spec in ["./clone", "a.tar.gz"] {
-        world.refuses(&format!("install {spec}"), "Git LFS pointers in place of these files: chart.png");
+        world.refuses(
+            &format!("install {spec}"),
+            "Git LFS pointers in place of these files: chart.png",
+        );
     }
     world.sh("cd clone; git lfs install; git lfs pull; $GEM query .").succeeds();
     let url = format!("file://{}", world.path("r.a").display());

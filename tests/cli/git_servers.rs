@@ -21,7 +21,9 @@ impl GitHost {
         world.write("archive.cgi", archive);
         let programs = Daemon::start(world, "exec /usr/sbin/fcgiwrap -s tcp:127.0.0.1:$PORT");
         let (home, port) = (world.path("").display().to_string(), programs.port);
-        let pass = format!("include /etc/nginx/fastcgi_params; fastcgi_pass 127.0.0.1:{port}; fastcgi_param");
+        let pass = format!(
+            "include /etc/nginx/fastcgi_params; fastcgi_pass 127.0.0.1:{port}; fastcgi_param"
+        );
         let places = format!(
             "location ~ /(info/refs|git-upload-pack)$ {{ {pass} SCRIPT_FILENAME /usr/lib/git-core/git-http-backend; \
                fastcgi_param GIT_PROJECT_ROOT {home}www; fastcgi_param GIT_HTTP_EXPORT_ALL 1; fastcgi_param PATH_INFO $uri; }} \
@@ -101,7 +103,9 @@ fn world_with_collection() -> World {
     let world = World::new();
     toolset(&world, "all/tools/r.pair");
     world.add(Package::python("all/my tools/r.other", ""));
-    for (word, more) in [("# v1", "git tag -am one v1;"), ("# fix", "git branch fix/it;"), ("# trunk", "")] {
+    for (word, more) in
+        [("# v1", "git tag -am one v1;"), ("# fix", "git branch fix/it;"), ("# trunk", "")]
+    {
         world.add(Package::python("all/tools/r.a", word));
         commit(&world, "all", more);
     }
@@ -129,7 +133,10 @@ fn an_address_from_the_browser_installs_the_addon_that_its_page_shows_with_git_a
         }
         let source = &world.gem("query r.a --json").json()["source"];
         assert_eq!((&source["commit"], &source["path"]), (&old.into(), &"tools/r.a".into()));
-        world.gem(&format!("install {}", page("/tree/trunk/my%20tools"))).succeeds().prints("r.other");
+        world
+            .gem(&format!("install {}", page("/tree/trunk/my%20tools")))
+            .succeeds()
+            .prints("r.other");
         world.gem(&format!("query {}", page("/tree/v1/tools/r.pair/r.pair.a"))).prints("r.pair 0");
         world.gem(&format!("install r.a --from {}", page("/tree/fix/it/tools"))).succeeds();
         assert_eq!(says(&world, "r.a"), "# fix");
@@ -150,7 +157,9 @@ fn without_git_the_official_branch_is_downloaded_once_and_its_commit_is_recorded
     let with_git = |script: &str| world.sh(&format!("PATH=/usr/bin; {script}")).succeeds();
     let downloads = || world.read("access.log").matches(".tar.gz").count();
 
-    world.sh("$GEM install r.a; $GEM install r.basin; $GEM search basin; $GEM upgrade; $GEM lock").succeeds();
+    world
+        .sh("$GEM install r.a; $GEM install r.basin; $GEM search basin; $GEM upgrade; $GEM lock")
+        .succeeds();
     assert_eq!((says(&world, "r.a").as_str(), downloads()), ("# for 8", 1));
     let commit = with_git("git -C official rev-parse grass8").stdout;
     assert_eq!(world.gem("query r.a --json").json()["source"]["commit"], commit.trim());
@@ -173,7 +182,10 @@ fn without_git_a_server_of_archives_alone_is_enough_and_a_submodule_is_refused_b
     world.write("www/lab/r.a/archive/other", "");
     let first = commit(&world, "r.a", archive);
     let server = Nginx::start(&world, "", "");
-    let install = format!("PATH=/nowhere $GEM install --grass none {}", server.url("lab/r.a.git"));
+    let install = format!(
+        "PATH=/nowhere $GEM install --grass none --prefix .grass8/addons {}",
+        server.url("lab/r.a.git")
+    );
     world.sh(&format!("{install}; {install}")).succeeds();
     assert_eq!(world.gem("query r.a --json").json()["source"]["commit"], first);
     assert_eq!(world.read("access.log").matches(".tar.gz HTTP/1.1\" 200").count(), 1);

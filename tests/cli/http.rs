@@ -32,7 +32,10 @@ fn a_connection_that_is_cut_at_any_point_is_made_again() {
     let framings: [fn(&[u8]) -> Vec<u8>; 3] = [
         |file| reply("200 OK\r\nETag: \"1\"", file),
         |file| {
-            let head = format!("HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n{:x}\r\n", file.len());
+            let head = format!(
+                "HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n{:x}\r\n",
+                file.len()
+            );
             [head.as_bytes(), file, b"\r\n0\r\n\r\n"].concat()
         },
         |file| [b"HTTP/1.0 200 OK\r\n\r\n", file].concat(),
@@ -53,7 +56,8 @@ fn a_download_goes_on_for_as_long_as_it_advances_and_never_joins_two_versions() 
         let start = head.split("range: bytes=").nth(1).and_then(|rest| rest.split('-').next());
         let at: usize = start.map_or(0, |at| at.parse().unwrap());
         let range = format!("bytes {at}-{}/{}", file.len() - 1, file.len());
-        let whole = reply(&format!("206 Part\r\nETag: \"1\"\r\nContent-Range: {range}"), &file[at..]);
+        let whole =
+            reply(&format!("206 Part\r\nETag: \"1\"\r\nContent-Range: {range}"), &file[at..]);
         Some(whole[..whole.len().min(1200)].to_vec())
     });
     world.gem(&format!("query {url}/t.tar.gz")).succeeds();
@@ -123,7 +127,9 @@ fn a_registrys_hashes_hold_whether_a_server_encodes_an_archive_or_only_says_so()
             let body = if as_is { file.to_vec() } else { gzip(file) };
             Some(reply("200 OK\r\nContent-Encoding: gzip", &body))
         });
-        world.sh(&format!("$GEM registry add lab {url} --key key.pub; $GEM install Terrain")).succeeds();
+        world
+            .sh(&format!("$GEM registry add lab {url} --key key.pub; $GEM install Terrain"))
+            .succeeds();
     }
 }
 
@@ -132,7 +138,8 @@ fn a_socks_proxy_is_used_and_an_unknown_kind_of_proxy_is_not_bypassed() {
     let world = world_with_archive();
     let nginx = Nginx::start(&world, "", "");
     let socks = Daemon::start(&world, "exec microsocks -i 127.0.0.1 -p $PORT -u me -P s3cret");
-    let query = |setting: String| world.sh(&format!("{setting} $GEM query {}", nginx.url("t.tar.gz")));
+    let query =
+        |setting: String| world.sh(&format!("{setting} $GEM query {}", nginx.url("t.tar.gz")));
     query(format!("all_proxy=socks5h://me:s3cret@127.0.0.1:{}", socks.port)).succeeds();
     query(format!("http_proxy=socks5://me:s3cret@127.0.0.1:{}", socks.port)).succeeds();
     query(format!("all_proxy=socks5://me:wrong@127.0.0.1:{}", socks.port))
@@ -154,8 +161,14 @@ fn netrc_gives_the_credentials_that_it_gives_curl() {
     };
     for (text, user) in [
         ("machine 127.0.0.1 password \"a \\\"b\\\\\" login me", ""),
-        ("machine other login x password y\nMACHINE 127.0.0.1\nLOGIN me\naccount a\nPassword p#q", ""),
-        ("macdef init\nmachine 127.0.0.1 login x password y\n\nmachine 127.0.0.1 login me password p", ""),
+        (
+            "machine other login x password y\nMACHINE 127.0.0.1\nLOGIN me\naccount a\nPassword p#q",
+            "",
+        ),
+        (
+            "macdef init\nmachine 127.0.0.1 login x password y\n\nmachine 127.0.0.1 login me password p",
+            "",
+        ),
         ("machine 127.0.0.1 login me password p port 22 # note\n", ""),
         ("machine 127.0.0.1 login me password p\nmachine 127.0.0.1 login you password q", "you@"),
         ("machine other login x password y\ndefault login any password p", ""),
@@ -176,8 +189,9 @@ fn after_a_redirect_a_host_gets_only_its_own_entry_of_netrc() {
         (!head.contains("authorization: Basic Yjoy")).then(|| reply("401 No", b""))
     });
     let to = second.replace("127.0.0.1", "localhost");
-    let (first, _) =
-        faulty(&world, move |_, _, _| Some(reply(&format!("302 Go\r\nLocation: {to}/t.tar.gz"), b"")));
+    let (first, _) = faulty(&world, move |_, _, _| {
+        Some(reply(&format!("302 Go\r\nLocation: {to}/t.tar.gz"), b""))
+    });
     let query = format!("query {first}/t.tar.gz");
     world.write(".netrc", "machine 127.0.0.1 login a password 1\ndefault login c password 3");
     world.refuses(&query, "401");
@@ -190,7 +204,11 @@ fn after_a_redirect_a_host_gets_only_its_own_entry_of_netrc() {
 fn one_certificate_setting_serves_downloads_git_and_pip_and_each_error_names_it() {
     let world = world_with_archive();
     world.add(Package::python("r.a", ""));
-    commit(&world, "r.a", "git clone -q --bare . ../www/a.git; git -C ../www/a.git update-server-info;");
+    commit(
+        &world,
+        "r.a",
+        "git clone -q --bare . ../www/a.git; git -C ../www/a.git update-server-info;",
+    );
     let wheel = Wheel::new("tide", "1.0").write(&world, "www/simple/tide");
     world.write("www/simple/tide/index.html", format!("<a href='{wheel}'>{wheel}</a>"));
     world.add(addon("r.b", "tide", "tide"));
@@ -204,11 +222,13 @@ fn one_certificate_setting_serves_downloads_git_and_pip_and_each_error_names_it(
         .env("PIP_CONFIG_FILE", "/dev/null")
         .env("PIP_RETRIES", "0")
         .env("PIP_INDEX_URL", &format!("{url}/simple"));
-    let specs = [format!("{url}/t.tar.gz"), format!("{url}/a.git"), "./r.b --with-python-deps".into()];
+    let specs =
+        [format!("{url}/t.tar.gz"), format!("{url}/a.git"), "./r.b --with-python-deps".into()];
     for spec in &specs {
         world.refuses(&format!("install {spec}"), "set SSL_CERT_FILE");
     }
-    let with = |file: &str, spec: &str| world.sh(&format!("SSL_CERT_FILE={file} $GEM install {spec}"));
+    let with =
+        |file: &str, spec: &str| world.sh(&format!("SSL_CERT_FILE={file} $GEM install {spec}"));
     with("absent.pem", &specs[0]).fails_with("absent.pem, and there is no such file");
     with("ca.key", &specs[1]).fails_with("ca.key, which holds no certificate");
     world.sh("openssl x509 -in ca.pem -outform der -out ca.cer").succeeds();

@@ -17,7 +17,10 @@ pub fn toolset(world: &World, folder: &str) {
         Package::empty(folder)
             .file("Makefile", top + "install: installsubdirs\n")
             .file("lib/pair_lib.py", "word = 'shared'\n")
-            .file("lib/Makefile", format!("include $(MODULE_TOPDIR)/include/Make/Other.make\n{rules}")),
+            .file(
+                "lib/Makefile",
+                format!("include $(MODULE_TOPDIR)/include/Make/Other.make\n{rules}"),
+            ),
     );
 }
 
@@ -48,13 +51,18 @@ fn every_form_of_the_same_files_gives_the_same_package() {
         world.write(&format!("kit/scripts/{tool}"), python_tool("A tool", "import helper"));
     }
     world.write("kit/scripts/helper.py", "");
-    for (folder, name) in [("set", "r.pair"), ("wrapped", "r.pair"), ("deep", "r.deep"), ("kit", "kit")] {
+    for (folder, name) in
+        [("set", "r.pair"), ("wrapped", "r.pair"), ("deep", "r.deep"), ("kit", "kit")]
+    {
         let describe = |spec: &String| {
             let found = world.gem(&format!("query {spec} --json")).succeeds().json();
             ["name", "checksum", "builder", "commands"].map(|field| found[field].to_string())
         };
         let all: Vec<_> = forms(&world, folder).iter().map(describe).collect();
-        assert!(all[0][0] == format!("{name:?}") && all.iter().all(|one| *one == all[0]), "{all:?}");
+        assert!(
+            all[0][0] == format!("{name:?}") && all.iter().all(|one| *one == all[0]),
+            "{all:?}"
+        );
     }
 }
 
@@ -67,7 +75,10 @@ fn one_tool_of_a_toolset_brings_the_library_and_an_addon_beside_it_stays_its_own
     let run = world.gem(&format!("install r.pair.a --from {url}")).succeeds();
     assert!(!run.stderr.contains("pair_lib"), "{run:?}");
     world.in_grass("r.pair.a input=x; r.pair.b input=x").succeeds().prints("shared");
-    world.gem(&format!("install r.pair r.extra --from {url}")).succeeds().prints("Installed r.extra");
+    world
+        .gem(&format!("install r.pair r.extra --from {url}"))
+        .succeeds()
+        .prints("Installed r.extra");
 }
 
 #[test]
@@ -78,7 +89,9 @@ fn a_collection_lists_its_addons_and_the_advice_works_in_every_form() {
     world.write("all/scripts/v.loose.py", python_tool("Loose", ""));
     world.write("all/scripts/v.loose.HTML", "<h2>DESCRIPTION</h2>Its own words");
     for spec in forms(&world, "all") {
-        let run = world.refuses(&format!("install {spec}"), "holds 3 addons").says("r.a  r.pair  v.loose");
+        let run = world
+            .refuses(&format!("install {spec}"), "holds 3 addons")
+            .says("r.a  r.pair  v.loose");
         let advice = run.stderr.split('`').collect::<Vec<_>>();
         let script = format!(
             "gem() {{ $GEM \"$@\"; }}; {}; {}; gem install v.loose --from {spec}; gem upgrade; gem lock; \
@@ -97,7 +110,9 @@ fn an_addon_in_a_subfolder_of_an_archive_upgrades_and_is_published_alone() {
     for version in ["1", "2"] {
         let Package { files, .. } = Package::new("Terrain", version);
         world.add(Package { folder: "lab/addon".into(), files });
-        world.sh("tar czf lab.tar.gz lab; $GEM upgrade Terrain || $GEM install lab.tar.gz").succeeds();
+        world
+            .sh("tar czf lab.tar.gz lab; $GEM upgrade Terrain || $GEM install lab.tar.gz")
+            .succeeds();
     }
     assert_eq!(world.installed(), ["Terrain 2.0.0"]);
     world.publish([Package::new("Other", "1")]);
@@ -109,9 +124,12 @@ fn an_addon_in_a_subfolder_of_an_archive_upgrades_and_is_published_alone() {
 #[test]
 fn data_that_several_scripts_share_is_installed_once() {
     let world = World::new();
-    let read = "import os\nprint(len(open(os.environ['GRASS_ADDON_BASE'] + '/etc/r.two/data/t').read()))";
+    let read =
+        "import os\nprint(len(open(os.environ['GRASS_ADDON_BASE'] + '/etc/r.two/data/t').read()))";
     let kit = Package::empty("Kit").file("name", "Kit").file("data/t", "x".repeat(70_000));
-    world.install(kit.file("r.one.py", python_tool("1", "")).file("r.two.py", python_tool("2", read)));
+    world.install(
+        kit.file("r.one.py", python_tool("1", "")).file("r.two.py", python_tool("2", read)),
+    );
     world.in_grass("r.two input=x").succeeds().prints("70000");
     assert_eq!(world.sh("find .grass8 -type f -size 70000c | wc -l").stdout.trim(), "1");
     world.sh("$GEM doctor; $GEM uninstall Kit").succeeds();
@@ -133,4 +151,28 @@ fn a_files_ending_counts_in_any_letter_case() {
         assert!(world.read(world.prefix("docs/html/r.depth.html")).contains("Its own words"));
         world.gem("uninstall r.depth").succeeds();
     }
+}
+
+#[test]
+fn a_subfolder_with_no_makefile_does_not_fail_a_toolset_that_lists_every_subfolder() {
+    let world = World::new();
+    toolset(&world, "set");
+    let top = makefile("r.pair", "SUBDIRS = $(sort $(dir $(wildcard */.)))", "Dir", "parsubdirs");
+    world.write("set/Makefile", top + "install: installsubdirs\n");
+    world.write("set/tests/data", "");
+    world.write("set/r.pair.new/notes", "");
+    world.gem("install ./set").succeeds().says("no Makefile for r.pair.new");
+    world.in_grass("r.pair.a input=x").succeeds().prints("shared");
+}
+
+#[test]
+fn a_function_of_another_grass_is_named_as_the_cause() {
+    let world = World::new();
+    world.add(Package::c("r.old", "G_open_cell_old(\"a\", \"b\");"));
+    // GCC treats such a call as an error from version 14 on.
+    let run = world.refuses(
+        "install ./r.old --options=-Werror=implicit-function-declaration",
+        "this GRASS has no function G_open_cell_old",
+    );
+    assert!(!run.stderr.contains("to let that pass"), "{run:?}");
 }

@@ -1,8 +1,6 @@
 //! Fills the cache's clone of a repository with as little as its server allows. At best that is one
 //! commit's list of files, whose content is fetched when it is first read.
 
-use std::fs;
-
 use super::error::{GitError, GitFailure};
 use super::remote::Remote;
 use crate::error::{Error, Result, bail};
@@ -80,11 +78,7 @@ impl Remote<'_> {
                 self.commit_of(&local)
             }
             Err(_) if is_commit(reference) => {
-                let mut words =
-                    vec!["origin", "+refs/heads/*:refs/heads/*", "+refs/tags/*:refs/tags/*"];
-                let is_cut = self.depth() < Depth::History && self.folder.join("shallow").exists();
-                words.extend(is_cut.then_some("--unshallow"));
-                self.fetch(&words, "")?;
+                self.fetch_history()?;
                 self.commit_of(reference)
             }
             Err(error) if is_absent(&error) => None,
@@ -112,36 +106,56 @@ impl Remote<'_> {
     }
 
     fn fetch_tip(&self, reference: &str, local: &str) -> Result<()> {
+        let refspec = format!("+{reference}:{local}");
+        self.adapting(|depth| self.fetch(&[depth.flags(), &["origin", &refspec]].concat(), ""))
+    }
+
+    fn fetch_history(&self) -> Result<()> {
+        self.adapting(|depth| {
+            let mut words =
+                vec!["origin", "+refs/heads/*:refs/heads/*", "+refs/tags/*:refs/tags/*"];
+            let is_cut = depth < Depth::History && self.folder.join("shallow").exists();
+            words.extend(is_cut.then_some("--unshallow"));
+            self.fetch(&words, "")
+        })
+    }
+
+    /// Runs `fetch` until the clone suits the server.
+    fn adapting(&self, fetch: impl Fn(Depth) -> Result<()>) -> Result<()> {
         if self.depth() < Depth::History && self.bundle().is_some() {
-            self.start_over(Depth::History)?;
+            self.start_over(Depth::History, self.server_has_sha256()?)?;
         }
-        let (refspec, mut has_new_format) = (format!("+{reference}:{local}"), false);
+        let mut has_new_format = false;
         loop {
             let depth = self.depth();
-            let Err(error) = self.fetch(&[depth.flags(), &["origin", &refspec]].concat(), "")
-            else {
-                return Ok(());
-            };
-            self.start_over(match GitFailure::in_error(&error) {
-                Some(GitFailure::FilterRefused) if depth < Depth::Commit => Depth::Commit,
-                Some(GitFailure::ShallowRefused) if depth < Depth::History => Depth::History,
+            let Err(error) = fetch(depth) else { return Ok(()) };
+            match GitFailure::in_error(&error) {
+                Some(GitFailure::FilterRefused) if depth < Depth::Commit => {
+                    self.start_over(Depth::Commit, self.has_sha256())?
+                }
+                Some(GitFailure::ShallowRefused) if depth < Depth::History => {
+                    self.start_over(Depth::History, self.server_has_sha256()?)?
+                }
                 Some(GitFailure::OtherObjectFormat) if !has_new_format => {
                     has_new_format = true;
-                    depth
+                    self.start_over(depth, !self.has_sha256())?
                 }
                 _ => return Err(error),
-            })?;
+            }
         }
+    }
+
+    /// A bundle or a plain web server does not tell git its hash function before a fetch.
+    fn server_has_sha256(&self) -> Result<bool> {
+        Ok(self.branches()?.first().is_some_and(|(commit, _)| commit.len() == 64))
     }
 
     /// Makes a new clone that suits the server. An attempt to get less marks the old one as
     /// partial, after which git would ask that server for missing objects without end.
-    fn start_over(&self, depth: Depth) -> Result<()> {
-        let is_sha256 = self.branches()?.first().is_some_and(|(commit, _)| commit.len() == 64);
-        let config = fs::read_to_string(self.folder.join("config")).unwrap_or_default();
+    fn start_over(&self, depth: Depth, is_sha256: bool) -> Result<()> {
         let mut words = vec!["init", "--quiet", "--bare", "--template="];
         // A git that knows only SHA-1 does not know this option.
-        if is_sha256 || config.contains("sha256") {
+        if is_sha256 || self.has_sha256() {
             words.push(if is_sha256 { "--object-format=sha256" } else { "--object-format=sha1" });
         }
         disk::remove(&self.folder)?;
@@ -157,7 +171,7 @@ impl Remote<'_> {
             match self.fetch(&["--filter=blob:none", "--stdin", "origin"], &(ids.join("\n") + "\n"))
             {
                 Err(error) if GitFailure::in_error(&error) == Some(GitFailure::HashRefused) => {
-                    self.start_over(Depth::Commit)?
+                    self.start_over(Depth::Commit, self.has_sha256())?
                 }
                 other => return other,
             }

@@ -31,7 +31,8 @@ impl Pointer {
     /// The file in the cache that has the content for `path`.
     pub(super) fn fetch(&self, snapshot: &Snapshot, path: &str) -> Result<PathBuf> {
         let (Self { sha256, size }, remote) = (self, &snapshot.remote);
-        let storage = remote.folder.join("lfs");
+        let chosen = remote.run(&["config", "lfs.storage"], "").unwrap_or_else(|_| "lfs".into());
+        let storage = remote.folder.join(chosen.trim_end());
         let file = storage.join(format!("objects/{}/{}/{sha256}", &sha256[..2], &sha256[2..4]));
         let is_right = || hash::content(&file).is_ok_and(|found| found == *sha256);
         if is_right() {
@@ -46,7 +47,6 @@ impl Pointer {
         let fixed = ["lfs.fetchinclude=", "lfs.fetchexclude=", "lfs.skipdownloaderrors=false"];
         let settings: Vec<String> = server
             .map(|(key, url)| format!("{key}={url}"))
-            .chain([format!("lfs.storage={}", storage.display())])
             .chain(fixed.map(str::to_owned))
             .collect();
         let mut words: Vec<&str> = settings.iter().flat_map(|setting| ["-c", setting]).collect();
@@ -62,7 +62,11 @@ impl Pointer {
         command.env_remove("GIT_LFS_SKIP_SMUDGE").env_remove("GIT_LFS_SKIP_DOWNLOAD_ERRORS");
         command.current_dir(&remote.folder).stdout(Stdio::null());
         disk::remove(&file)?;
-        remote.outcome(process::errors(&mut command, Remote::limits()?)?)?;
+        let mut output = process::errors(&mut command, Remote::limits()?)?;
+        // What follows is advice for a work tree.
+        let end = memchr::memmem::find(&output.stderr, b"Errors logged to");
+        output.stderr.truncate(end.unwrap_or(usize::MAX));
+        remote.outcome(output)?;
         if is_right() { Ok(file) } else { bail!(GitError::LfsWrongContent) }
     }
 }

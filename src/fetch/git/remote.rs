@@ -14,7 +14,7 @@ use crate::fetch::error::FetchError;
 use crate::fetch::fetcher::Fetcher;
 use crate::fetch::{certificates, spec};
 use crate::report::redact;
-use crate::sys::{Limits, Lock, hash, limits, os, process};
+use crate::sys::{Limits, Lock, disk, hash, limits, os, process};
 
 const ATTEMPTS: u32 = 3;
 
@@ -57,7 +57,15 @@ impl<'a> Remote<'a> {
         let _progress = self.fetcher.reporter.begin(&format!("Fetching {}", self.shown()), None);
         let verbosity = if self.needs_silence_limit() { "--progress" } else { "--quiet" };
         let fetch = ["fetch", verbosity, "--no-tags", "--no-write-fetch-head", "--update-shallow"];
-        self.ask(&[&fetch[..], &["--recurse-submodules=no"], words].concat(), input).map(drop)
+        let mut words = [&fetch[..], &["--recurse-submodules=no"], words].concat();
+        // Asked for hashes alone, git 2.39 lists no refs, and then takes the server for one of SHA-1.
+        words.extend(self.has_sha256().then_some("refs/gem/none/*:refs/gem/none/*"));
+        self.ask(&words, input).map(drop)
+    }
+
+    /// Whether the clone names its objects by SHA-256, and not by SHA-1.
+    pub fn has_sha256(&self) -> bool {
+        disk::contains(&self.folder.join("config"), b"sha256")
     }
 
     /// Each branch's commit and name.

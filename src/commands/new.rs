@@ -70,9 +70,11 @@ fn create(context: &Context, folder: &Path, language: Language) -> Result<Create
     let fill = |text: &str| {
         values.iter().fold(text.to_owned(), |text, (key, value)| text.replace(key, value))
     };
+    // A tool in Rust works without GRASS, and so must its tests on a machine that has none.
+    let has_pytest = language != Language::Rust || context.grass.is_some();
     let files: Vec<(String, String)> = embedded::under("skeleton/all")
         .chain(embedded::under(skeleton))
-        .chain(embedded::under("skeleton/testsuite").filter(|_| language != Language::Rust))
+        .chain(embedded::under("skeleton/pytest").filter(|_| has_pytest))
         .map(|(path, bytes)| {
             let path = path.strip_suffix(".in").unwrap_or(path).replace("gitignore", ".gitignore");
             (fill(&path), fill(&String::from_utf8_lossy(bytes)))

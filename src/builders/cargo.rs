@@ -72,22 +72,23 @@ impl Builder for CargoBuilder {
     }
 }
 
-/// Runs `cargo test`, in the environment that `prepare` sets, and counts the tests that passed.
-pub fn test(context: &BuildContext, prepare: &dyn Fn(&mut Command)) -> Result<u64> {
+/// Runs `cargo test`, in the environment that `prepare` sets, and hands over each line of output.
+pub fn test(
+    context: &BuildContext,
+    prepare: &dyn Fn(&mut Command),
+    mut on_line: impl FnMut(&str),
+) -> Result<()> {
     Error::heading(BuildError::CannotTest).fail_if_any(CargoBuilder.missing(context))?;
     let workspace = Workspace::open(context)?;
     let mut log = Log::start(context, "Testing")?;
     workspace.clean(&mut log)?;
     let mut command = workspace.cargo("test");
     prepare(command.args(["--release", "--workspace", "--no-fail-fast"]));
-    let mut passed = 0;
-    let count = |line: &str| {
-        let number = line.strip_prefix("test result: ok. ").and_then(|rest| rest.split(' ').next());
-        passed += number.and_then(|number| number.parse::<u64>().ok()).unwrap_or(0);
+    let watch = |line: &str| {
+        on_line(line);
         false
     };
-    log.run("cargo test", command, count, errors)?;
-    Ok(passed)
+    log.run("cargo test", command, watch, errors)
 }
 
 /// From the first error or failed test on: warnings and progress come before it.

@@ -152,8 +152,3 @@ impl<'a> Log<'a> {
         .details(shown.iter().take(MOST_SHOWN).map(|line| format!("  {line}")))
     }
 }
-
-/// Runs one of a package's tests, with its output in a log.
-pub fn run_test(context: &BuildContext, name: &str, command: Command) -> Result<()> {
-    Log::start(context, "Testing")?.run(name, command, |_| false, |_| Vec::new())
-}

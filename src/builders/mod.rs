@@ -17,7 +17,7 @@ pub mod environment;
 mod finish;
 mod library;
 mod light_copy;
-pub mod log;
+mod log;
 mod make;
 mod make_rules;
 mod prebuilt;

@@ -13,7 +13,7 @@ pub struct Options {
     /// The addon folder [default: GRASS_ADDON_BASE, else GRASS's own]
     #[arg(long, global = true, value_name = "DIR")]
     pub prefix: Option<PathBuf>,
-    /// The GRASS: its folder, launcher or conda environment, or `none` [default: the running one, else the one on PATH]
+    /// The GRASS: its folder, launcher or conda environment, or `none`; `test` takes several [default: the running one, else the one on PATH]
     #[arg(
         short,
         long,
@@ -22,7 +22,7 @@ pub struct Options {
         env = "GRASS_GEM_GRASS",
         hide_env = true
     )]
-    pub grass: Option<PathBuf>,
+    pub grass: Vec<PathBuf>,
     /// Print the result as JSON
     #[arg(long, global = true)]
     pub json: bool,

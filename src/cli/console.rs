@@ -133,6 +133,10 @@ impl Console {
         self
     }
 
+    pub fn is_json(&self) -> bool {
+        self.json
+    }
+
     pub fn is_dry_run(&self) -> bool {
         self.dry_run
     }

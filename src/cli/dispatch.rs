@@ -1,5 +1,6 @@
 //! The list of commands, and the start and end of the program.
 
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
@@ -142,6 +143,10 @@ fn run_as_called() -> ExitCode {
         Ok(arguments) => arguments,
         Err(error) => return wrong_usage(&error),
     };
+    if arguments.options.grass.len() > 1 && !matches!(arguments.command, Command::Test(_)) {
+        let message = "only `test` takes --grass more than once";
+        return wrong_usage(&root().error(clap::error::ErrorKind::ArgumentConflict, message));
+    }
     // A plain listing has nothing to tidy up after a signal, and is faster without that thread.
     if !matches!(&arguments.command, Command::Query(query) if query.only_lists()) {
         interrupt::watch();
@@ -172,11 +177,17 @@ fn wrong_usage(error: &clap::Error) -> ExitCode {
 fn dispatch(CommandLine { command, options }: &CommandLine, console: &Console) -> Result<()> {
     let Options { dry_run, force, offline, verbose, .. } = *options;
     let mode = Mode { dry_run, force, offline, verbose };
-    let context =
-        &Context::new(options.prefix.as_deref(), options.grass.as_deref(), mode, console)?;
-    if command.depends_on_grass() && !options.quiet {
-        context.note_chosen_grass();
+    let open = |grass: Option<&Path>| {
+        let context = Context::new(options.prefix.as_deref(), grass, mode, console)?;
+        if command.depends_on_grass() && !options.quiet {
+            context.note_chosen_grass();
+        }
+        Ok(context)
+    };
+    if let Command::Test(arguments) = command {
+        return test::run(arguments, &options.grass, open, console);
     }
+    let context = &open(options.grass.first().map(PathBuf::as_path))?;
     match command {
         Command::Install(arguments) => install::run(arguments, context, console),
         Command::Uninstall(arguments) => uninstall::run(arguments, context, console),
@@ -202,7 +213,8 @@ fn dispatch(CommandLine { command, options }: &CommandLine, console: &Console) -
         Command::Env(arguments) => env::run(arguments, context, console),
         Command::Restore => restore::run(context, console),
         Command::New(arguments) => new::run(arguments, context, console),
-        Command::Test(arguments) => test::run(arguments, context, console),
+        // This one opens a context for each GRASS, above.
+        Command::Test(_) => Ok(()),
         Command::Pack(arguments) => pack::run(arguments, context, console),
         Command::Clean(arguments) => clean::run(arguments, context, console),
         Command::Completions(arguments) => completions::run(arguments, console),

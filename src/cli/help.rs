@@ -57,6 +57,8 @@ pub const EXAMPLES: &str = "\
     new r.depth --lang python
     new Terrain --lang rust
     test ./Terrain
+    test ./r.depth --project ~/grassdata/nc_spm_08 # with sample data
+    test ./r.depth --grass grass84 --grass grass85 --junit report.xml
     pack ./Terrain
     pack ./Terrain --prebuilt # for users with no compiler
     publish ./Terrain --to public --key lab.key

@@ -27,8 +27,6 @@ pub mod search;
 mod sharing;
 pub mod sync;
 pub mod test;
-pub mod test_report;
-mod test_suites;
 pub mod uninstall;
 pub mod upgrade;
 

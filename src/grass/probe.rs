@@ -77,6 +77,20 @@ impl Prober<'_> {
 
     /// Asks the `chosen` tools of `records`, and notes their answers in them.
     pub fn ask(&self, records: &mut [Record], chosen: impl Fn(&Tool) -> bool) -> Result<()> {
+        self.ask_tools(records, chosen, false)
+    }
+
+    /// Asks all tools, and runs even the scripts that plainly reach the parser.
+    pub fn start_all(&self, records: &mut [Record]) -> Result<()> {
+        self.ask_tools(records, |_| true, true)
+    }
+
+    fn ask_tools(
+        &self,
+        records: &mut [Record],
+        chosen: impl Fn(&Tool) -> bool,
+        runs_all: bool,
+    ) -> Result<()> {
         let mut tools: Vec<(&Record, &Tool)> = Vec::new();
         for record in records.iter() {
             tools
@@ -93,7 +107,7 @@ impl Prober<'_> {
             (ScratchProject::create(scratch.path())?, mirror_home(scratch.path())?);
         let answers = parallel::map(&tools, parallel::cores(), |(record, tool)| {
             let file = self.file_of(tool);
-            let mut command = self.command(record, &file, &project)?;
+            let mut command = self.command(record, &file, &project, runs_all)?;
             let output = process::capture(command.env("HOME", &home), TIME_LIMIT);
             let answer = answer::check(&output.map_err(|error| error.to_string())?);
             answer.map_err(|why| why + self.remedy(record, &file))
@@ -133,14 +147,14 @@ impl Prober<'_> {
         &self,
         record: &Record,
         file: &Path,
-
         project: &ScratchProject,
+        runs_all: bool,
     ) -> Result<Command, String> {
         let is_prebuilt = record.builder == Kind::Prebuilt(String::new()).builder();
         let script = starts_with(file, b"#!").then(|| fs::read(file).unwrap_or_default());
         let script = script.as_deref().map(String::from_utf8_lossy);
         let has_header = script.as_ref().map(|text| !script::header(text).is_empty());
-        let is_plain = script.is_some_and(|text| is_plain(&text));
+        let is_plain = !runs_all && script.is_some_and(|text| is_plain(&text));
         let ask = |program: &Path, script| {
             interface_command(program, script, self.grass, &self.prefixes, project)
         };

@@ -8,6 +8,8 @@ use crate::sys::{System, SystemPackage, process};
 
 const PIP: SystemPackage =
     SystemPackage { debian: "python3-pip", fedora: "python3-pip", conda: "pip" };
+const PYTEST: SystemPackage =
+    SystemPackage { debian: "python3-pytest", fedora: "python3-pytest", conda: "pytest" };
 
 impl Host {
     fn is_virtual(&self) -> bool {
@@ -35,6 +37,16 @@ impl Host {
                 format!("run {}, and then {ensure}", system.install_command("python3-venv"))
             }
             _ => format!("run {ensure}"),
+        }
+    }
+
+    pub fn how_to_get_pytest(&self) -> String {
+        let (system, with_pip) =
+            (self.system(), format!("`{} -m pip install pytest`", self.python()));
+        match system.lacking(PYTEST).filter(|_| !self.is_virtual()) {
+            Some(name) => format!("run {}", system.install_command(name)),
+            None if self.has_module("pip") => format!("run {with_pip}"),
+            None => format!("{}, and then {with_pip}", self.how_to_get_pip()),
         }
     }
 

@@ -52,6 +52,11 @@ pub fn max_time() -> Result<Duration> {
     limit("GRASS_GEM_MAX_SECONDS", 6 * 3600).map(Duration::from_secs)
 }
 
+/// The time of one file of tests. It is short enough that a test which hangs is noticed.
+pub fn max_test_time() -> Result<Duration> {
+    limit("GRASS_GEM_MAX_SECONDS", 600).map(Duration::from_secs)
+}
+
 /// How long a server may stay silent.
 pub fn timeout() -> Result<Duration> {
     let Ok(text) = env::var("GRASS_GEM_TIMEOUT") else { return Ok(Duration::from_secs(30)) };

@@ -39,11 +39,31 @@ pub fn prepended(variable: &str, first: impl IntoIterator<Item = PathBuf>) -> Os
 
 /// Runs `command` to its end, handing over each line of both output streams. What it leaves
 /// running in the background goes on, and is not waited for.
-pub fn stream(mut command: Command, mut on_line: impl FnMut(&str)) -> Result<ExitStatus> {
+pub fn stream(command: Command, on_line: impl FnMut(&str)) -> Result<ExitStatus> {
+    stream_lines(command, Limits::lengthy()?, on_line)?.1
+}
+
+/// Like [`stream`], but the command is stopped after `time`, and so is anything that it leaves
+/// running.
+pub fn stream_within(
+    command: Command,
+    time: Duration,
+    on_line: impl FnMut(&str),
+) -> Result<ExitStatus> {
+    let (running, status) = stream_lines(command, Limits { time, ..Limits::lengthy()? }, on_line)?;
+    running.stop_leftovers();
+    status
+}
+
+fn stream_lines(
+    mut command: Command,
+    limits: Limits,
+    mut on_line: impl FnMut(&str),
+) -> Result<(Supervised, Result<ExitStatus>)> {
     let (reader, writer) = io::pipe().failed_to("run", command.get_program())?;
     let copy = writer.try_clone().failed_to("run", command.get_program())?;
     command.stdin(Stdio::null()).stdout(copy).stderr(writer);
-    let mut running = Supervised::start(&mut command, Limits::lengthy()?)?;
+    let mut running = Supervised::start(&mut command, limits)?;
     // The command holds the pipe's writing ends.
     drop(command);
     let mut line = Vec::new();
@@ -62,7 +82,7 @@ pub fn stream(mut command: Command, mut on_line: impl FnMut(&str)) -> Result<Exi
     if !line.is_empty() {
         finish_line(&mut line);
     }
-    status
+    Ok((running, status))
 }
 
 /// Runs `command` with no input and collects its output. After `limit` it is stopped, and so is

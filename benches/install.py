@@ -15,7 +15,6 @@ def new_addon(session: Session, gem: str, name: str, language: str) -> Path:
     """Make an addon that both programs can install."""
     folder = session.home / name
     session.run([gem, "new", str(folder), "--lang", language])
-    (folder / f"{name}.md").rename(folder / f"{name}.html")
     return folder
 
 

@@ -1,4 +1,4 @@
-use crate::package::Package;
+use crate::package::{Package, makefile, python_tool};
 use crate::world::World;
 
 #[test]
@@ -67,7 +67,7 @@ fn clean_removes_build_output_and_only_inside_a_package() {
 }
 
 #[test]
-fn new_python_and_c_packages_pass_their_testsuite_and_a_wrong_result_fails_it() {
+fn new_python_and_c_packages_pass_their_test_and_a_wrong_result_fails_it() {
     let world = World::new();
     for (language, source, right) in
         [("python", "r.python.py", "max(0.0"), ("c", "main.c", "level ? 0")]
@@ -76,10 +76,103 @@ fn new_python_and_c_packages_pass_their_testsuite_and_a_wrong_result_fails_it() 
         let run = world
             .gem(&format!("test {language}"))
             .succeeds()
-            .prints("testsuite/test_depth.py passed");
+            .prints("tests/test_depth.py passed: 1 test ran");
         assert!(!run.stdout.contains("warning"), "{run:?}");
         let source = format!("{language}/{source}");
         world.write(&source, world.read(&source).replace(right, &right.replacen('0', "1", 1)));
         world.refuses(&format!("test {language}"), "has 1 fault").prints("AssertionError");
     }
+}
+
+#[test]
+fn new_packages_build_from_either_build_file_and_plain_pytest_runs_their_test() {
+    let world = World::with_cargo().env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0");
+    world.write(".grass8/addons/addons_paths.json", r#"{"tree":[]}"#);
+    for language in ["python", "c", "rust"] {
+        let tool = format!("r.{language}");
+        world.gem(&format!("new {tool} --lang {language}")).succeeds();
+        let pytest = format!("env -u GISRC python3 -m pytest {tool}/tests");
+        world
+            .in_grass(&format!("g.extension {tool} url=$HOME/{tool}; {pytest}"))
+            .succeeds()
+            .prints("1 passed");
+    }
+    // A command that gem does not know makes it run cmake.
+    for tool in ["r.python", "r.c"] {
+        world.sh(&format!("rm {tool}/Makefile; $GEM test ./{tool}; echo 'message(done)' >> {tool}/CMakeLists.txt")).succeeds();
+        assert_eq!(world.gem(&format!("query ./{tool} --json")).json()["builder"], "cmake");
+        world.gem(&format!("test ./{tool}")).succeeds().prints("1 test ran");
+    }
+    let cmake =
+        "cd r.rust; cmake -B build; cmake --build build; cmake --install build --prefix made";
+    world.sh(&format!("{cmake}; made/bin/r.rust --help")).succeeds();
+}
+
+#[test]
+fn test_fails_a_script_that_cannot_work_although_its_header_is_good() {
+    let world = World::new();
+    let before_parser = |code: &str| {
+        python_tool("Greets", "").replace("gs.parser()", &format!("{code}\ngs.parser()"))
+    };
+    let with_library = makefile("r.hi", "ETCFILES = lib", "Script", "script");
+    let in_main = |code: &str| python_tool("Greets", &format!("def main():\n    {code}\nmain()"));
+    let uses_library = in_main("gs.utils.set_path('r.hi')\n    from lib import greet");
+    for (files, message) in [
+        (vec![("r.hi.py", before_parser("from os import path,"))], "r.hi.py:10: SyntaxError"),
+        (vec![("r.hi.py", before_parser("from os import nothing"))], "r.hi does not describe"),
+        (vec![("r.hi.py", in_main("import absent_module"))], "absent_module"),
+        (vec![("r.hi.py", in_main("from grass.script import nothing"))], "nothing"),
+        (vec![("r.hi.py", in_main("import os.nothing"))], "No module named 'os.nothing'"),
+        (vec![("r.hi.py", in_main("print(os.getcwd())"))], "r.hi.py:12: os is neither imported"),
+        (
+            vec![("r.hi.py", uses_library.clone()), ("lib.py", "greet = 1".into())],
+            "must install it",
+        ),
+        (
+            vec![
+                ("r.hi.py", uses_library.clone()),
+                ("lib.py", String::new()),
+                ("Makefile", with_library.clone()),
+            ],
+            "cannot import name 'greet'",
+        ),
+        (
+            vec![("lib.py", "print 'old'".into()), ("Makefile", with_library.clone())],
+            "lib.py:1: SyntaxError",
+        ),
+        (vec![("step.sh", "#!/bin/sh\nall=(a b)\n".into())], "step.sh: 2: Syntax error"),
+        (vec![("step", "#!/usr/bin/env bash\nif then\n".into())], "step: line 2: syntax error"),
+    ] {
+        world.sh("rm -rf r.hi").succeeds();
+        world.add(
+            files
+                .iter()
+                .fold(Package::python("r.hi", ""), |one, (name, text)| one.file(name, text)),
+        );
+        world.gem("test ./r.hi").fails_with("fault").prints(message);
+    }
+
+    let guarded = "\ntry:\n    import absent_module\nexcept ImportError:\n    pass\nif not gs:\n    unicode('a')\n";
+    world.sh("rm -r r.hi").succeeds();
+    let package = Package::python("r.hi", "")
+        .file("r.hi.py", uses_library + guarded)
+        .file("lib.py", "greet = 1")
+        .file("Makefile", with_library)
+        .file("step.sh", "#!/usr/bin/env bash\r\nall=(a b)\r\nif true; then\r\n:\r\nfi\r\n")
+        .file("examples/old.py", "print 'old'");
+    let run = world.gem(&format!("test ./{}", world.add(package))).succeeds();
+    run.prints("warning  scripts    examples/old.py:1").prints("unicode is neither imported");
+}
+
+#[test]
+fn test_starts_the_installed_binary_although_an_earlier_build_described_it() {
+    let world = World::new();
+    let starts = "#include <stdlib.h>\n__attribute__((constructor)) static void start(void) { if (getenv(\"BREAK\")) abort(); }\n";
+    world.add(Package::c("r.count", "").file("start.c", starts));
+    world.gem("test ./r.count").succeeds();
+    world
+        .env("BREAK", "1")
+        .gem("test ./r.count")
+        .fails_with("1 fault")
+        .prints("r.count does not describe");
 }

@@ -53,6 +53,7 @@ mod site;
 mod snapshots;
 mod sources;
 mod store;
+mod suites;
 mod summary;
 mod terminal;
 mod transfers;

@@ -47,7 +47,11 @@ fn a_new_package_passes_its_test_and_reuses_compiled_dependencies() {
     world.write("MyTool/uncached", world.path("").to_str().unwrap());
     let compiled = world.gem("install MyTool --verbose").succeeds().stderr;
     assert_eq!(compiled.matches("Compiling").count(), 1, "{compiled}");
-    let run = world.gem("test MyTool").succeeds().prints("cargo test: ");
+    let run = world
+        .gem("test MyTool")
+        .succeeds()
+        .prints("cargo test passed: 1 test ran")
+        .prints("tests/test_depth.py passed");
     assert!(!run.stdout.contains("warning"), "{run:?}");
     world.sh("cd MyTool; cargo metadata --no-deps --format-version 1").succeeds();
     let session = "g.region n=1 s=0 w=0 e=4 res=1; r.mapcalc 'a = if(col() == 2, null(), col())'

@@ -35,9 +35,9 @@ pub fn syntax_fault(shell: &str, folder: &Path, name: &str) -> Result<Option<Str
 /// Whether a line from `sh -x` shows a command that can test something.
 pub fn is_traced_work(line: &str) -> bool {
     const IDLE: [&str; 9] = [":", "cd", "echo", "exit", "export", "printf", "set", "trap", "true"];
-    let Some((_, command)) = line.split_once(['+']) else { return false };
+    let Some((_, command)) = line.split_once("+ ") else { return false };
     // A script that stops the trace may do anything afterwards.
-    let mut words = command.trim_start_matches('+').split_whitespace();
+    let mut words = command.split_whitespace();
     command.contains("set +x")
         || words.find(|word| !word.contains('=')).is_some_and(|word| !IDLE.contains(&word))
 }

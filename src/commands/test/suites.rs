@@ -139,7 +139,7 @@ impl<'a> Suites<'a> {
             self.execute(file, command, |line| has_worked |= shell::is_traced_work(line));
         let events = match file.runner {
             Runner::Gunittest | Runner::Pytest => {
-                let text = fs::read_to_string(&records).unwrap_or_default();
+                let text = self.shortened(&fs::read_to_string(&records).unwrap_or_default());
                 text.lines().filter_map(|line| serde_json::from_str(line).ok()).collect()
             }
             _ if !ending.as_ref().is_ok_and(ExitStatus::success) => {
@@ -165,7 +165,7 @@ impl<'a> Suites<'a> {
                 let text = self.session.build.package.files.text(file.path).unwrap_or_default();
                 // GRASS's own runner gives these options too.
                 let mut command = Command::new(shell::shell_of(&text).unwrap_or("sh"));
-                command.args(["-e", "-x"]).arg(&path).env_remove("PS4");
+                command.args(["-e", "-x"]).arg(&path).env("PS4", "+ ");
                 command
             }
             Runner::Gunittest | Runner::Pytest => {
@@ -205,7 +205,7 @@ impl<'a> Suites<'a> {
         let ending = limit.and_then(|limit| {
             process::stream_within(command, limit, |line| {
                 on_line(line);
-                let line = redact::text(line);
+                let line = self.shortened(&redact::text(line));
                 let _ = log.write_all(format!("{line}\n").as_bytes());
                 reporter.detail(&line);
                 output.push(&line);
@@ -219,6 +219,11 @@ impl<'a> Suites<'a> {
             _ => error,
         });
         (ending, output.last(LINES_KEPT))
+    }
+
+    /// The text with paths from the package's top, because the copy is gone when the user reads it.
+    fn shortened(&self, text: &str) -> String {
+        text.replace(&format!("{}/", self.source.display()), "")
     }
 
     fn advice(&self, output: &[String]) -> Vec<String> {

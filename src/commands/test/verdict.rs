@@ -53,11 +53,12 @@ pub fn judge(file: &TestFile, trace: Trace, report: &mut Report) {
         Err(error) => error.full_text(),
     };
     let details = format!("{how}\n{last_output}");
+    // A script has no other way to say that its test failed.
+    let is_script = matches!(file.runner, Runner::Shell | Runner::Program);
+    let outcome = if is_script && ending.is_ok() { Outcome::Failed } else { Outcome::Error };
     let reason = how.lines().next().unwrap_or("");
-    let stopped = |name: &String| Case {
-        details: details.clone(),
-        ..Case::new(name, Outcome::Error, reason)
-    };
+    let stopped =
+        |name: &String| Case { details: details.clone(), ..Case::new(name, outcome, reason) };
     cases.extend(unfinished.iter().map(stopped));
 
     let tests = Counts::of(&cases);

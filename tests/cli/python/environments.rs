@@ -199,7 +199,9 @@ fn one_setting_makes_pip_the_default_also_for_g_gem_and_doctor() {
 fn a_packages_tests_run_in_its_environment() {
     let world = world();
     Wheel::new("kit", "1.0").publish(&world);
-    world.add(addon("r.a", "kit", "kit").file("testsuite/test_a.py", "import kit"));
+    world.add(
+        addon("r.a", "kit", "kit").file("testsuite/test_a.py", "def test_a():\n    import kit"),
+    );
     world.gem("test ./r.a").fails_with("fault");
     world.gem("test ./r.a --with-python-deps").succeeds().prints("test_a.py passed");
     assert!(!has_shared_files(&world));

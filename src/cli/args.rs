@@ -13,7 +13,7 @@ pub struct Options {
     /// The addon folder [default: GRASS_ADDON_BASE, else GRASS's own]
     #[arg(long, global = true, value_name = "DIR")]
     pub prefix: Option<PathBuf>,
-    /// The GRASS: its folder, launcher or conda environment, or `none`; `test` takes several [default: the running one, else the one on PATH]
+    /// The GRASS: its folder, launcher or conda environment, or `none` [default: the running one, else the one on PATH]
     #[arg(
         short,
         long,

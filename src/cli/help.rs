@@ -58,7 +58,8 @@ pub const EXAMPLES: &str = "\
     new Terrain --lang rust
     test ./Terrain
     test ./r.depth --project ~/grassdata/nc_spm_08 # with sample data
-    test ./r.depth --grass grass84 --grass grass85 --junit report.xml
+    test ./r.depth --grass grass84 --grass grass85 # in each of them
+    test ./r.depth --junit report.xml # for a CI service
     pack ./Terrain
     pack ./Terrain --prebuilt # for users with no compiler
     publish ./Terrain --to public --key lab.key

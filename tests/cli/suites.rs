@@ -53,7 +53,11 @@ fn each_kind_of_file_runs_once_with_its_runner_in_either_folder_and_helpers_do_n
     for folder in ["tests", "testsuite"] {
         for (name, text) in [
             ("test_main.py", cases(&[starts, reads, "self.skipTest('later')"]) + MAIN),
-            ("test_bare.py", cases(&["import helpers, os; os.remove('data/a')"])),
+            (
+                "test_bare.py",
+                cases(&["import helpers, os; os.remove(test_path('a'))"])
+                    + "def test_path(name):\n    return 'data/' + name\n",
+            ),
             ("values_test.py", with_data.clone()),
             ("test_mixed.py", cases(&[starts]) + "def test_function():\n    pass\n"),
             ("test_shell.sh", "#!/bin/bash\n. ./common.sh\n[[ $(r.hi --q) = hello ]]\n".into()),
@@ -98,6 +102,7 @@ fn a_file_in_which_no_test_ran_or_one_failed_is_no_pass_whatever_its_status() {
             "pytest error 0/0/1",
         ),
         ("check.py", "print('fine')".into(), "gunittest error 0/0/0"),
+        ("misnamed.py", cases(&["pass"]).replace("test_0", "check"), "gunittest error 0/0/0"),
         ("test_bare.py", cases(&["pass", "self.fail()"]), "gunittest error 2/1/0"),
         ("test_class.py", cases(&["pass"]) + broken_class + MAIN, "gunittest error 0/0/0"),
         (
@@ -127,7 +132,7 @@ fn a_file_in_which_no_test_ran_or_one_failed_is_no_pass_whatever_its_status() {
         package.file(&format!("testsuite/{name}"), text)
     };
     world.add(all.iter().fold(addon(), add).file("test_stray.py", "def test_a(): pass"));
-    let report = world.gem("test ./r.hi --json").fails_with("has 14 faults").json();
+    let report = world.gem("test ./r.hi --json").fails_with("has 15 faults").json();
     assert_eq!(files(&report), all.map(|(name, _, result)| format!("testsuite/{name} {result}")));
     world
         .gem("test ./r.hi")

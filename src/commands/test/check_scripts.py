@@ -1,13 +1,20 @@
-"""Compile the Python files that the arguments name, and look for names that they never define.
+"""Find the faults of Python scripts that their start does not show.
 
-Each finding is printed as one line of JSON: the file's position among the arguments, the line, the
-message, and whether the file is sure to fail. No file is run.
+`compile FILE...` compiles the files and looks for names that they never define. It runs none.
+
+`import SCRIPT OWN FOLDER...` tries the imports of an installed script, most of which come after
+`parser()`. OWN has the names of the package's modules, joined by commas, and the folders hold those
+that are installed.
+
+Each finding is one line of JSON: the file's position among the files, the line, the message, and
+whether the file is sure to fail.
 """
 
 import ast
 import builtins
 import importlib.util
 import json
+import os
 import symtable
 import sys
 import warnings
@@ -15,7 +22,50 @@ from collections.abc import Iterator
 
 # GRASS's library adds `_` to the built-in names.
 PREDEFINED = {*dir(builtins), "_", "WindowsError"}
-DYNAMIC = {"exec", "globals", "locals", "vars", "builtins", "__builtins__"}
+# A file with one of these may define names, or do without them, in ways that its text hides.
+DYNAMIC = {"*", "NameError", "exec", "globals", "locals", "vars", "builtins"}
+
+
+def is_main_block(node: ast.AST) -> bool:
+    """Whether the node is `if __name__ == "__main__"`."""
+    test = ast.dump(node.test) if isinstance(node, ast.If) else ""
+    return "'__main__'" in test and "[Eq()]" in test
+
+
+def until_exit(body: "list[ast.stmt]") -> "Iterator[ast.stmt]":
+    """The statements up to the first that is likely to end the function or the program."""
+    for node in body:
+        yield node
+        called = getattr(getattr(node, "value", None), "func", None)
+        ends = getattr(called, "attr", "") in ("exit", "fatal")
+        if ends or is_main_block(node) or isinstance(node, (ast.Return, ast.Raise)):
+            return
+
+
+def always_reached(tree: ast.Module) -> "Iterator[ast.AST]":
+    """The nodes that are in no branch, loop or `try`, in the file and in the functions so called."""
+    functions = {one.name: one for one in tree.body if isinstance(one, ast.FunctionDef)}
+    queue: list[ast.AST] = list(until_exit(tree.body))
+    while queue:
+        node = queue.pop()
+        yield node
+        if isinstance(node, ast.If) and is_main_block(node):
+            queue.extend(until_exit(node.body))
+        elif isinstance(node, (ast.If, ast.IfExp, ast.While, ast.Assert)):
+            queue.append(node.test)
+        elif isinstance(node, ast.For):
+            queue.append(node.iter)
+        elif isinstance(node, ast.BoolOp):
+            queue.append(node.values[0])
+        elif isinstance(node, ast.AnnAssign):
+            queue.extend(filter(None, [node.value]))
+        elif isinstance(node, ast.With):
+            queue.extend([*node.items, *until_exit(node.body)])
+        elif not {"body", "generators", "cases"} & set(node._fields):
+            queue.extend(ast.iter_child_nodes(node))
+            called = getattr(getattr(node, "func", None), "id", "")
+            if called in functions:
+                queue.extend(until_exit(functions.pop(called).body))
 
 
 def scopes(table: symtable.SymbolTable) -> "Iterator[symtable.SymbolTable]":
@@ -38,49 +88,21 @@ def undefined_names(table: symtable.SymbolTable) -> "set[str]":
     return {name for name in read - bound - PREDEFINED if not name.startswith("__")}
 
 
-def always_reached(tree: ast.Module) -> "Iterator[ast.AST]":
-    """The nodes that are in no branch, loop or `try`, in the file and in the functions so called."""
-    functions = {one.name: one for one in tree.body if isinstance(one, ast.FunctionDef)}
-    queue: list[ast.AST] = list(tree.body)
-    while queue:
-        node = queue.pop()
-        yield node
-        if isinstance(node, ast.If) and "'__main__'" in ast.dump(node.test):
-            queue.extend(node.body)
-        elif isinstance(node, (ast.If, ast.IfExp, ast.While)):
-            queue.append(node.test)
-        elif isinstance(node, ast.For):
-            queue.append(node.iter)
-        elif isinstance(node, ast.BoolOp):
-            queue.append(node.values[0])
-        elif isinstance(node, (ast.AnnAssign, ast.Assert)):
-            parts = [getattr(node, name, None) for name in ("value", "test")]
-            queue.extend(filter(None, parts))
-        elif isinstance(node, (ast.With, ast.withitem, ast.keyword)):
-            queue.extend(ast.iter_child_nodes(node))
-        elif not hasattr(node, "body") and not hasattr(node, "generators"):
-            if not hasattr(node, "cases"):
-                queue.extend(ast.iter_child_nodes(node))
-            called = getattr(getattr(node, "func", None), "id", "")
-            if called in functions:
-                queue.extend(functions.pop(called).body)
-
-
 def uses(nodes: "list[ast.AST]", name: str, table: symtable.SymbolTable) -> "list[int]":
     """The lines on which the nodes use the name, outside of functions that have their own."""
     inner = [scope for scope in scopes(table) if scope is not table]
-    starts = {scope.get_lineno(): scope for scope in inner if name in scope.get_identifiers()}
+    starts = {one.get_lineno(): one for one in inner if name in one.get_identifiers()}
 
     def is_global(line: int) -> bool:
         before = [start for start in starts if start <= line]
         return not before or starts[max(before)].lookup(name).is_global()
 
-    lines = [one.lineno for one in nodes if isinstance(one, ast.Name) and one.id == name]
-    return sorted(filter(is_global, lines))
+    names = [one for one in nodes if isinstance(one, ast.Name) and one.id == name]
+    return sorted(filter(is_global, (one.lineno for one in names)))
 
 
-def check(path: str) -> "Iterator[tuple[int, str, bool]]":
-    """The file's faults."""
+def check_source(path: str) -> "Iterator[tuple[int, str, bool]]":
+    """The file's syntax error, or else its undefined names."""
     with open(path, "rb") as file:
         source = file.read()
     try:
@@ -89,12 +111,17 @@ def check(path: str) -> "Iterator[tuple[int, str, bool]]":
         message = f"{type(error).__name__}: {getattr(error, 'msg', error)}"
         yield getattr(error, "lineno", None) or 1, message, True
         return
-    tree = ast.parse(source)
+    try:
+        tree = ast.parse(source)
+        text = importlib.util.decode_source(source)
+        table = symtable.symtable(text, path, "exec")
+    except (SyntaxError, ValueError, RecursionError):
+        # These readers have limits that the compiler lacks.
+        return
     nodes = list(ast.walk(tree))
     words = {getattr(one, "id", None) or getattr(one, "name", None) for one in nodes}
-    if words & {"*", "NameError", *DYNAMIC}:
+    if words & DYNAMIC:
         return
-    table = symtable.symtable(importlib.util.decode_source(source), path, "exec")
     reached = list(always_reached(tree))
     for name in sorted(undefined_names(table)):
         sure = uses(reached, name, table)
@@ -102,7 +129,54 @@ def check(path: str) -> "Iterator[tuple[int, str, bool]]":
             yield line, f"{name} is neither imported nor defined", bool(sure)
 
 
+def imports(body: "list[ast.stmt]") -> "Iterator[ast.stmt]":
+    """The imports that run whenever the function or the file around them does."""
+    for node in body:
+        if isinstance(node, (ast.Import, ast.ImportFrom)):
+            yield node
+        elif isinstance(node, (ast.FunctionDef, ast.ClassDef, ast.With)) or (
+            isinstance(node, ast.If) and is_main_block(node)
+        ):
+            yield from imports(node.body)
+
+
+def check_imports(path: str, own: "list[str]") -> "Iterator[tuple[int, str, bool]]":
+    """The imports that fail. A distribution that Python lacks is another check's to report."""
+    with open(path, "rb") as file:
+        tree = ast.parse(file.read())
+    reached = set(always_reached(tree))
+    for node in imports(tree.body):
+        try:
+            exec(compile(ast.Module([node], []), path, "exec"), {})  # noqa: S102
+        except ModuleNotFoundError as error:
+            top = (error.name or "").split(".")[0]
+            if top in own:
+                advice = "the package has it, so its build file must install it"
+                yield node.lineno, f"{error}; {advice}", True
+            elif top in sys.modules:
+                yield node.lineno, str(error), node in reached
+        except (ImportError, NameError) as error:
+            yield node.lineno, f"{type(error).__name__}: {error}", node in reached
+        except (Exception, SystemExit):  # noqa: BLE001, S112
+            # The module may need something that the script prepares, such as a display.
+            continue
+
+
+def report(position: int, findings: "Iterator[tuple[int, str, bool]]") -> None:
+    """Print the findings on lines of their own, whatever an imported module prints."""
+    for finding in findings:
+        print("\ngem: " + json.dumps([position, *finding]), flush=True)
+
+
 warnings.simplefilter("ignore")
-for position, argument in enumerate(sys.argv[1:]):
-    for finding in check(argument):
-        print("gem: " + json.dumps([position, *finding]))
+mode, *arguments = sys.argv[1:]
+if mode == "compile":
+    for position, argument in enumerate(arguments):
+        report(position, check_source(argument))
+else:
+    script, own_modules, *folders = arguments
+    sys.path.extend(folders)
+    sys.argv = [script]
+    report(0, check_imports(script, own_modules.split(",")))
+    # An imported module may have started a thread that never ends.
+    os._exit(0)

@@ -123,13 +123,19 @@ impl Suite<'_> {
                 classes().any(|one| self.is_case(one) && one.bases.contains(&class.name));
             class.name.starts_with("Test") && has_tests(class) && !self.is_case(class) && !is_mixin
         };
-        let needs_pytest = !outline.test_functions.is_empty() || classes().any(is_for_pytest);
+        let has_functions =
+            !(outline.test_functions.is_empty() || has_cases && outline.calls_test_functions);
+        let needs_pytest = has_functions || classes().any(is_for_pytest);
         let is_imported =
             self.python.iter().any(|(p, one)| *p != path && one.imports.contains(name));
+        let is_test_case = |class: &Class| class.bases.iter().any(|base| base == "TestCase");
         let is_test = match (has_cases || needs_pytest, is_imported) {
             (true, false) => true,
             (true, true) => is_named_as_test(path) || outline.has_main_block,
-            (false, false) => is_expected && (is_named_as_test(path) || outline.is_program),
+            (false, false) => {
+                is_expected
+                    && (is_named_as_test(path) || outline.is_program || classes().any(is_test_case))
+            }
             (false, true) => false,
         };
         let has_fixtures = self.python.keys().any(|other| tool_name(other) == "conftest");

@@ -11,6 +11,8 @@ use crate::package::python::syntax;
 pub struct Outline {
     /// The functions outside of classes whose names start with `test`.
     pub test_functions: Vec<String>,
+    /// The file calls all of those functions itself, so they may be the helpers of its tests.
+    pub calls_test_functions: bool,
     pub classes: Vec<Class>,
     /// Each part of each name that it imports.
     pub imports: HashSet<String>,
@@ -37,6 +39,8 @@ impl Outline {
                 body.iter().filter_map(Stmt::as_if_stmt).any(|one| syntax::is_main_test(&one.test));
             outline.is_program = outline.has_main_block || body.iter().any(is_action);
         });
+        let is_called = |name: &String| text.matches(&format!("{name}(")).count() > 1;
+        outline.calls_test_functions = outline.test_functions.iter().all(is_called);
         outline
     }
 }

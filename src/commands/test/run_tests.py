@@ -9,11 +9,12 @@ import importlib
 import json
 import os
 import sys
-import time
 import traceback
 import types
 import unittest
-from typing import Any, Callable
+from collections.abc import Callable
+from time import perf_counter
+from typing import Any
 
 RUNNER, RECORDS, FILE, *FOLDERS = sys.argv[1:]
 SEVERITY = ["passed", "skipped", "failed", "error"]
@@ -25,16 +26,17 @@ class Recorder:
     def __init__(self) -> None:
         self.running: dict[str, dict[str, Any]] = {}
         self.process = os.getpid()
+        # It is opened before a test can replace `open`.
+        self.file = open(RECORDS, "ab", buffering=0)  # noqa: SIM115
 
     def write(self, kind: str, value: object) -> None:
         if os.getpid() == self.process:
-            with open(RECORDS, "a", encoding="utf-8") as file:
-                line = json.dumps({kind: value}, ensure_ascii=False)
-                file.write(line.encode(errors="replace").decode() + "\n")
+            line = json.dumps({kind: value}, ensure_ascii=False)
+            self.file.write(line.encode(errors="replace") + b"\n")
 
     def start(self, name: str) -> None:
         self.running[name] = {"outcome": "passed", "message": "", "details": ""}
-        self.running[name]["seconds"] = time.perf_counter()
+        self.running[name]["seconds"] = perf_counter()
         self.write("started", name)
 
     def note(self, name: str, outcome: str, message: str, details: str = "") -> None:
@@ -45,7 +47,7 @@ class Recorder:
 
     def finish(self, name: str) -> None:
         case = self.running.pop(name)
-        case["seconds"] = time.perf_counter() - case["seconds"]
+        case["seconds"] = perf_counter() - case["seconds"]
         self.write("finished", {"name": name, **case})
 
     def note_outside(self, name: str, outcome: str, text: str, details: str) -> None:
@@ -101,7 +103,7 @@ def watch_result(result: Any) -> None:
         if error:
             fail(test, error, name_of(subtest) + "\n")
 
-    def listen(method: str, listener: Callable[..., None]) -> None:
+    def listen(method: str, listener: "Callable[..., None]") -> None:
         original = getattr(result, method)
 
         def both(*arguments: Any) -> Any:

@@ -7,7 +7,7 @@ use std::process::Output;
 use std::time::Duration;
 
 use itertools::Itertools;
-use serde::de::DeserializeOwned;
+use serde::Deserialize;
 
 use super::report::{Level, Report};
 use super::shell;
@@ -18,12 +18,23 @@ use crate::package::files::split;
 use crate::package::{Record, script};
 use crate::sys::{disk, process};
 
+pub const CHECKER: &str = include_str!("check_scripts.py");
 const TIME_LIMIT: Duration = Duration::from_secs(300);
 
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error("the session's Python cannot compile the scripts: it {0}")]
 #[diagnostic(help("GRASS_PYTHON chooses another Python"))]
 struct PythonFailed(String);
+
+/// A finding of `check_scripts.py`.
+#[derive(Deserialize)]
+pub struct Fault {
+    position: usize,
+    line: u64,
+    pub message: String,
+    /// The script reaches the fault whatever its input is.
+    pub is_sure: bool,
+}
 
 struct Script<'a> {
     name: &'a str,
@@ -119,23 +130,23 @@ fn compile_python(
     folder: &Path,
     scripts: &[&Script],
 ) -> Result<Vec<(Level, String)>> {
-    let mut command = Python::of(build.grass).run(include_str!("check_scripts.py"));
-    command.args(scripts.iter().map(|script| script.name)).current_dir(folder);
+    let mut command = Python::of(build.grass).run(CHECKER);
+    command.arg("compile").args(scripts.iter().map(|script| script.name)).current_dir(folder);
     let output = process::capture(&mut command, TIME_LIMIT)?;
     if !output.status.success() {
         let error = Error::from(PythonFailed(process::ending(output.status)));
         return Err(error.details(process::last_lines(&output.stderr, 1)));
     }
-    let describe = |(at, line, message, is_sure): (usize, u64, String, bool)| {
-        let script = scripts.get(at)?;
+    let describe = |Fault { position, line, message, is_sure }| {
+        let script = scripts.get(position)?;
         let level = if is_sure { script.level } else { Level::Warning };
         Some((level, format!("{}:{line}: {message}", script.name)))
     };
-    Ok(answers(&output).into_iter().filter_map(describe).collect())
+    Ok(faults(&output).into_iter().filter_map(describe).collect())
 }
 
-/// The values that one of gem's Python programs printed, among whatever else was printed.
-pub fn answers<T: DeserializeOwned>(output: &Output) -> Vec<T> {
+/// The faults that the checker printed, among whatever else was printed.
+pub fn faults(output: &Output) -> Vec<Fault> {
     let text = String::from_utf8_lossy(&output.stdout);
     text.lines().filter_map(|line| serde_json::from_str(line.strip_prefix("gem: ")?).ok()).collect()
 }

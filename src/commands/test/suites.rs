@@ -227,7 +227,10 @@ impl<'a> Suites<'a> {
     }
 
     fn advice(&self, output: &[String]) -> Vec<String> {
-        let lacks_map = |line: &String| line.contains("map <") && line.contains("> not found");
+        let lacks_map = |line: &String| {
+            line.contains("map <") && line.contains("> not found")
+                || line.contains("> does not exist")
+        };
         let project = (self.sample.is_none() && output.iter().any(lacks_map))
             .then(|| "it ran in an empty project; --project PATH gives it sample data".to_owned());
         project.into_iter().chain([format!("the full log is {}", self.log.0.display())]).collect()

@@ -6,7 +6,7 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use super::report::{Level, Report};
-use super::scripts;
+use super::scripts::{self, Fault};
 use super::session::Session;
 use crate::error::Result;
 use crate::grass::{Prober, launcher};
@@ -33,28 +33,31 @@ pub fn start(session: &Session, prober: &Prober, record: &Record, report: &mut R
     let scripts = tools.iter().filter(|tool| tool.is_listed()).filter(is_python).collect_vec();
     let results = parallel::map(&scripts, parallel::cores(), |tool| late_imports(session, tool));
     for (tool, result) in scripts.iter().zip(results) {
-        for reason in report.attempt("scripts", result).into_iter().flatten().unique() {
+        let faults = report.attempt("scripts", result).into_iter().flatten();
+        for fault in faults.unique_by(|fault| (fault.message.clone(), fault.is_sure)) {
+            let level = if fault.is_sure { Level::Error } else { Level::Warning };
             report.add(
                 "scripts",
-                Level::Error,
-                format!("{} fails at an import: {reason}", tool.name),
+                level,
+                format!("{} fails at an import: {}", tool.name, fault.message),
             );
         }
     }
 }
 
-/// Why each of the script's imports fails.
-fn late_imports(session: &Session, tool: &Tool) -> Result<Vec<String>> {
+/// The script's imports that fail.
+fn late_imports(session: &Session, tool: &Tool) -> Result<Vec<Fault>> {
     let files = session.build.package.files.names();
     let modules = files.filter(|name| name.ends_with(".py") && !script::is_auxiliary(name));
     let own = modules.flat_map(|name| name.trim_end_matches(".py").split('/')).unique().join(",");
     let project = session.build.project()?;
-    let mut command = session.python(include_str!("late_imports.py"));
+    let mut command = session.python(scripts::CHECKER);
+    command.arg("import");
     command.arg(session.prefix.join(&tool.path)).arg(own).args(module_folders(session, tool));
     session.enter(command.current_dir(project.folder()), project);
     // Many modules write a cache or settings at their first import.
     command.envs(["XDG_CACHE_HOME", "XDG_CONFIG_HOME"].map(|name| (name, project.folder())));
-    Ok(scripts::answers(&process::capture(&mut command, TIME_LIMIT)?))
+    Ok(scripts::faults(&process::capture(&mut command, TIME_LIMIT)?))
 }
 
 /// Every folder of the prefix that a script may put on its search path, with its own ones first.

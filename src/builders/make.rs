@@ -141,7 +141,7 @@ fn pass_over_if_empty(context: &BuildContext, folder: &Path, place: &BuildFolder
     let Some(inner) = inner.and_then(|inner| files::resolve("", inner)) else { return Ok(false) };
     if makefile::NAMES.iter().any(|name| folder.join(name).exists()) {
         return Ok(false);
-    } else if name::is_tool_shaped(split(&inner).1) {
+    } else if name::is_tool_shaped(split(&inner).1) || !folder.exists() {
         let name = &context.package.meta.name;
         context.reporter.warn(&format!("{name} has no Makefile for {inner}, so that is not built"));
     }

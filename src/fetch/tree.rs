@@ -118,7 +118,8 @@ impl Tree<'_> {
             Self::Archive(unpacked) => unpacked.package(path, name)?,
             Self::Git(snapshot) => of_commit(snapshot, fetcher, path, name, extent)?,
         };
-        if !matches!(self, Self::Folder(..)) && !path.is_empty() {
+        let has_unplaced = fetched.package.meta.python.iter().any(modules::is_unplaced);
+        if has_unplaced && !matches!(self, Self::Folder(..)) {
             let paths = self.paths()?;
             modules::drop_provided(
                 &mut fetched.package.meta.python,

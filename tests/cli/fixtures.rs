@@ -123,3 +123,18 @@ fn a_prefix_and_a_lock_file_with_a_python_environment_open_whole() {
         rm .grass8/addons/etc/gem/extensions.db; $GEM doctor --fix >&2; r.kit --q";
     world.in_grass(script).succeeds().prints(&"kit 1.0\n".repeat(3));
 }
+
+#[test]
+fn a_lock_file_gives_the_submodules_that_it_lists_and_one_of_format_1_gives_what_it_gave() {
+    let world = World::new();
+    let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-2-submodule");
+    let script = format!(
+        "cp '{fixture}'/* .; git clone -q --bare core.bundle; git clone -q --bare r.sub.bundle
+         git config --global url.file://$PWD/.insteadOf https://git.invalid/
+         git config --global protocol.file.allow always
+         $GEM sync --prefix new; cat new/etc/r.sub/core/answer
+         $GEM sync format-1.lock; test ! -e .grass8/addons/etc/r.sub/core; $GEM upgrade"
+    );
+    world.sh(&script).succeeds().prints("41");
+    assert!(world.prefix("scripts/r.two").exists() && world.prefix("etc/r.sub/core").exists());
+}

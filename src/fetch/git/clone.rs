@@ -111,6 +111,10 @@ impl Remote<'_> {
     }
 
     fn fetch_history(&self) -> Result<()> {
+        // A plain web server shows what it is only when it is asked for a single commit.
+        if self.depth() == Depth::Listing {
+            let _ = self.fetch_tip("HEAD", "refs/gem/tip");
+        }
         self.adapting(|depth| {
             let mut words =
                 vec!["origin", "+refs/heads/*:refs/heads/*", "+refs/tags/*:refs/tags/*"];

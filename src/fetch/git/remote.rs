@@ -143,6 +143,8 @@ impl<'a> Remote<'a> {
         if !std::io::stderr().is_terminal() {
             command.env("GIT_TERMINAL_PROMPT", "0");
         }
+        // git would ask for each object that it lacks, and a shallow server makes that endless.
+        command.env("GIT_NO_LAZY_FETCH", "1");
         if self.is_submodule {
             command.env("GIT_PROTOCOL_FROM_USER", "0");
         }

@@ -73,13 +73,17 @@ impl Http {
                 Credentials::of(given.unwrap_or(&url), token.filter(|_| is_first_server));
             let send = |credentials| self.send_once(&url, headers, credentials);
             let response = match credentials {
-                // The default entry fits any host, so it is not sent unasked, nor after a redirect.
-                Credentials::Default(login) => match send(Credentials::None)? {
-                    refusal if refusal.status() == StatusCode::UNAUTHORIZED && is_first_server => {
-                        send(Credentials::Basic(login))?
+                // The default entry fits any host, so it never follows a redirect.
+                Credentials::Default(_) if !is_first_server => send(Credentials::None)?,
+                Credentials::Netrc(login) if is_first_server => send(Credentials::Basic(login))?,
+                Credentials::Netrc(login) | Credentials::Default(login) => {
+                    match send(Credentials::None)? {
+                        refusal if refusal.status() == StatusCode::UNAUTHORIZED => {
+                            send(Credentials::Basic(login))?
+                        }
+                        response => response,
                     }
-                    response => response,
-                },
+                }
                 other => send(other)?,
             };
             let is_redirect = matches!(response.status().as_u16(), 301..=303 | 307 | 308);
@@ -109,12 +113,17 @@ impl Http {
     }
 }
 
+/// A name and a password.
+type Login = (String, Option<String>);
+
 enum Credentials<'a> {
     None,
     Token(&'a str),
-    Basic((String, Option<String>)),
+    Basic(Login),
+    /// From the host's own entry of `.netrc`.
+    Netrc(Login),
     /// From the `default` entry of `.netrc`.
-    Default((String, Option<String>)),
+    Default(Login),
 }
 
 impl<'a> Credentials<'a> {
@@ -128,7 +137,7 @@ impl<'a> Credentials<'a> {
         }
         match (netrc::find(url.host_str().unwrap_or(""), user.as_deref()), user) {
             (Some(netrc::Entry { machine: Some(_), login, password }), user) => {
-                Self::Basic((user.or(login).unwrap_or_default(), password))
+                Self::Netrc((user.or(login).unwrap_or_default(), password))
             }
             (Some(netrc::Entry { login: Some(login), password, .. }), _) => {
                 Self::Default((login, password))
@@ -140,7 +149,7 @@ impl<'a> Credentials<'a> {
 
     fn add_to(self, request: RequestBuilder) -> RequestBuilder {
         match self {
-            Self::None | Self::Default(_) => request,
+            Self::None | Self::Netrc(_) | Self::Default(_) => request,
             Self::Token(token) => request.bearer_auth(token),
             Self::Basic((login, password)) => request.basic_auth(login, password),
         }

@@ -122,15 +122,13 @@ fn run(
         })
     };
     let list = fs::read_to_string(&list).unwrap_or_default();
-    let mut failed = Vec::new();
+    let mut failed = BTreeSet::new();
     for folder in list.lines().filter(|folder| !made_its_tool(folder)) {
         if !pass_over_if_empty(context, Path::new(folder), place)? {
-            failed.push(folder);
+            failed.insert(split(folder.trim_end_matches('/')).1.to_owned());
         }
     }
-    let failed = failed.into_iter();
-    let names = failed.map(|folder| split(folder.trim_end_matches('/')).1.to_owned());
-    Ok(names.collect::<BTreeSet<_>>().into_iter().collect())
+    Ok(failed.into_iter().collect())
 }
 
 /// `SUBDIRS` is often every subfolder, such as `tests`. One with no Makefile has nothing to build,
@@ -139,9 +137,9 @@ fn pass_over_if_empty(context: &BuildContext, folder: &Path, place: &BuildFolder
     let source = fs::canonicalize(&place.source).unwrap_or_else(|_| place.source.clone());
     let inner = folder.strip_prefix(source).ok().and_then(Path::to_str);
     let Some(inner) = inner.and_then(|inner| files::resolve("", inner)) else { return Ok(false) };
-    if makefile::NAMES.iter().any(|name| folder.join(name).exists()) {
+    if !folder.is_dir() || makefile::NAMES.iter().any(|name| folder.join(name).exists()) {
         return Ok(false);
-    } else if name::is_tool_shaped(split(&inner).1) || !folder.exists() {
+    } else if name::is_tool_shaped(split(&inner).1) {
         let name = &context.package.meta.name;
         context.reporter.warn(&format!("{name} has no Makefile for {inner}, so that is not built"));
     }

@@ -30,6 +30,7 @@ impl<'o, 'a> Opener<'o, 'a> {
     }
 
     pub fn open(&self, address: &str) -> Result<Opened<'a>> {
+        let address = &spec::with_scheme(address);
         match Spec::parse(address) {
             Spec::Git(url) => self.repository(url),
             Spec::Url(url) => self.url(url),

@@ -184,7 +184,7 @@ impl<'a> Finder<'a> {
         let cmake = self.texts.get(&format!("{folder}{}", cmake::FILE));
         match self.makefile(folder).filter(|text| makefile::is_for_grass(text)) {
             Some(text) if makefile::program(text).is_some() => true,
-            Some(_) if folder.is_empty() => !only_sorts,
+            Some(_) if folder.is_empty() || self.is_in_class(folder) => !only_sorts,
             // A project may also hold a copy of the Makefile of GRASS itself.
             Some(text) => {
                 let inner = self.addons_within(folder);
@@ -192,6 +192,11 @@ impl<'a> Finder<'a> {
             }
             None => has_script || cmake.is_some_and(|text| cmake::builds_addon(text)),
         }
+    }
+
+    fn is_in_class(&self, folder: &str) -> bool {
+        let parent = last_part(split(folder.trim_end_matches('/')).0);
+        CLASSES.contains(if parent.is_empty() { &self.name } else { &parent })
     }
 
     /// Whether an addon in a subfolder has its own build file, which the top one never reaches.

@@ -16,6 +16,7 @@ use crate::catalog::{Contents, SourceOptions};
 use crate::commands::install::{InstallOptions, install};
 use crate::commands::{Context, Mode, compatible, uninstall};
 use crate::error::{Result, bail};
+use crate::fetch::spec;
 use crate::grass::discovery;
 use crate::package::CatalogEntry;
 use crate::report::redact;
@@ -101,7 +102,7 @@ fn run(args: &Args) -> Result<()> {
     let mode =
         Mode { verbose, force: is_removal, dry_run: is_removal && !args.flag('f'), offline: false };
     let context = &Context::new(prefix.as_deref(), None, mode, &console)?;
-    let url = text("url").map(|url| with_scheme(&url));
+    let url = text("url").map(|url| spec::with_scheme(&url));
     let sources = SourceOptions {
         from: Some(url.clone().unwrap_or("official".into())),
         reference: text("branch"),
@@ -157,17 +158,6 @@ fn use_proxies(args: &Args) -> Result<()> {
     }
     let mut command = os::command_named(&process::own_program()?, "g.gem");
     os::exec(command.args(env::args_os().skip(1)).envs(variables))
-}
-
-/// g.extension accepts the well-known git hosts without `https://`.
-fn with_scheme(url: &str) -> String {
-    let is_known =
-        ["github.com/", "gitlab.com/", "bitbucket.org/"].iter().any(|host| url.starts_with(host));
-    if is_known && !std::path::Path::new(url).exists() {
-        format!("https://{url}")
-    } else {
-        url.to_owned()
-    }
 }
 
 fn add(args: &Args, context: &Context, options: &InstallOptions, console: &Console) -> Result<()> {

@@ -53,6 +53,16 @@ fn is_host_and_path(text: &str) -> bool {
         && !(is_port || path.is_empty() || path.contains('@') || stem(path) != path)
 }
 
+/// The public git hosts. g.extension takes their addresses without `https://`.
+pub const GIT_HOSTS: [&str; 4] = ["github.com", "gitlab.com", "codeberg.org", "bitbucket.org"];
+
+/// `address`, with `https://` in front if it starts with one of [`GIT_HOSTS`] and is no path.
+pub fn with_scheme(address: &str) -> String {
+    let is_on_host = address.split_once('/').is_some_and(|(host, _)| GIT_HOSTS.contains(&host));
+    let scheme = if is_on_host && !Path::new(address).exists() { "https://" } else { "" };
+    format!("{scheme}{address}")
+}
+
 /// The path that a `file://` address names.
 pub fn file_url_path(url: &str) -> Option<PathBuf> {
     reqwest::Url::parse(url).ok().filter(|url| url.scheme() == "file")?.to_file_path().ok()

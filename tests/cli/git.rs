@@ -153,6 +153,19 @@ fn search_covers_names_descriptions_and_keywords_from_a_cached_index() {
 }
 
 #[test]
+fn a_public_hosts_address_needs_no_scheme() {
+    let world = World::new();
+    world.add(Package::python("lab/r.a", "# here"));
+    commit(
+        &world,
+        "lab/r.a",
+        "git config --global url.file://$HOME/.insteadOf https://github.com/;",
+    );
+    world.gem("install github.com/lab/r.a").succeeds();
+    assert_eq!(says(&world, "r.a"), "# here");
+}
+
+#[test]
 fn a_hundred_local_addons_install_without_one_request() {
     let world = World::new();
     let server = Nginx::start(&world, "", "return 403;");

@@ -29,7 +29,8 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 #[test]
 fn a_connection_that_is_cut_at_any_point_is_made_again() {
     let world = world_with_archive();
-    let framings: [fn(&[u8]) -> Vec<u8>; 3] = [
+    type Framing = fn(&[u8]) -> Vec<u8>;
+    let framings: [Framing; 3] = [
         |file| reply("200 OK\r\nETag: \"1\"", file),
         |file| {
             let head = format!(
@@ -237,4 +238,35 @@ fn one_certificate_setting_serves_downloads_git_and_pip_and_each_error_names_it(
     }
     world.sh("git config --global http.sslCAInfo ~/ca.pem").succeeds();
     with("site.pem", &format!("{} --force", specs[1])).succeeds();
+}
+
+#[test]
+fn a_self_signed_certificate_is_trusted_if_it_is_named_and_current_and_for_that_server() {
+    let world = world_with_archive();
+    let make =
+        "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=site";
+    for (time, address, fault) in [
+        ("+0", "127.0.0.1", None),
+        ("+0", "127.0.0.2", Some("not valid for name")),
+        ("-90d", "127.0.0.1", Some("expired")),
+    ] {
+        let script = format!(
+            "faketime -f {time} {make} -keyout own.key -out own.pem -addext subjectAltName=IP:{address}
+             {make} -keyout other.key -out other.pem"
+        );
+        world.sh(&script).succeeds();
+        let nginx =
+            Nginx::start(&world, "ssl", "ssl_certificate own.pem; ssl_certificate_key own.key;");
+        let query = |file: &str| {
+            world.sh(&format!(
+                "SSL_CERT_FILE={file} $GEM query https://127.0.0.1:{}/t.tar.gz",
+                nginx.port
+            ))
+        };
+        query("other.pem").fails_with("is not trusted");
+        match fault {
+            Some(fault) => query("own.pem").fails_with(fault),
+            None => query("own.pem").succeeds(),
+        };
+    }
 }

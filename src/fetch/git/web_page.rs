@@ -8,6 +8,7 @@ use super::host_archive::Freshness;
 use super::snapshot::Snapshot;
 use crate::error::{Error, Result, bail};
 use crate::fetch::fetcher::Fetcher;
+use crate::fetch::spec::GIT_HOSTS;
 
 /// A page that shows a repository, or a branch, a folder or a file of it.
 #[derive(Debug, PartialEq)]
@@ -54,9 +55,8 @@ impl WebPage {
 
     /// Whether the address shows that it is a repository's, without asking its server.
     pub fn is_on_known_host(&self) -> bool {
-        const HOSTS: [&str; 4] = ["github.com", "gitlab.com", "codeberg.org", "bitbucket.org"];
         Url::parse(&self.repository).is_ok_and(|url| {
-            url.host_str().is_some_and(|host| HOSTS.contains(&host.trim_start_matches("www.")))
+            url.host_str().is_some_and(|host| GIT_HOSTS.contains(&host.trim_start_matches("www.")))
                 && url.path().matches('/').count() == 2
         })
     }

@@ -7,11 +7,11 @@ use std::{env, io, iter};
 use percent_encoding::percent_decode_str;
 use reqwest::blocking::{Client, RequestBuilder, Response};
 use reqwest::header::{self, HeaderMap};
-use reqwest::{Certificate, StatusCode, Url, redirect};
+use reqwest::{StatusCode, Url, redirect};
 
 use super::error::HttpError;
-use super::netrc;
 use super::retry::FailedAttempt;
+use super::{netrc, tls};
 use crate::error::{self, Result, bail};
 use crate::fetch::certificates;
 use crate::sys::limits;
@@ -29,22 +29,20 @@ impl Http {
     fn client(&self, with_certificates: bool) -> Result<&Client> {
         let build = || {
             let timeout = limits::timeout()?;
-            let builder = || {
-                let builder = Client::builder()
-                    .user_agent(concat!("grass-gem/", env!("CARGO_PKG_VERSION")))
-                    .connect_timeout(timeout)
-                    .timeout(timeout)
-                    .redirect(redirect::Policy::none());
-                if bypasses_all_proxies() { builder.no_proxy() } else { builder }
-            };
-            let trusting = |pem: String| {
-                builder().tls_certs_only(Certificate::from_pem_bundle(pem.as_bytes())?).build()
-            };
-            let client = match with_certificates.then(|| certificates::trusted(&[])) {
-                None => trusting(String::new()),
-                // One faulty certificate fails the first way; the second passes over it.
-                Some(Some(pem)) => trusting(pem).or_else(|_| builder().build()),
-                Some(None) => builder().build(),
+            let builder = Client::builder()
+                .user_agent(concat!("grass-gem/", env!("CARGO_PKG_VERSION")))
+                .connect_timeout(timeout)
+                .timeout(timeout)
+                .redirect(redirect::Policy::none());
+            let builder = if bypasses_all_proxies() { builder.no_proxy() } else { builder };
+            let client = if !with_certificates {
+                builder.tls_certs_only([]).build()
+            } else if let Some(config) =
+                certificates::trusted(&[]).as_deref().and_then(tls::trusting)
+            {
+                builder.tls_backend_preconfigured(config).build()
+            } else {
+                builder.build()
             };
             client.map_err(|cause| match cause.source().map(root_cause) {
                 Some(why) if why.contains("certificate") => {
@@ -221,12 +219,10 @@ fn failure(error: reqwest::Error, proxy: Option<Proxy>) -> FailedAttempt {
 }
 
 fn certificate_fault(why: &str) -> String {
-    let known = [
-        ("UnknownIssuer", "no trusted authority signed it"),
-        ("CaUsedAsEndEntity", "it is marked as an authority's (CA:TRUE), and not as a server's"),
-    ];
-    let plain = known.into_iter().find(|(name, _)| why.contains(name)).map(|(_, plain)| plain);
-    plain.unwrap_or(why.trim_start_matches("invalid peer certificate: ")).to_owned()
+    match ["UnknownIssuer", tls::MARKED_AS_AUTHORITY].iter().any(|name| why.contains(name)) {
+        true => "no trusted authority signed it".to_owned(),
+        false => why.trim_start_matches("invalid peer certificate: ").to_owned(),
+    }
 }
 
 pub fn root_cause(error: &dyn std::error::Error) -> String {

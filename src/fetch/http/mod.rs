@@ -5,6 +5,7 @@ mod encoding;
 mod error;
 mod netrc;
 mod retry;
+mod tls;
 mod transfer;
 
 pub use client::Http;

@@ -10,7 +10,7 @@ use super::collection::{Addon, Collection};
 use super::descriptions;
 use super::lookup::{Catalog, Contents, Effort};
 use super::release::{Release, Releases};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fetch::git::{Freshness, GitError};
 use crate::fetch::{Fetcher, Selection, spec};
 use crate::sys::{disk, hash};
@@ -44,7 +44,10 @@ impl<'a> Addons<'a> {
             };
             let opener = Opener::new(&self.fetcher, branch, self.selection);
             let opener = Opener { freshness, expects_repository: true, ..opener };
-            Collection::of(opener.open(&self.address)?.0)
+            let (tree, path) = opener.open(&self.address)?;
+            let mut collection = Collection::of(tree)?;
+            collection.prefer(&path);
+            Ok::<_, Error>(collection)
         };
         let opened = self.collection.get_or_init(|| match &self.branch {
             Branch::Chosen(branch) => open(branch.as_deref()),
@@ -70,7 +73,9 @@ impl Catalog for Addons<'_> {
             Ok(Release::with_tools(collection.package(&self.fetcher, addon)?, names))
         };
         match (collection.find(name), collection.main_addon()) {
-            (Some(addon), _) => Ok(vec![release(addon)?]),
+            (Some(addon), _) => {
+                collection.check_unique(addon).and_then(|()| Ok(vec![release(addon)?]))
+            }
             // Only its build file may say what it is called.
             (None, Some(main)) if effort == Effort::Full => {
                 Ok(release(main).into_iter().filter(|found| found.provides(name)).collect())

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::error::CatalogError;
 use crate::error::{Error, IoContext, Result, bail};
 use crate::fetch::git::{Freshness, Snapshot, WebPage};
-use crate::fetch::{Fetcher, Selection, Spec, Tree, spec};
+use crate::fetch::{Fetcher, Selection, Spec, Tree, archive, spec};
 use crate::package::{described, script};
 use crate::sys::{disk, process};
 
@@ -19,6 +19,8 @@ pub struct Opener<'o, 'a> {
     /// Whether an address that may be a repository's or a download's is taken for a repository's.
     pub expects_repository: bool,
 }
+
+const OTHER_PAGE: &str = "give the address of a repository, or of the page of one of its branches, tags, folders or archives";
 
 /// A tree, and the path in it that the address leads to.
 type Opened<'a> = (Tree<'a>, String);
@@ -92,10 +94,19 @@ impl<'o, 'a> Opener<'o, 'a> {
                 Err(error) => clone().or_else(|_| download()).map_err(|_| error),
             },
             Some(page) if page.is_on_known_host() => clone(),
-            _ if self.reference.is_some() || self.expects_repository && !is_archive => clone(),
-            _ if is_file => download(),
+            _ if !is_archive && (self.reference.is_some() || self.expects_repository) => clone(),
+            _ if is_file => {
+                if let Some(reference) = self.reference {
+                    let warning =
+                        format!("{name} is an archive, so {reference} has no effect on it");
+                    self.fetcher.reporter.warn(&warning);
+                }
+                download()
+            }
             // Git hosts show a web page at a repository's address.
             _ => download().or_else(|error: Error| {
+                let advice = error.advice().filter(|_| !archive::is_web_page(&error));
+                let error = error.with_advice(advice.unwrap_or_else(|| OTHER_PAGE.to_owned()));
                 clone().map_err(|git| error.detail(format!("as a git repository: {git}")))
             }),
         }

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
+use super::error::CatalogError;
 use super::finder::{self, Finder, Found};
-use crate::error::Result;
+use crate::error::{Result, bail};
 use crate::fetch::git::Extent;
 use crate::fetch::{FetchedPackage, Fetcher, Tree, spec};
 use crate::package::files::split;
@@ -28,14 +29,16 @@ pub struct Collection<'a> {
     pub addons: Vec<Addon>,
     /// The path of what the tree installs as if the user names no addon.
     main: Option<String>,
+    /// Its folders of tests.
+    suites: BTreeSet<String>,
 }
 
 impl Addon {
     /// `other_name` counts if its folder or script is not named as tools are.
     fn new(path: &str, files: Vec<String>, other_name: Option<String>) -> Self {
         let parts = files.iter().flat_map(|file| file[path.len()..].split('/'));
-        let is_program = |part: &&str| !part.contains(".html") && !part.ends_with(".png");
-        let tools = parts.filter(is_program).map(script::tool_name).unique();
+        let tools =
+            parts.filter(|part| finder::is_tool_script(part)).map(script::tool_name).unique();
         let tools = tools.filter(|tool| is_tool(tool, &files)).map(str::to_owned).collect();
         let own = Some(script::tool_name(path)).filter(|own| name::is_tool_shaped(own));
         let name = own.or(other_name.as_deref()).unwrap_or(script::tool_name(path)).to_owned();
@@ -68,7 +71,10 @@ impl<'a> Collection<'a> {
         }
         let addon = |(path, files)| {
             let of_tree = || (main.as_deref() == Some(path)).then(|| tree_name.clone());
-            Addon::new(path, files, finder.stated_name(path).or_else(of_tree))
+            let mut addon = Addon::new(path, files, finder.stated_name(path).or_else(of_tree));
+            let scripts = addon.files.iter().filter(|file| finder.has_header(file));
+            addon.tools.extend(scripts.map(|file| script::tool_name(file).to_owned()));
+            addon
         };
         let mut addons: Vec<Addon> = owned.into_iter().map(addon).collect();
         let stated =
@@ -85,7 +91,14 @@ impl<'a> Collection<'a> {
             addon.name = name.into_iter().next().unwrap_or(addon.name.clone());
             addon.tools.extend(commands);
         }
-        Ok(Self { tree, addons, main })
+        let suite_of = |path: &String| {
+            let mut folders = path.match_indices('/').map(|(at, _)| &path[..at]);
+            folders
+                .find(|folder| script::TEST_FOLDERS.contains(&split(folder).1))
+                .map(str::to_owned)
+        };
+        let suites = paths.iter().filter_map(suite_of).collect();
+        Ok(Self { tree, addons, main, suites })
     }
 
     /// The addon of this name, or failing that the one with a tool of this name.
@@ -110,7 +123,32 @@ impl<'a> Collection<'a> {
     }
 
     pub fn package(&self, fetcher: &Fetcher, addon: &Addon) -> Result<FetchedPackage> {
-        self.tree.package(fetcher, &addon.path, &addon.name, Extent::All)
+        self.read(fetcher, &addon.path, &addon.name)
+    }
+
+    fn read(&self, fetcher: &Fetcher, path: &str, name: &str) -> Result<FetchedPackage> {
+        let mut fetched = self.tree.package(fetcher, path, name, Extent::All)?;
+        let is_above = |suite: &&String| path.starts_with(split(suite).0) && !path.is_empty();
+        fetched.outer_tests = self.suites.iter().filter(is_above).cloned().collect();
+        Ok(fetched)
+    }
+
+    /// Fails if other addons have the same name, as in a collection with a folder for each version of
+    /// GRASS.
+    pub fn check_unique(&self, addon: &Addon) -> Result<()> {
+        let same = self.addons.iter().filter(|other| other.name == addon.name);
+        match same.map(|other| other.path.clone()).collect_vec() {
+            paths if paths.len() > 1 => bail!(CatalogError::Ambiguous(addon.name.clone(), paths)),
+            _ => Ok(()),
+        }
+    }
+
+    /// Drops each addon outside of `path` that has the name of one inside it.
+    pub fn prefer(&mut self, path: &str) {
+        let is_inside = |addon: &Addon| Path::new(&addon.path).starts_with(path);
+        let names: BTreeSet<String> =
+            self.addons.iter().filter(|one| is_inside(one)).map(|one| one.name.clone()).collect();
+        self.addons.retain(|addon| is_inside(addon) || !names.contains(&addon.name));
     }
 
     /// The one package that a user means by `path`, which is empty for the whole tree. If there are
@@ -121,12 +159,16 @@ impl<'a> Collection<'a> {
         path: &str,
     ) -> Result<Result<FetchedPackage, Vec<&Addon>>> {
         let is_within = |inner: &str, outer: &str| Path::new(inner).starts_with(outer);
-        let read = |path: &str, name: &str| self.tree.package(fetcher, path, name, Extent::All);
+        let read = |path: &str, name: &str| self.read(fetcher, path, name);
         let around = self.addons.iter().rfind(|addon| is_within(path, &addon.path));
         let below = self.addons.iter().filter(|addon| is_within(&addon.path, path)).collect_vec();
         let (folder, last) = split(path);
         let is_archive = spec::stem(last) != last;
         let is_example = script::is_auxiliary(&format!("{path}/")) && name::is_tool_shaped(last);
+        let is_script_here = |addon: &&Addon| {
+            addon.files == [addon.path.clone()]
+                && split(&addon.path).0.trim_end_matches('/') == path
+        };
         Ok(Ok(match (&self.main, around, &below[..]) {
             _ if is_archive || is_example => read(path, script::tool_name(last))?,
             (Some(main), _, _) if path.is_empty() => {
@@ -140,6 +182,13 @@ impl<'a> Collection<'a> {
                 })?
             }
             (_, Some(addon), _) | (_, None, &[addon]) => self.package(fetcher, addon)?,
+            // As for a folder on the disk, its scripts make one package.
+            (main, None, [_, ..]) if !path.is_empty() && below.iter().all(is_script_here) => {
+                return match main {
+                    Some(_) => self.package_at(fetcher, ""),
+                    None => read(path, last).map(Ok),
+                };
+            }
             (_, None, []) if !self.is_file(path) => read(path, last)?,
             (_, None, []) => return self.package_at(fetcher, folder.trim_end_matches('/')),
             _ => return Ok(Err(below)),

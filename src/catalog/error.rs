@@ -35,13 +35,18 @@ pub enum CatalogError {
     RegistryNotAdded(String),
     #[error("the official collection is turned off: GRASS_GEM_OFFICIAL is empty")]
     OfficialTurnedOff,
-    #[error("it holds {} addons{}", names.len(), listed(names))]
+    #[error("it holds {count} addons{}", listed(names))]
     #[diagnostic(help(
         "name those that you want, as in `gem install {} --from {from}`; \
          `gem search --from {from}` describes them all",
         names.first().map_or("", String::as_str)
     ))]
-    SeveralAddons { names: Vec<String>, from: String },
+    SeveralAddons { count: usize, names: Vec<String>, from: String },
+    #[error("there is more than one {0}: {paths}", paths = .1.join(", "))]
+    #[diagnostic(help(
+        "give the folder of the one that you want, or the address of that folder's page"
+    ))]
+    Ambiguous(String, Vec<String>),
     #[error("--ref needs a git source")]
     #[diagnostic(help("add --from official, or --from URL"))]
     RefWithoutGit,

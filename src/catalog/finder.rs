@@ -8,7 +8,8 @@ use std::collections::{BTreeSet, HashMap};
 use itertools::Itertools;
 
 use crate::package::build_files::cmake;
-use crate::package::files::{has_ending, split};
+use crate::package::files::split;
+use crate::package::layout::is_about_package;
 use crate::package::{described, kind, makefile, name, script};
 
 /// The folders into which the official collection sorts its addons.
@@ -44,17 +45,18 @@ fn is_build_file(file: &str) -> bool {
     makefile::NAMES.contains(&file) || file == cmake::FILE
 }
 
-fn is_tool_script(file: &str) -> bool {
-    script::tool_name(file) != file && name::is_tool_shaped(script::tool_name(file))
+/// Whether a file is named as a tool's script is, with an ending or without.
+pub fn is_tool_script(file: &str) -> bool {
+    const OTHER: &str =
+        "html htm md rst txt png jpg jpeg gif svg pdf xml json c cpp h zip gz bat gxm";
+    let ending = file.rsplit('.').next().unwrap_or("");
+    name::is_tool_shaped(script::tool_name(file))
+        && !OTHER.split(' ').any(|other| other.eq_ignore_ascii_case(ending))
 }
 
 /// Whether a file is a tool even with no build file.
 fn needs_no_build(file: &str) -> bool {
-    let is_document =
-        [".html", ".md", ".png", ".jpg", ".txt"].iter().any(|end| has_ending(file, end));
-    script::tool_name(file) != file
-        || described::is_model(file)
-        || name::is_tool_shaped(file) && !is_document
+    script::tool_name(file) != file || described::is_model(file) || is_tool_script(file)
 }
 
 /// Whether a Makefile names the first part of `path`, or finds its subfolders by itself.
@@ -109,25 +111,55 @@ impl<'a> Finder<'a> {
         let (scripts, folders): (Vec<&String>, Vec<&String>) =
             inner.iter().partition(|addon| self.paths.contains(addon.as_str()));
         let homes: BTreeSet<&str> = scripts.iter().map(|script| split(script).0).collect();
-        let has_own_build = |folder: &&String| self.is_addon(&format!("{folder}/"));
+        // Beside a script at the top, a folder of its name may only hold its library.
+        let has_own_tool = |folder: &&String| {
+            let (folder, name) = (format!("{folder}/"), last_part(folder));
+            self.is_addon(&folder)
+                || self.files(&folder).iter().any(|file| script::tool_name(file) == name)
+        };
         // The scripts of one folder make one package, with the files beside them.
-        let main = match (&folders[..], homes.first()) {
+        let main = match (&folders[..], homes.iter().exactly_one().ok()) {
             _ if inner.is_empty() || self.paths.contains("Cargo.toml") => Some(""),
-            ([only], None) => Some(only.as_str()),
-            (_, Some(&"")) if !folders.iter().any(has_own_build) => Some(""),
-            ([], Some(home)) if homes.len() == 1 && home.matches('/').count() == 1 => Some(""),
-            ([], Some(home)) if homes.len() == 1 => Some(home.trim_end_matches('/')),
+            ([only], None) if scripts.is_empty() => Some(only.as_str()),
+            (_, Some(&"")) if !folders.iter().any(has_own_tool) => Some(""),
+            ([], Some(home)) if home.matches('/').count() == 1 => Some(""),
+            ([], Some(home)) => Some(home.trim_end_matches('/')),
             _ => None,
         };
-        let main = main.map(str::to_owned);
-        let is_alone = inner.is_empty() || folders.is_empty() && scripts.len() == 1;
-        Found { addons: if is_alone { main.iter().cloned().collect() } else { inner }, main }
+        let Some(main) = main.map(str::to_owned) else {
+            // A script that shares files with its neighbours cannot be taken alone.
+            let is_bound = |home: &&str| {
+                !home.is_empty()
+                    && self.has_shared_files(home)
+                    && inner.iter().all(|other| {
+                        !other.starts_with(home)
+                            || split(other).0 == *home && scripts.contains(&other)
+                    })
+            };
+            let bound: Vec<&str> = homes.iter().copied().filter(is_bound).collect();
+            let free = inner.iter().filter(|addon| !bound.contains(&split(addon).0)).cloned();
+            let bound = bound.iter().map(|home| home.trim_end_matches('/').to_owned());
+            return Found { addons: free.chain(bound).sorted().collect(), main: None };
+        };
+        let has_parts = inner.len() > 1 && homes.iter().all(|home| !self.has_shared_files(home));
+        Found { addons: if has_parts { inner } else { vec![main.clone()] }, main: Some(main) }
+    }
+
+    /// Whether the scripts of a folder have libraries or data beside them.
+    fn has_shared_files(&self, folder: &str) -> bool {
+        let is_other_tool = |file: &str| !file.contains('/') && is_tool_script(file);
+        self.below(folder).any(|file| !is_other_tool(file) && !is_about_package(file))
     }
 
     /// The name in an addon's Makefile, if [`find`](Self::find) had to read that.
     pub fn stated_name(&self, addon: &str) -> Option<String> {
         let folder = if addon.is_empty() { String::new() } else { format!("{addon}/") };
         makefile::program(self.makefile(&folder)?)
+    }
+
+    /// Whether [`find`](Self::find) has read this file, and found it to be a tool's script.
+    pub fn has_header(&self, path: &str) -> bool {
+        self.texts.get(path).is_some_and(|text| !script::header(text).is_empty())
     }
 
     /// The paths from `folder`, which is empty for the top and else ends in `/`.
@@ -206,8 +238,9 @@ impl<'a> Finder<'a> {
     }
 
     fn is_loose_script(&self, folder: &str, file: &str) -> bool {
-        let text = || self.texts.get(&format!("{folder}{file}"));
-        is_tool_script(file) && text().is_none_or(|text| !script::header(text).is_empty())
+        let path = format!("{folder}{file}");
+        let is_unread = || script::tool_name(file) != file && !self.texts.contains_key(&path);
+        is_tool_script(file) && (self.has_header(&path) || is_unread())
     }
 
     fn addons_within(&self, folder: &str) -> Vec<String> {
@@ -269,6 +302,10 @@ mod tests {
             ("r.a.PY r.a.html native/Makefile=plain native/main.c", Some(""), ""),
             ("scripts/r.a.py scripts/r.b.py", Some(""), "scripts/r.a.py,scripts/r.b.py"),
             ("a/b/r.a.py a/b/helper.py", Some("a/b"), "a/b"),
+            ("s/r.a.py s/r.b.py s/helper.py", Some(""), ""),
+            ("d.a.sh LICENSE s/r.a s/r.b t/r.c.py t/r.d.py t/data/x", None, "d.a.sh,s/r.a,s/r.b,t"),
+            ("r.a.py r.b/r.b.py", None, "r.a.py,r.b"),
+            ("r.a.py r.a/lib.py", Some(""), ""),
             ("a/r.a.py b/r.b.py", None, "a/r.a.py,b/r.b.py"),
             ("app/Makefile=other app/r.c/Makefile patch/r.b/main.c", Some("app/r.c"), "app/r.c"),
             ("r.a/ r.b/", None, "r.a,r.b"),

@@ -44,6 +44,13 @@ impl Sources<'_> {
             .fetch_origin(origin, name.as_str(), u64::MAX)
             .and_then(|found| found.verify(name, checksum));
         found.or_else(|error| {
+            let error = match (origin, error.downcast()) {
+                (Origin::Git { .. }, Some(VerifyError::ContentChanged(_))) => error.with_advice(
+                    "where .gitattributes has eol or export rules, a commit's files differ with git \
+                     and without; install git on both machines, and lock again",
+                ),
+                _ => error,
+            };
             let earlier = self.as_first_release(origin, name.as_str());
             earlier.and_then(|found| found.ok()?.verify(name, checksum).ok()).ok_or(error)
         })

@@ -144,9 +144,13 @@ impl Sources<'_> {
             let words = [&*public]
                 .into_iter()
                 .chain(reference.into_iter().flat_map(|name| ["--ref", name]));
-            let names = addons.iter().map(|addon| addon.name.clone()).sorted().collect();
-            CatalogError::SeveralAddons { names, from: shlex::try_join(words).unwrap_or_default() }
-                .into()
+            let names = addons.iter().map(|addon| addon.name.clone()).sorted().dedup().collect();
+            CatalogError::SeveralAddons {
+                count: addons.len(),
+                names,
+                from: shlex::try_join(words).unwrap_or_default(),
+            }
+            .into()
         })
     }
 }

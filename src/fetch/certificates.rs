@@ -46,15 +46,22 @@ fn users_files() -> Vec<PathBuf> {
 /// The certificates of a file in PEM, or the one of a file in DER, which Windows exports.
 fn read(file: &Path) -> Vec<String> {
     let bytes = file.is_file().then(|| fs::read(file).ok()).flatten().unwrap_or_default();
-    let pem = |base64: &str| {
-        let lines = base64.chars().filter(|c| !c.is_whitespace()).chunks(64);
-        format!("{BEGIN}\n{}\n{END}\n", lines.into_iter().map(String::from_iter).join("\n"))
+    let text = grass_kit::text::decode(&bytes).unwrap_or_default().replace("TRUSTED CERT", "CERT");
+    let blocks = text.split(BEGIN).skip(1).filter_map(|rest| Some(rest.split_once(END)?.0));
+    let decoded =
+        blocks.flat_map(|block| BASE64_STANDARD.decode(block.split_whitespace().join("")));
+    let pem = |der: Vec<u8>| {
+        let length = match der[..] {
+            [0x30, 0x82, high, low, 0x30, ..] => 4 + usize::from(u16::from_be_bytes([high, low])),
+            [0x30, 0x81, length, 0x30, ..] => 3 + usize::from(length),
+            _ => return None,
+        };
+        // OpenSSL's trusted form has settings after the certificate.
+        let base64 = BASE64_STANDARD.encode(der.get(..length)?);
+        let lines = base64.chars().chunks(64);
+        Some(format!("{BEGIN}\n{}\n{END}\n", lines.into_iter().map(String::from_iter).join("\n")))
     };
-    if let [0x30, 0x82, _, _, 0x30, ..] = bytes[..] {
-        return vec![pem(&BASE64_STANDARD.encode(&bytes))];
-    }
-    let text = grass_kit::text::decode(&bytes).unwrap_or_default();
-    text.split(BEGIN).skip(1).filter_map(|rest| Some(pem(rest.split_once(END)?.0))).collect()
+    decoded.chain([bytes.clone()]).filter_map(pem).collect()
 }
 
 /// The user's authorities, the system's and those in `more`, in PEM. It gives nothing if the user

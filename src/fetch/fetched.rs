@@ -19,6 +19,8 @@ pub struct FetchedPackage {
     pub origin: Origin,
     /// What its folder holds beside the package.
     pub left_out: Vec<LeftOut>,
+    /// The folders of tests that lie above its own folder, in the tree that it was found in.
+    pub outer_tests: Vec<String>,
     #[expect(dead_code, reason = "it is held only to be dropped")]
     scratch: Option<Arc<TempDir>>,
 }
@@ -61,7 +63,7 @@ impl Unpacked {
 
 impl FetchedPackage {
     pub fn new(package: Package, origin: Origin, scratch: Option<Arc<TempDir>>) -> Self {
-        Self { package, origin, left_out: Vec::new(), scratch }
+        Self { package, origin, left_out: Vec::new(), outer_tests: Vec::new(), scratch }
     }
 
     /// The same files, as coming from `origin`.
@@ -85,8 +87,14 @@ impl FetchedPackage {
         origin: Origin,
         scratch: Option<Arc<TempDir>>,
     ) -> Result<Self> {
+        let tree = scratch.as_ref().and_then(|scratch| fs::canonicalize(scratch.path()).ok());
+        let is_in_tree = |target: &Path| tree.as_ref().is_some_and(|tree| target.starts_with(tree));
         let package = match root.is_dir() {
-            true => read_folder(root, Files::list(root)?, name)?,
+            true => read_folder(
+                root,
+                Files::list_chosen(root, &is_in_tree, &mut |_, _| Ok(true))?,
+                name,
+            )?,
             false => read_script(root)?,
         };
         Ok(Self::new(package, origin, scratch))
@@ -105,7 +113,7 @@ impl FetchedPackage {
         let package = read_folder(&root, files, name).map_err(with_advice)?;
         let path = root.to_string_lossy().into_owned();
         let origin = Origin::Folder { path, include_ignored: selection == Selection::WithIgnored };
-        Ok(Self { package, origin, left_out, scratch: None })
+        Ok(Self { left_out, ..Self::new(package, origin, None) })
     }
 }
 

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::fetched::{FetchedPackage, Unpacked};
 use super::fetcher::Fetcher;
-use super::git::{self, Extent, GitError, Snapshot, lfs, submodules};
+use super::git::{self, Extent, GitError, Snapshot, lfs};
 use super::spec;
 use super::working_folder::{Selection, is_environment, is_generated};
 use crate::error::{IoContext, Result, bail};
@@ -175,9 +175,9 @@ fn refuse_lfs_pointers(Package { files, .. }: &Package) -> Result<()> {
 }
 
 fn warn_of_empty_submodules(Package { files, .. }: &Package, fetcher: &Fetcher) {
-    let text = files.text(submodules::FILE).unwrap_or_default();
+    let text = files.text(git::GITMODULES).unwrap_or_default();
     let is_needed = |path: &&str| !script::is_auxiliary(&format!("{path}/"));
-    for path in submodules::paths(&text).filter(is_needed) {
+    for path in git::submodule_paths(&text).filter(is_needed) {
         if files.under(path).next().is_none() {
             fetcher.reporter.warn(&format!(
                 "the git submodule {path} is empty here\n  to have its files, give gem the \

@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::gitignore::Rules;
+use super::repository;
 use crate::error::Result;
 use crate::package::Files;
-use crate::package::files::is_build_output;
+use crate::package::files::{is_build_output, is_junk};
 use crate::registry::secret_keys;
 use crate::sys::disk;
 
@@ -153,6 +154,14 @@ impl Filter<'_> {
     }
 }
 
+/// Whether git tracks both `root` and all of `target`, as with a licence that several addons share.
+fn is_shared_in_repository(root: &Path, target: &Path) -> bool {
+    let Some(top) = repository::top(root) else { return false };
+    let files = disk::tree(target).into_iter().filter(|(name, _)| !name.split('/').any(is_junk));
+    let mut paths = files.map(|(_, file)| file).chain([root, target].map(Path::to_owned));
+    Rules::of(&top).is_ok_and(|rules| paths.all(|path| rules.tracks(&path) == Some(true)))
+}
+
 /// The package's files, and what is left out other than junk. `root` has no link in its path.
 pub fn list(root: &Path, selection: Selection) -> Result<(Files, Vec<LeftOut>)> {
     if selection == Selection::Everything {
@@ -167,12 +176,16 @@ pub fn list(root: &Path, selection: Selection) -> Result<(Files, Vec<LeftOut>)> 
         left_out
             .push(LeftOut { path: format!("{name}{}", if is_folder { "/" } else { "" }), reason });
     };
-    let mut files = Files::list_chosen(root, &mut |path, is_folder| {
-        let Some(reason) = filter.reason(path, is_folder)? else { return Ok(true) };
-        leave_out(path, is_folder, reason);
-        dropped.push((path.to_owned(), reason));
-        Ok(false)
-    })?;
+    let mut files = Files::list_chosen(
+        root,
+        &|target| is_shared_in_repository(root, target),
+        &mut |path, is_folder| {
+            let Some(reason) = filter.reason(path, is_folder)? else { return Ok(true) };
+            leave_out(path, is_folder, reason);
+            dropped.push((path.to_owned(), reason));
+            Ok(false)
+        },
+    )?;
     // A link would bring back the content of what was left out.
     if !dropped.is_empty() {
         files.retain(|path| {

@@ -78,6 +78,18 @@ pub fn implied_name(files: &Files, kind: &Kind, tools: &[String], folder: &str) 
             name
         }
         (Kind::Script(_) | Kind::Empty, [only]) => only.clone(),
+        _ => as_legal_name(folder),
+    }
+}
+
+/// A folder may be called `My tools`, `tools (1)` or `grass`, and a package may not.
+fn as_legal_name(folder: &str) -> String {
+    let first_copy = folder.rsplit_once(" (").map_or(folder, |(name, _)| name);
+    let words = first_copy.split(|c: char| !name::is_file_name(&format!("a{c}")));
+    match words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-") {
+        name if name.eq_ignore_ascii_case("grass") => name + "-tools",
+        // A word with other letters cannot be spelt, and a part of it would mislead.
+        name if first_copy.is_ascii() && name::is_legal(&name) => name,
         _ => folder.to_owned(),
     }
 }

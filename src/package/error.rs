@@ -23,6 +23,7 @@ pub enum PackageError {
     #[error("{0} is a link that leads out of the package, or to nothing")]
     DanglingLink(PathBuf),
     #[error("{0} is a link that leads out of the package")]
+    #[diagnostic(help("if you trust it, put a copy of what it points to in its place"))]
     EscapingLink(PathBuf),
     #[error("{0} is nested more than {MAX_DEPTH} deep")]
     TooDeep(PathBuf),

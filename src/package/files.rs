@@ -1,6 +1,6 @@
 //! The files that make up a package: everything in its folder but junk and build output.
 //!
-//! Links are followed, and must stay inside the folder. Everything later sees plain files.
+//! Links are followed, and must stay inside the folder or its repository. Everything later sees plain files.
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
@@ -48,13 +48,15 @@ pub fn is_build_output(folder: &Path) -> bool {
 
 impl Files {
     pub fn list(root: &Path) -> Result<Self> {
-        Self::list_chosen(root, &mut |_, _| Ok(true))
+        Self::list_chosen(root, &|_| false, &mut |_, _| Ok(true))
     }
 
     /// Lists only what `is_chosen` accepts. It is given each path and whether that is a folder.
-    /// It runs before any check, so a path that it rejects causes no error.
+    /// It runs before any check, so a path that it rejects causes no error. `may_link_to` says whether
+    /// a link may lead to a path outside of `root`.
     pub fn list_chosen(
         root: &Path,
+        may_link_to: &dyn Fn(&Path) -> bool,
         is_chosen: &mut dyn FnMut(&Path, bool) -> Result<bool>,
     ) -> Result<Self> {
         let root = &fs::canonicalize(root).failed_to("read", root)?;
@@ -100,7 +102,9 @@ impl Files {
             } else if entry.depth() > limits::MAX_DEPTH {
                 bail!(PackageError::TooDeep(name));
             } else if entry.path_is_symlink()
-                && !fs::canonicalize(path).failed_to("read", path)?.starts_with(root)
+                && let target = fs::canonicalize(path).failed_to("read", path)?
+                && !target.starts_with(root)
+                && !may_link_to(&target)
             {
                 bail!(PackageError::EscapingLink(name));
             } else if entry.file_type().is_file() {

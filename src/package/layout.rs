@@ -126,7 +126,8 @@ impl Layout {
     }
 }
 
-fn is_about_package(file: &str) -> bool {
+/// Whether a file describes the package, and is no data of its tools.
+pub fn is_about_package(file: &str) -> bool {
     const NAMES: &str = "id name version depends description info authors bugs commands headers \
         libs license licence copying entries-gisman entries-gisman2 post uninstall makefile readme \
         deprecated requirements.txt pyproject.toml menu.tcl";

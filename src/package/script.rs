@@ -6,6 +6,9 @@ use super::text::one_line;
 /// How a Python script starts once gem has installed it.
 pub const PYTHON_START: &str = "#!/bin/sh\n\x0c#";
 
+/// The names of the folders whose files `gem test` runs.
+pub const TEST_FOLDERS: [&str; 2] = ["testsuite", "tests"];
+
 /// One `%module`, `%option` or `%flag` of a header.
 #[derive(Debug, Default)]
 pub struct Block {

@@ -191,3 +191,13 @@ fn a_secret_key_is_found_in_every_format_that_is_read() {
         assert!(names.contains("harmless.bin") && !names.contains("old.bin"), "{script}");
     }
 }
+
+#[test]
+fn nameless_entries_and_long_padding_are_read() {
+    world().unpacks(&[
+        "tar cf - p | 7zz a -si -t7z a.7z >/dev/null; mv a.7z a",
+        "tar cf - p | 7zz a -si -tzip a.zip >/dev/null; mv a.zip a",
+        "python3 -c \"import tarfile\nwith tarfile.open('a', 'w:gz') as a: a.add('p', arcname='')\"",
+        "bsdtar -b 1024 --format zip -cf - p | cat > a",
+    ]);
+}

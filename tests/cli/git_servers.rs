@@ -109,7 +109,7 @@ fn world_with_collection() -> World {
         world.add(Package::python("all/tools/r.a", word));
         commit(&world, "all", more);
     }
-    world.sh("git clone -q --bare all www/lab/all.git").succeeds();
+    world.sh("cd all; git tag both v1; git branch both trunk; cd ..; git clone -q --bare all www/lab/all.git").succeeds();
     world
 }
 
@@ -125,6 +125,9 @@ fn an_address_from_the_browser_installs_the_addon_that_its_page_shows_with_git_a
             ("/tree/trunk/tools/r.a", "# trunk"),
             ("/blob/fix/it/tools/r.a/r.a.py#L3", "# fix"),
             ("/-/tree/v1/tools/r.a?ref_type=tags", "# v1"),
+            ("/src/branch/both/tools/r.a", "# trunk"),
+            ("/-/tree/both/tools/r.a?ref_type=heads", "# trunk"),
+            ("/src/tag/both/tools/r.a", "# v1"),
             ("/src/branch/fix/it/tools/r.a/", "# fix"),
             (&format!("/src/commit/{old}/tools/r.a"), "# v1"),
         ] {

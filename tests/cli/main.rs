@@ -23,6 +23,7 @@ mod git_parts;
 mod git_servers;
 mod gui;
 mod gui_files;
+mod hidden_faults;
 mod history;
 mod hooks;
 mod hostile;

@@ -176,3 +176,52 @@ fn a_function_of_another_grass_is_named_as_the_cause() {
     );
     assert!(!run.stderr.contains("to let that pass"), "{run:?}");
 }
+
+#[test]
+fn a_script_is_named_alone_unless_it_shares_files_and_needs_no_ending() {
+    let world = World::new();
+    for file in ["d.top.sh", "grass/r.a", "grass/r.b", "kit/v.a.py", "kit/v.b"] {
+        world.write(&format!("box/{file}"), python_tool("A tool", ""));
+    }
+    world.write("box/kit/helper.py", "");
+    for spec in forms(&world, "box") {
+        world.refuses(&format!("install {spec}"), "d.top  kit  r.a  r.b");
+        world.gem(&format!("install r.a v.b --from {spec}")).succeeds();
+        assert!(
+            world.prefix("etc/v.b/helper.py").exists() && !world.prefix("scripts/r.b").exists()
+        );
+        world.gem("uninstall r.a kit").succeeds();
+    }
+    world.sh("tar czf 'My tools (1).tgz' -C box/kit .").succeeds();
+    world
+        .gem("install box/grass 'My tools (1).tgz'")
+        .succeeds()
+        .prints("grass-tools")
+        .prints("My-tools");
+}
+
+#[test]
+fn a_name_that_a_collection_has_twice_is_not_guessed() {
+    let world = World::new();
+    world.add(Package::python("all/grass7/r.a", ""));
+    world.add(Package::python("all/grass8/r.a", ""));
+    world.refuses("install r.a --from all", "more than one r.a: grass7/r.a, grass8/r.a");
+    world.gem("install r.a --from all/grass8").succeeds();
+}
+
+#[test]
+fn an_addon_may_link_to_what_its_repository_tracks_and_to_nothing_else() {
+    let world = World::new();
+    world.add(Package::python("lab/r.a", ""));
+    world.write("lab/common/LICENSE", "Share alike");
+    world
+        .sh("cd lab; ln -s common/LICENSE; ln -s ../LICENSE r.a/license; ln -s ../common r.a/lib")
+        .succeeds();
+    for spec in forms(&world, "lab") {
+        world.gem(&format!("license {spec}")).succeeds().prints("Share alike");
+    }
+    for target in ["../.git/config", "../untracked", "../../main.zip"] {
+        world.sh(&format!("cd lab; echo x > untracked; ln -sf {target} r.a/bugs")).succeeds();
+        world.refuses("install ./lab", "bugs is a link that leads out");
+    }
+}

@@ -2,9 +2,9 @@
 
 `compile FILE...` compiles the files and looks for names that they never define. It runs none.
 
-`import SCRIPT OWN FOLDER...` tries the imports of an installed script, most of which come after
-`parser()`. OWN has the names of the package's modules, joined by commas, and the folders hold those
-that are installed.
+`import SCRIPT OWN OPTIONS FLAGS FOLDER...` tries the imports of an installed script, most of which
+come after `parser()`, and looks up what it takes from them and from the parser. OWN has the names of
+the package's modules, and the folders hold those that are installed. Each list is joined by commas.
 
 Each finding is one line of JSON: the file's position among the files, the line, the message, and
 whether the file is sure to fail.
@@ -19,6 +19,7 @@ import symtable
 import sys
 import warnings
 from collections.abc import Iterator
+from inspect import ismodule
 
 # GRASS's library adds `_` to the built-in names.
 PREDEFINED = {*dir(builtins), "_", "WindowsError"}
@@ -43,7 +44,7 @@ def until_exit(body: "list[ast.stmt]") -> "Iterator[ast.stmt]":
 
 
 def always_reached(tree: ast.Module) -> "Iterator[ast.AST]":
-    """The nodes that are in no branch, loop or `try`, in the file and in the functions so called."""
+    """The nodes that are in no branch, loop or `try` for errors, in the file and in the functions so called."""
     functions = {one.name: one for one in tree.body if isinstance(one, ast.FunctionDef)}
     queue: list[ast.AST] = list(until_exit(tree.body))
     while queue:
@@ -61,6 +62,11 @@ def always_reached(tree: ast.Module) -> "Iterator[ast.AST]":
             queue.extend(filter(None, [node.value]))
         elif isinstance(node, ast.With):
             queue.extend([*node.items, *until_exit(node.body)])
+        elif isinstance(node, ast.Try):
+            caught = {getattr(one.type, "id", None) for one in node.handlers}
+            queue.extend(
+                until_exit(node.body if caught <= {"KeyboardInterrupt"} else [])
+            )
         elif not {"body", "generators", "cases"} & set(node._fields):
             queue.extend(ast.iter_child_nodes(node))
             called = getattr(getattr(node, "func", None), "id", "")
@@ -140,26 +146,73 @@ def imports(body: "list[ast.stmt]") -> "Iterator[ast.stmt]":
             yield from imports(node.body)
 
 
-def check_imports(path: str, own: "list[str]") -> "Iterator[tuple[int, str, bool]]":
+def check_imports(
+    tree: ast.Module, own: "list[str]", namespace: "dict[str, object]"
+) -> "Iterator[tuple[int, str, bool]]":
     """The imports that fail. A distribution that Python lacks is another check's to report."""
-    with open(path, "rb") as file:
-        tree = ast.parse(file.read())
     reached = set(always_reached(tree))
     for node in imports(tree.body):
         try:
-            exec(compile(ast.Module([node], []), path, "exec"), {})  # noqa: S102
+            exec(compile(ast.Module([node], []), sys.argv[0], "exec"), namespace)  # noqa: S102
         except ModuleNotFoundError as error:
             top = (error.name or "").split(".")[0]
             if top in own:
                 advice = "the package has it, so its build file must install it"
-                yield node.lineno, f"{error}; {advice}", True
+                yield node.lineno, f"at an import: {error}; {advice}", True
             elif top in sys.modules:
-                yield node.lineno, str(error), node in reached
+                yield node.lineno, f"at an import: {error}", node in reached
         except (ImportError, NameError) as error:
-            yield node.lineno, f"{type(error).__name__}: {error}", node in reached
+            message = f"at an import: {type(error).__name__}: {error}"
+            yield node.lineno, message, node in reached
         except (Exception, SystemExit):  # noqa: BLE001, S112
             # The module may need something that the script prepares, such as a display.
             continue
+
+
+def check_calls(
+    tree: ast.Module, namespace: "dict[str, object]"
+) -> "Iterator[tuple[int, str, bool]]":
+    """The functions that the script is sure to call, and that their modules lack."""
+    nodes = list(ast.walk(tree))
+    stores = [one for one in nodes if isinstance(getattr(one, "ctx", None), ast.Store)]
+    bound = {getattr(one, "id", None) or getattr(one, "attr", None) for one in stores}
+    bound |= {one.arg for one in nodes if isinstance(one, ast.arg)}
+    imported = [one.asname or one.name for one in nodes if isinstance(one, ast.alias)]
+    for node in always_reached(tree):
+        called = getattr(node, "func", None)
+        if isinstance(called, ast.Attribute) and isinstance(called.value, ast.Name):
+            name, module = called.value.id, namespace.get(called.value.id)
+            is_clear = imported.count(name) == 1 and not {name, called.attr} & bound
+            if is_clear and ismodule(module) and not hasattr(module, called.attr):
+                message = f"at a call: {module.__name__} has no {called.attr}"
+                yield called.lineno, message, True
+
+
+def check_keys(
+    tree: ast.Module, declared: "dict[str, str]"
+) -> "Iterator[tuple[int, str, bool]]":
+    """The options and flags that the script is sure to read, and that its header lacks."""
+    nodes = list(ast.walk(tree))
+    reads = {one for one in nodes if isinstance(one, ast.Subscript)}
+    reads = {one for one in reads if isinstance(one.ctx, ast.Load)}
+    holders = {one.value for one in reads}
+    for name, keys in declared.items():
+        # A script that does anything else with the table may add to it.
+        others = [one for one in nodes if getattr(one, "id", None) == name]
+        if len(set(others) - holders) != 1 or not is_from_parser(nodes, name):
+            continue
+        for node in reads.intersection(always_reached(tree)):
+            key = getattr(node.slice, "value", None)
+            is_its = getattr(node.value, "id", None) == name and isinstance(key, str)
+            if is_its and key not in keys.split(","):
+                message = f"at {name}[{key!r}], which its header does not declare"
+                yield node.lineno, message, True
+
+
+def is_from_parser(nodes: "list[ast.AST]", name: str) -> bool:
+    """Whether an assignment gives the name a result of `parser()`."""
+    texts = [ast.dump(one) for one in nodes if isinstance(one, ast.Assign)]
+    return any("'parser'" in text and f"'{name}'" in text for text in texts)
 
 
 def report(position: int, findings: "Iterator[tuple[int, str, bool]]") -> None:
@@ -174,9 +227,14 @@ if mode == "compile":
     for position, argument in enumerate(arguments):
         report(position, check_source(argument))
 else:
-    script, own_modules, *folders = arguments
+    script, own_modules, options, flags, *folders = arguments
     sys.path.extend(folders)
     sys.argv = [script]
-    report(0, check_imports(script, own_modules.split(",")))
+    with open(script, "rb") as source_file:
+        script_tree = ast.parse(source_file.read())
+    modules: "dict[str, object]" = {}
+    report(0, check_imports(script_tree, own_modules.split(","), modules))
+    report(0, check_calls(script_tree, modules))
+    report(0, check_keys(script_tree, {"options": options, "flags": flags}))
     # An imported module may have started a thread that never ends.
     os._exit(0)

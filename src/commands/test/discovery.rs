@@ -2,13 +2,15 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use ignore::overrides::{Override, OverrideBuilder};
+use itertools::Itertools;
+
 use super::outline::{Class, Outline};
+use crate::fetch::{FetchedPackage, Reason};
 use crate::package::Files;
 use crate::package::files::split;
-use crate::package::script::tool_name;
-use crate::sys::disk;
+use crate::package::script::{TEST_FOLDERS, tool_name};
 
-const FOLDERS: [&str; 2] = ["testsuite", "tests"];
 const OWN_RUNNER: &str = "tests/run";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,7 +58,8 @@ pub fn find(files: &Files) -> Vec<TestFile<'_>> {
             suite.shell.insert(path, text());
         }
     }
-    let has_own_runner = files.get(OWN_RUNNER).is_some_and(disk::is_executable);
+    let has_own_runner = files.has(OWN_RUNNER);
+    let patterns = pytest_patterns(files);
     let own = TestFile { path: OWN_RUNNER, suite: "tests", runner: Runner::Program };
     let mut found = Vec::from_iter(has_own_runner.then_some(own));
     for (folder, suite) in &suites {
@@ -66,7 +69,12 @@ pub fn find(files: &Files) -> Vec<TestFile<'_>> {
             false => is_named_as_test(path) && !(has_own_runner && *folder == "tests"),
         };
         let python = suite.python.iter().filter_map(|(path, outline)| {
-            Some((*path, suite.python_runner(path, outline, is_expected(path))?))
+            let by_settings =
+                || patterns.matched(path, false).is_whitelist().then_some(Runner::Pytest);
+            Some((
+                *path,
+                suite.python_runner(path, outline, is_expected(path)).or_else(by_settings)?,
+            ))
         });
         let shell = suite.shell.keys().filter(|path| is_expected(path) && !suite.is_sourced(path));
         let all = python.chain(shell.map(|path| (*path, Runner::Shell)));
@@ -76,9 +84,39 @@ pub fn find(files: &Files) -> Vec<TestFile<'_>> {
     found
 }
 
+/// The files that the package's own `python_files` tells pytest to collect.
+fn pytest_patterns(files: &Files) -> Override {
+    let settings =
+        ["pytest.ini", "pyproject.toml", "tox.ini", "setup.cfg"].map(|name| files.text(name));
+    let lines = settings.iter().flatten().flat_map(|text| text.lines());
+    let values = lines.filter_map(|line| line.trim().strip_prefix("python_files")?.split_once('='));
+    let mut patterns = OverrideBuilder::new("");
+    for word in values.flat_map(|(_, value)| value.split([' ', ',', '"', '\'', '[', ']'])) {
+        // A pattern for every file would make a test of each helper.
+        if word.ends_with(".py") && split(word).1 != "*.py" {
+            let _ = patterns.add(split(word).1);
+        }
+    }
+    patterns.build().unwrap_or_else(|_| Override::empty())
+}
+
+/// A warning for the tests, and the files among them, that are not part of the package.
+pub fn unused(fetched: &FetchedPackage) -> Vec<String> {
+    let is_of_tests = |path: &&str| path.split('/').any(|part| TEST_FOLDERS.contains(&part));
+    let ignored = fetched.left_out.iter().filter(|one| one.reason == Reason::Ignored);
+    let ignored = ignored.map(|one| one.path.as_str()).filter(is_of_tests).take(5).join(", ");
+    let ignored = (!ignored.is_empty()).then(|| {
+        format!("git ignores {ignored}, so the tests lack that; --include-ignored takes it")
+    });
+    let outer = fetched.outer_tests.iter().map(|folder| {
+        format!("the tests in {folder} are not run, because that is outside the addon's own folder")
+    });
+    ignored.into_iter().chain(outer).collect()
+}
+
 /// The files that define tests and lie outside of the folders that gem looks in.
 pub fn misplaced(files: &Files) -> Vec<&str> {
-    let is_outside = |path: &str| !path.split('/').any(|part| FOLDERS.contains(&part));
+    let is_outside = |path: &str| !path.split('/').any(|part| TEST_FOLDERS.contains(&part));
     let named = files.names().filter(|path| path.ends_with(".py") && is_named_as_test(path));
     let has_tests = |path: &&str| {
         let outline = Outline::read(&source(files, path));
@@ -95,7 +133,7 @@ fn source(files: &Files, path: &str) -> String {
 /// The outermost folder of tests that holds `path`, unless the file is hidden or is a test's data.
 fn suite_of(path: &str) -> Option<&str> {
     let folders: Vec<&str> = split(path).0.split('/').collect();
-    let at = folders.iter().position(|name| FOLDERS.contains(name))?;
+    let at = folders.iter().position(|name| TEST_FOLDERS.contains(name))?;
     let is_apart = folders[at..].contains(&"data") || folders.iter().any(|f| f.starts_with('.'));
     (!is_apart).then(|| &path[..folders[..=at].join("/").len()])
 }

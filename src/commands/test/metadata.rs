@@ -6,7 +6,8 @@ use super::report::Report;
 use super::shell;
 use crate::error::Result;
 use crate::grass::manual;
-use crate::package::{Package, menu, version};
+use crate::package::build_files::cmake;
+use crate::package::{Kind, Layout, Package, makefile, menu, version};
 use crate::sys::disk;
 
 /// `scratch` is a folder that this may write in.
@@ -36,7 +37,21 @@ pub fn check(package: &Package, scratch: &Path, report: &mut Report) -> Result<(
     }) {
         report.warn("metadata", format!("{tool} has no manual: add {tool}.md or {tool}.html"));
     }
+    if is_cmake_file_doubtful(package) {
+        let message = "gem builds by the Makefile, and cannot tell that CMakeLists.txt gives the same \
+                       tools; to test that file, move the Makefile away";
+        report.warn("metadata", message);
+    }
     Ok(())
+}
+
+fn is_cmake_file_doubtful(Package { files, kind, tools, .. }: &Package) -> bool {
+    let is_built_by_make = makefile::top(files).is_some_and(|text| makefile::is_for_grass(&text));
+    let agrees = |layout: Layout| tools.iter().all(|tool| layout.tools().any(|own| own == tool));
+    is_built_by_make
+        && *kind != Kind::Cargo
+        && files.has(cmake::FILE)
+        && !cmake::outline(files).is_some_and(agrees)
 }
 
 /// `exists` says whether there is a command of some name outside of the package.

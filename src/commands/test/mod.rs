@@ -26,7 +26,7 @@ use self::report::{Level, Report};
 use self::session::Session;
 use self::suites::SuiteOptions;
 use crate::builders::{FinishedBuilds, Job, Staging};
-use crate::catalog::SourceOptions;
+use crate::catalog::{CatalogError, SourceOptions};
 use crate::commands::context::{Context, State, cannot};
 use crate::commands::prepare::{Prepared, Preparer};
 use crate::commands::python::{EnvironmentSource, PythonStep};
@@ -56,7 +56,8 @@ pub fn test(context: &Context, options: &TestOptions) -> Result<Report> {
     let project =
         options.project.map(SampleProject::open).transpose().with_context(cannot_test())?;
     let state = context.state(&options.sources)?;
-    let mut fetched = state.sources.fetch_spec(options.spec).with_context(cannot_test())?;
+    let mut fetched =
+        state.sources.fetch_spec(options.spec).map_err(advise_test).with_context(cannot_test())?;
     let mut report = Report::new(fetched.package.meta.to_string(), context.grass.as_ref());
     let environment = context.build_environment(false)?;
     metadata::check(&fetched.package, &environment.scratch.path().join("hooks"), &mut report)?;
@@ -92,10 +93,26 @@ pub fn test(context: &Context, options: &TestOptions) -> Result<Report> {
     if record.is_some() {
         let TestOptions { timeout, with_python_deps, .. } = *options;
         let options = SuiteOptions { project: project.as_ref(), timeout, with_python_deps };
-        let outcome = suites::run(context, &session, &options, &mut report);
+        let outcome = suites::run(
+            context,
+            &session,
+            &options,
+            &discovery::unused(&tested.fetched),
+            &mut report,
+        );
         report.attempt("tests", outcome);
     }
     Ok(report)
+}
+
+/// The advice for a collection names the command `install`.
+fn advise_test(error: Error) -> Error {
+    let is_collection = matches!(error.downcast(), Some(CatalogError::SeveralAddons { .. }));
+    let advice = error.advice().filter(|_| is_collection);
+    advice
+        .map(|text| text.replace("`gem install ", "`gem test "))
+        .into_iter()
+        .fold(error, Error::with_advice)
 }
 
 /// The report of a test that `error` ended before it had one.

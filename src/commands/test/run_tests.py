@@ -5,6 +5,8 @@ to the search path. A record is one line of JSON. It is written at once, so that
 test in which Python hangs or dies.
 """
 
+import ast
+import fnmatch
 import importlib
 import json
 import os
@@ -163,8 +165,14 @@ def run_gunittest() -> None:
     sys.modules["gem_runner"], sys.modules["__main__"] = sys.modules["__main__"], module
     try:
         with open(FILE, "rb") as file:
-            code = compile(file.read(), FILE, "exec")
-        exec(code, module.__dict__)  # noqa: S102
+            tree = ast.parse(file.read(), FILE)
+        # Tests that were added below the `__main__` block would never be defined.
+        tree.body.sort(
+            key=lambda one: (
+                isinstance(one, ast.If) and "'__main__'" in ast.dump(one.test)
+            )
+        )
+        exec(compile(tree, FILE, "exec"), module.__dict__)  # noqa: S102
     except SystemExit as ending:
         if results or ending.code:
             raise
@@ -188,6 +196,29 @@ class PytestPlugin:
             return getattr(getattr(item, "function", None), "__module__", None)
 
         items[:] = [one for one in items if module_of(one) != "grass.gunittest.main"]
+
+    def pytest_collection(self, session: Any) -> None:
+        # pytest itself passes over these lists for a file that is named on its command line.
+        for plugin in session.config.pluginmanager.get_plugins():
+            if isinstance(plugin, types.ModuleType) and plugin.__name__.endswith(
+                "conftest"
+            ):
+                folder = os.path.dirname(plugin.__file__ or "")
+                lists = [
+                    vars(plugin).get(f"collect_ignore{end}", [])
+                    for end in ("", "_glob")
+                ]
+                patterns = [os.path.join(folder, one) for each in lists for one in each]
+                if any(
+                    fnmatch.fnmatch(FILE, one + end)
+                    for one in patterns
+                    for end in ("", "/*")
+                ):
+                    recorder.write("excluded", "conftest.py has it in collect_ignore")
+                    os._exit(0)
+
+    def pytest_deselected(self) -> None:
+        recorder.write("excluded", "pytest's settings deselect its tests")
 
     def pytest_collectreport(self, report: Any) -> None:
         if report.skipped:
@@ -230,7 +261,12 @@ def run_pytest() -> None:
     """Run the file as `python -m pytest FILE` does."""
     sys.path.insert(0, os.getcwd())
     pytest = importlib.import_module("pytest")
-    sys.exit(pytest.main(["--tb=short", "--color=no", FILE], plugins=[PytestPlugin()]))
+    arguments = ["--tb=short", "--color=no", FILE]
+    # In its usual mode, pytest cannot import a file that is named after a tool.
+    if os.path.basename(FILE).count(".") > 1:
+        sys.path.insert(0, os.path.dirname(FILE))
+        arguments.append("--import-mode=importlib")
+    sys.exit(pytest.main(arguments, plugins=[PytestPlugin()]))
 
 
 sys.path.extend(FOLDERS)

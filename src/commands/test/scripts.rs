@@ -118,7 +118,7 @@ fn stage<'a>(name: &'a str, file: &Path, folder: &Path) -> Result<Option<Script<
 /// Whether a file is only shown to readers or read by tests, and so need not work.
 fn is_sample(name: &str) -> bool {
     let folders = || split(name).0.split('/');
-    let mut in_suite = folders().skip_while(|one| !["tests", "testsuite"].contains(one));
+    let mut in_suite = folders().skip_while(|one| !script::TEST_FOLDERS.contains(one));
     in_suite.any(|one| one == "data")
         || folders().any(|one| {
             ["doc", "docs", "example", "examples"].contains(&one) || one.starts_with('.')

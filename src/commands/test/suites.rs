@@ -45,6 +45,7 @@ pub fn run(
     context: &Context,
     session: &Session,
     options: &SuiteOptions,
+    unused_tests: &[String],
     report: &mut Report,
 ) -> Result<()> {
     let (package, before) = (session.build.package, report.findings.len());
@@ -82,6 +83,7 @@ pub fn run(
         report
             .warn("tests", format!("{file} is not run, because it is not in tests/ or testsuite/"));
     }
+    unused_tests.iter().for_each(|warning| report.warn("tests", warning));
     if report.findings.len() == before {
         report.warn("tests", "it has no tests");
     }
@@ -126,6 +128,9 @@ impl<'a> Suites<'a> {
         for (name, from) in self.session.build.package.files.under(file.suite) {
             disk::copy(from, &suite.join(name), disk::is_executable(from))?;
         }
+        if file.runner == Runner::Program {
+            disk::set_executable(&self.source.join(file.path), true)?;
+        }
         let mut command = self.command(file, &records, modules);
         self.session.enter(&mut command, &project);
         // The path of a socket must be short, and those in gem's cache are not.
@@ -134,7 +139,7 @@ impl<'a> Suites<'a> {
         let _link =
             (file.runner == Runner::Pytest).then(|| DataLink::new(&command, &self.source, file));
 
-        let (start, mut has_worked) = (Instant::now(), file.runner == Runner::Program);
+        let (start, mut has_worked) = (Instant::now(), self.shell_of(file).is_none());
         let (ending, output) =
             self.execute(file, command, |line| has_worked |= shell::is_traced_work(line));
         let events = match file.runner {
@@ -155,19 +160,35 @@ impl<'a> Suites<'a> {
         Ok(Trace { ending, events, output, advice })
     }
 
+    /// The shell that runs a file. There is none for a `tests/run` in another language, nor for one
+    /// that gives its shell options of its own.
+    fn shell_of(&self, file: &TestFile) -> Option<String> {
+        let text = self.session.build.package.files.text(file.path).unwrap_or_default();
+        let first_line = text.lines().next().filter(|line| line.starts_with("#!"));
+        let shell = shell::shell_of(&text).map(str::to_owned);
+        match file.runner {
+            Runner::Program => {
+                shell.filter(|_| first_line.is_some_and(|line| !line.contains(" -")))
+            }
+            _ => shell.or(Some("sh".to_owned())),
+        }
+    }
+
     fn command(&self, file: &TestFile, records: &Path, modules: &[PathBuf]) -> Command {
         let path = self.source.join(file.path);
         let (own_folder, tool_folder) =
             (self.source.join(split(file.path).0), self.source.join(split(file.suite).0));
         let mut command = match file.runner {
-            Runner::Program => Command::new(&path),
-            Runner::Shell => {
-                let text = self.session.build.package.files.text(file.path).unwrap_or_default();
-                // GRASS's own runner gives these options too.
-                let mut command = Command::new(shell::shell_of(&text).unwrap_or("sh"));
-                command.args(["-e", "-x"]).arg(&path).env("PS4", "+ ");
-                command
-            }
+            Runner::Program | Runner::Shell => match self.shell_of(file) {
+                Some(shell) => {
+                    // GRASS's own runner gives both options. The trace shows what the file ran.
+                    let mut command = Command::new(shell);
+                    command.args((file.runner == Runner::Shell).then_some("-e"));
+                    command.arg("-x").arg(&path).env("PS4", "+ ");
+                    command
+                }
+                None => Command::new(&path),
+            },
             Runner::Gunittest | Runner::Pytest => {
                 let mut command = self.session.python(include_str!("run_tests.py"));
                 command.arg(file.runner.name()).arg(records).arg(&path);
@@ -233,7 +254,11 @@ impl<'a> Suites<'a> {
         };
         let project = (self.sample.is_none() && output.iter().any(lacks_map))
             .then(|| "it ran in an empty project; --project PATH gives it sample data".to_owned());
-        project.into_iter().chain([format!("the full log is {}", self.log.0.display())]).collect()
+        let plugin = output.iter().any(|line| line.contains("error: unrecognized arguments")).then(|| {
+            "pytest's settings need a plugin that this Python lacks, such as pytest-cov for --cov".to_owned()
+        });
+        let log = format!("the full log is {}", self.log.0.display());
+        project.into_iter().chain(plugin).chain([log]).collect()
     }
 }
 

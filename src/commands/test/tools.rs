@@ -1,4 +1,4 @@
-//! Starts each installed tool, and tries the imports that a script has after `parser()`.
+//! Starts each installed tool, and looks for the faults that a script has after `parser()`.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -9,9 +9,9 @@ use super::report::{Level, Report};
 use super::scripts::{self, Fault};
 use super::session::Session;
 use crate::error::Result;
-use crate::grass::{Prober, launcher};
+use crate::grass::{Prober, launcher, probe};
 use crate::package::files::split;
-use crate::package::{Record, Tool, script};
+use crate::package::{Element, Record, Tool, script};
 use crate::sys::{disk, parallel, process};
 
 const TIME_LIMIT: Duration = Duration::from_secs(120);
@@ -24,36 +24,99 @@ pub fn start(session: &Session, prober: &Prober, record: &Record, report: &mut R
         return;
     }
     let tools = &started[0].tools;
-    let faults = tools.iter().filter_map(Tool::why_unlisted).collect();
-    report.judge("interface", faults, "every tool starts and describes its interface");
+    let listed = tools.iter().filter(|tool| tool.is_listed()).collect_vec();
+    let answers = parallel::map(&listed, parallel::cores(), |tool| Answer::of(session, tool));
+    let answers =
+        answers.into_iter().map(|one| report.attempt("interface", one).unwrap_or_default());
+    let listed = listed.into_iter().zip(answers).collect_vec();
+    let complaints = listed.iter().flat_map(|(tool, answer)| answer.complaints(&tool.name));
+    let (serious, minor): (Vec<_>, Vec<_>) =
+        complaints.partition(|(level, _)| *level == Level::Error);
+    let faults =
+        tools.iter().filter_map(Tool::why_unlisted).chain(serious.into_iter().map(|one| one.1));
+    report.judge("interface", faults.collect(), "every tool starts and describes its interface");
+    minor.into_iter().for_each(|(_, message)| report.warn("interface", message));
 
-    let is_python = |tool: &&Tool| {
+    let is_python = |(tool, _): &&(&Tool, Answer)| {
         disk::starts_with(&session.prefix.join(&tool.path), launcher::START.as_bytes())
     };
-    let scripts = tools.iter().filter(|tool| tool.is_listed()).filter(is_python).collect_vec();
-    let results = parallel::map(&scripts, parallel::cores(), |tool| late_imports(session, tool));
-    for (tool, result) in scripts.iter().zip(results) {
+    let scripts = listed.iter().filter(is_python).collect_vec();
+    let results = parallel::map(&scripts, parallel::cores(), |(tool, answer)| {
+        late_faults(session, tool, answer)
+    });
+    for ((tool, _), result) in scripts.iter().zip(results) {
         let faults = report.attempt("scripts", result).into_iter().flatten();
         for fault in faults.unique_by(|fault| (fault.message.clone(), fault.is_sure)) {
             let level = if fault.is_sure { Level::Error } else { Level::Warning };
-            report.add(
-                "scripts",
-                level,
-                format!("{} fails at an import: {}", tool.name, fault.message),
-            );
+            report.add("scripts", level, format!("{} fails {}", tool.name, fault.message));
         }
     }
 }
 
-/// The script's imports that fail.
-fn late_imports(session: &Session, tool: &Tool) -> Result<Vec<Fault>> {
+/// What the parser makes of a tool's declarations.
+#[derive(Default)]
+struct Answer {
+    options: Vec<String>,
+    flags: Vec<String>,
+    /// What it prints beside the interface.
+    remarks: String,
+}
+
+impl Answer {
+    fn of(session: &Session, tool: &Tool) -> Result<Self> {
+        let (file, project) = (session.prefix.join(&tool.path), session.build.project()?);
+        let mut command = probe::interface_command(&file, None, session.build.grass, &[], project);
+        session.enter(&mut command, project);
+        let output = process::capture(command.env("HOME", project.folder()), TIME_LIMIT)?;
+        let task = Element::parse(&String::from_utf8_lossy(&output.stdout)).unwrap_or_default();
+        let names = |tag| task.all(tag).map(|one| one.attribute("name").to_owned()).collect();
+        let remarks = String::from_utf8_lossy(&output.stderr).into_owned();
+        Ok(Self { options: names("parameter"), flags: names("flag"), remarks })
+    }
+
+    /// The parser goes on after a mistake in a header, and so the tool seems to start.
+    fn complaints(&self, tool: &str) -> Vec<(Level, String)> {
+        // The first two mean that an `%end` is missing. Other unknown fields are only ignored.
+        const SERIOUS: [&str; 5] = [
+            "parameter \"option",
+            "parameter \"flag",
+            "Unknown type",
+            "is not valid",
+            "Missing option key",
+        ];
+        let remarks = self.remarks.lines().filter(|line| {
+            line.contains("Bug in UI description")
+                || line.starts_with("Unknown ") && line.contains(" at line ")
+        });
+        let remarks = remarks.unique().map(|line| {
+            let is_serious = SERIOUS.iter().any(|sign| line.contains(sign));
+            (
+                if is_serious { Level::Error } else { Level::Warning },
+                format!("GRASS's parser says of {tool}: {line}"),
+            )
+        });
+        let repeated = self.options.iter().duplicates();
+        remarks
+            .chain(
+                repeated
+                    .map(|key| (Level::Error, format!("{tool} declares the option {key} twice"))),
+            )
+            .collect()
+    }
+}
+
+/// What fails in a script after `parser()`, as far as that shows without running it.
+fn late_faults(session: &Session, tool: &Tool, answer: &Answer) -> Result<Vec<Fault>> {
     let files = session.build.package.files.names();
     let modules = files.filter(|name| name.ends_with(".py") && !script::is_auxiliary(name));
     let own = modules.flat_map(|name| name.trim_end_matches(".py").split('/')).unique().join(",");
     let project = session.build.project()?;
     let mut command = session.python(scripts::CHECKER);
     command.arg("import");
-    command.arg(session.prefix.join(&tool.path)).arg(own).args(module_folders(session, tool));
+    command.arg(session.prefix.join(&tool.path)).arg(own);
+    command
+        .args([answer.options.join(","), answer.flags.join(",")])
+        .args(module_folders(session, tool));
     session.enter(command.current_dir(project.folder()), project);
     // Many modules write a cache or settings at their first import.
     command.envs(["XDG_CACHE_HOME", "XDG_CONFIG_HOME"].map(|name| (name, project.folder())));

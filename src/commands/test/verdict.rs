@@ -22,6 +22,8 @@ pub enum Event {
     Started(String),
     Finished(Case),
     Fault(String),
+    /// The package's settings for pytest leave out some or all of the file's tests.
+    Excluded(String),
 }
 
 /// What one run of a file left behind.
@@ -37,6 +39,7 @@ pub struct Trace {
 pub fn judge(file: &TestFile, trace: Trace, report: &mut Report) {
     let Trace { ending, events, output, advice } = trace;
     let (mut cases, mut faults, mut unfinished) = (Vec::new(), Vec::new(), Vec::new());
+    let mut excluded = None;
     for event in events {
         match event {
             Event::Started(name) => unfinished.push(name),
@@ -45,7 +48,13 @@ pub fn judge(file: &TestFile, trace: Trace, report: &mut Report) {
                 cases.push(case);
             }
             Event::Fault(text) => faults.push(excerpt(&text)),
+            Event::Excluded(why) => excluded = Some(why),
         }
+    }
+    if let Some(why) =
+        excluded.filter(|_| cases.is_empty() && faults.is_empty() && unfinished.is_empty())
+    {
+        return report.warn("tests", format!("{} is not run, because {why}", file.path));
     }
     let last_output = last_lines(&output.iter().map(String::as_str).collect_vec());
     let how = match &ending {
@@ -57,6 +66,11 @@ pub fn judge(file: &TestFile, trace: Trace, report: &mut Report) {
     let is_script = matches!(file.runner, Runner::Shell | Runner::Program);
     let outcome = if is_script && ending.is_ok() { Outcome::Failed } else { Outcome::Error };
     let reason = how.lines().next().unwrap_or("");
+    let advice = (!is_script && !unfinished.is_empty())
+        .then(|| "any later tests of the file did not run".to_owned())
+        .into_iter()
+        .chain(advice)
+        .collect();
     let stopped =
         |name: &String| Case { details: details.clone(), ..Case::new(name, outcome, reason) };
     cases.extend(unfinished.iter().map(stopped));
@@ -127,6 +141,7 @@ fn why_none_ran(file: &TestFile, skipped: &[Case]) -> String {
             format!("every test in it was skipped: {}", reasons.format("; "))
         }
         Runner::Shell => format!("it ran no command that tests anything; {RENAME}"),
+        Runner::Program => "it ran no command that tests anything".to_owned(),
         _ => format!(
             "{} found no test in it; a test is a function, or a method of a TestCase, whose name starts with `test`\n{RENAME}",
             file.runner.name()

@@ -72,6 +72,10 @@ pub enum ArchiveError {
     BadEntry(String, EntryProblem, #[help] Option<&'static str>),
 }
 
+pub fn is_web_page(error: &error::Error) -> bool {
+    matches!(error.downcast(), Some(ArchiveError::WebPage))
+}
+
 const FORMATS: &str = "gem reads zip, 7z and tar, which may be compressed with gzip, bzip2, xz, \
                        zstd, lzma, lzip or lz4";
 const UNPACK: &str = "unpack it with the program that made it, and install the folder";

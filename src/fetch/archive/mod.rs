@@ -17,6 +17,7 @@ mod target;
 mod unix_mode;
 mod write;
 
+pub use error::is_web_page;
 pub use read::{top_folder, unpack};
 pub use target::Target;
 pub use write::{Compressor, write};

@@ -13,7 +13,7 @@ use super::error::{ArchiveError, EntryProblem, MAX_DECODER_KIB, MAX_WINDOW_MIB, 
 use super::names;
 use super::target::{Target, damaged, refused};
 use super::unix_mode::UnixMode;
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, IoContext, Result, bail};
 
 /// The length of the record that ends a zip file, without the comment after it.
 const END_RECORD: usize = 22;
@@ -23,6 +23,8 @@ const FOLDER: u32 = 0x10;
 type Archive<'a> = ZipArchive<BufReader<&'a File>>;
 
 pub fn unpack(file: &File, target: &mut Target) -> Result<()> {
+    let unpadded = without_long_padding(file, target).failed_to("write in", target.root)?;
+    let file = unpadded.as_ref().unwrap_or(file);
     let mut archive = open(file)?;
     let (mut bytes, mut headers) = (0_u64, HashMap::new());
     for index in 0..archive.len() {
@@ -39,8 +41,7 @@ pub fn unpack(file: &File, target: &mut Target) -> Result<()> {
         let (name, mode) = (name(&entry), UnixMode(entry.unix_mode().unwrap_or(0)));
         let is_marked_folder = mode.is_folder() || entry.external_attributes() & FOLDER != 0;
         if name.ends_with('/') || is_marked_folder && entry.size() == 0 {
-            // Some programs give the top folder an entry that is named only by its slash.
-            target.place(if name == "/" { "" } else { &name })?;
+            target.place(&name)?;
             continue;
         } else if mode.is_special() {
             return Err(refused(&name, EntryProblem::Special));
@@ -54,6 +55,29 @@ pub fn unpack(file: &File, target: &mut Target) -> Result<()> {
         }
     }
     check_directory(file, archive.central_directory_start(), &headers)
+}
+
+/// A copy of a file that ends with more zeros than the zip crate looks behind. bsdtar fills its last
+/// block with them when it writes to a pipe.
+fn without_long_padding(mut file: &File, target: &Target) -> io::Result<Option<File>> {
+    const BLOCK: u64 = 32 << 10;
+    let (mut block, length) = (vec![0; BLOCK as usize], file.metadata()?.len());
+    let mut end = length;
+    while let Some(start) = end.checked_sub(BLOCK) {
+        file.seek(SeekFrom::Start(start))?;
+        file.read_exact(&mut block)?;
+        if block.iter().any(|byte| *byte != 0) {
+            break;
+        }
+        end = start;
+    }
+    if end == length {
+        return Ok(None);
+    }
+    let mut copy = tempfile::tempfile_in(target.root)?;
+    file.rewind()?;
+    // The end record itself may end with zeros.
+    io::copy(&mut file.take(end + END_RECORD as u64), &mut copy).map(|_| Some(copy))
 }
 
 fn open(mut file: &File) -> Result<Archive<'_>> {

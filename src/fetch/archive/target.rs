@@ -78,7 +78,8 @@ impl<'a> Target<'a> {
     }
 
     pub fn file(&mut self, name: &str, content: &mut impl Read, executable: bool) -> Result<()> {
-        let place = self.place(name)?;
+        // 7-Zip gives no name to what it reads from a pipe.
+        let place = self.place(if name.is_empty() { "content" } else { name })?;
         let path = self.root.join(&place);
         match fs::symlink_metadata(&path) {
             Ok(meta) if meta.is_dir() => return Err(refused(name, EntryProblem::FileAndFolder)),
@@ -126,13 +127,13 @@ impl<'a> Target<'a> {
     }
 }
 
-/// The path from the root that an entry's name stands for.
+/// The path from the root that an entry's name stands for. Some programs name the root `/`.
 pub fn checked(name: &str) -> Result<PathBuf> {
     let parts: Vec<&str> = name.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
     if name.len() > LONGEST_PATH {
         let start: String = name.chars().take(60).chain(['…']).collect();
         Err(refused(&start, EntryProblem::LongName))
-    } else if name.starts_with('/') || parts.contains(&"..") {
+    } else if name.starts_with('/') && !parts.is_empty() || parts.contains(&"..") {
         Err(refused(name, EntryProblem::Escaping))
     } else if parts.len() > MAX_DEPTH {
         Err(refused(name, EntryProblem::TooDeep))

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::Path;
 
 use super::error::GitError;
@@ -15,6 +15,7 @@ use super::snapshot::{FileKind, Snapshot, TreeFile};
 use super::submodules::{self, Address};
 use crate::error::{Error, ErrorContext, IoContext, Result, bail};
 use crate::fetch::archive::Target;
+use crate::package::files::{self, split};
 use crate::package::script;
 
 const MAX_NESTING: usize = 16;
@@ -48,20 +49,30 @@ pub fn export(
 ) -> Result<BTreeMap<String, String>> {
     let (target, package) = (Target::new(folder)?, paths.first().copied().unwrap_or(""));
     let mut export = Export { target, extent, package, submodules: BTreeMap::new() };
-    if !snapshot.has_git() && extent == Extent::All {
-        let text = snapshot.text(submodules::FILE)?;
-        for path in submodules::paths(&text).filter(|path| Path::new(path).starts_with(package)) {
-            let error = GitError::SubmoduleNeedsGit(path.to_owned());
-            export.pass_over(snapshot, &format!("{path}/"), error.into())?;
-        }
-    } else if let Extent::Listed(listed) = extent
-        && let Some(path) = listed.keys().next().filter(|_| !snapshot.has_git())
-    {
-        bail!(GitError::SubmoduleNeedsGit(path.clone()));
-    }
-    let files: Vec<&TreeFile> = paths.iter().flat_map(|path| snapshot.at(path)).collect();
+    let files = with_link_targets(snapshot, paths)?;
     export.write(snapshot, &files, "", 0)?;
     export.target.finish().map(|()| export.submodules)
+}
+
+/// The files at `paths`, and those elsewhere in the repository that links among them lead to.
+fn with_link_targets<'s>(snapshot: &'s Snapshot, paths: &[&str]) -> Result<Vec<&'s TreeFile>> {
+    let mut new: Vec<&TreeFile> = paths.iter().flat_map(|path| snapshot.at(path)).collect();
+    let mut all = BTreeMap::new();
+    while !new.is_empty() {
+        // This gets them all in one request.
+        snapshot.fetch(&new)?;
+        all.extend(new.iter().map(|file| (&file.path, *file)));
+        let links: Vec<&TreeFile> =
+            new.drain(..).filter(|one| one.kind == FileKind::Link).collect();
+        snapshot.read(&links, |link, content| {
+            let target = io::read_to_string(content.take(4096)).unwrap_or_default();
+            let target = files::resolve(split(&link.path).0, &target).filter(|one| !one.is_empty());
+            let found = target.map(|target| snapshot.at(&target)).unwrap_or_default();
+            new.extend(found.into_iter().filter(|file| !all.contains_key(&file.path)));
+            Ok(())
+        })?;
+    }
+    Ok(all.into_values().collect())
 }
 
 impl Export<'_> {
@@ -73,9 +84,6 @@ impl Export<'_> {
         place: &str,
         nesting: usize,
     ) -> Result<()> {
-        let has_submodule = files.iter().any(|file| file.kind == FileKind::Submodule);
-        let list = snapshot.at(submodules::FILE).into_iter().filter(|_| has_submodule);
-        snapshot.fetch(&files.iter().copied().chain(list).collect::<Vec<_>>())?;
         let mut pointers = Vec::new();
         snapshot.read(files, |file, content| {
             let (name, mut start) = (format!("{place}{}", file.path), Vec::new());
@@ -127,7 +135,10 @@ impl Export<'_> {
             }
             _ => {}
         }
-        let fetcher = &outer.remote.fetcher;
+        let (fetcher, place) = (&outer.remote.fetcher, format!("{name}/"));
+        if !outer.has_git() {
+            return self.pass_over(outer, &place, GitError::SubmoduleNeedsGit(name).into());
+        }
         let url = match submodules::address(outer, &file.path)? {
             Address::Known(url) => url,
             Address::Skipped => return Ok(()),
@@ -137,8 +148,9 @@ impl Export<'_> {
                 return Ok(());
             }
         };
-        let (inner, place) = (open_submodule(outer, &url, &file.id), format!("{name}/"));
-        match inner.with_context(|| format!("cannot get the submodule {name}")) {
+        match open_submodule(outer, &url, &file.id)
+            .with_context(|| format!("cannot get the submodule {name}"))
+        {
             Ok(inner) => {
                 self.submodules.insert(name, inner.commit.clone());
                 self.write(&inner, &inner.at(""), &place, nesting + 1)

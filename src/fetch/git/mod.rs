@@ -7,11 +7,11 @@ mod host_archive;
 pub mod lfs;
 mod remote;
 mod snapshot;
-pub mod submodules;
+mod submodules;
 mod web_page;
 
 pub use error::GitError;
 pub use export::{Extent, export};
 pub use host_archive::Freshness;
-pub use snapshot::Snapshot;
+pub use snapshot::{GITMODULES, Snapshot, submodule_paths};
 pub use web_page::WebPage;

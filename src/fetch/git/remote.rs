@@ -2,6 +2,7 @@
 //!
 //! The address is given anew to every command, so a password in it is never stored.
 
+use std::env;
 use std::io::{IsTerminal, Seek, Write};
 use std::path::PathBuf;
 use std::process::{Command, Output};
@@ -17,6 +18,7 @@ use crate::report::redact;
 use crate::sys::{Limits, Lock, disk, hash, limits, os, process};
 
 const ATTEMPTS: u32 = 3;
+const CERTIFICATE_VARIABLES: [&str; 2] = ["GIT_SSL_CAINFO", "GIT_PROXY_SSL_CAINFO"];
 
 pub struct Remote<'a> {
     pub url: String,
@@ -110,14 +112,23 @@ impl<'a> Remote<'a> {
 
     pub fn online_command(&self, words: &[&str], input: &str) -> Result<Command> {
         let own = || {
-            let words = ["config", "--type=path", "--get-urlmatch", "http.sslCAInfo", &self.url];
-            let set = self.run(&words, "").ok().map(|file| PathBuf::from(file.trim_end()));
-            certificates::path_in("GIT_SSL_CAINFO").into_iter().chain(set).collect()
+            let setting = |key| {
+                let file =
+                    self.run(&["config", "--type=path", "--get-urlmatch", key, &self.url], "");
+                file.ok().map(|file| PathBuf::from(file.trim_end()))
+            };
+            let set = ["http.sslCAInfo", "http.proxySSLCAInfo"].into_iter().filter_map(setting);
+            CERTIFICATE_VARIABLES.into_iter().filter_map(certificates::path_in).chain(set).collect()
         };
         let bundle =
             self.authorities.get_or_init(|| certificates::bundle(&self.fetcher.cache, own));
         let mut command = self.command(words, input)?;
-        command.envs(bundle.clone()?.map(|file| ("GIT_SSL_CAINFO", file)));
+        if let Some(file) = bundle.clone()? {
+            command.envs(CERTIFICATE_VARIABLES.map(|name| (name, &file)));
+        }
+        // git reads this one variable only in small letters.
+        let proxy = env::var_os("http_proxy").or_else(|| env::var_os("HTTP_PROXY"));
+        command.envs(proxy.map(|proxy| ("http_proxy", proxy)));
         Ok(command)
     }
 

@@ -16,6 +16,15 @@ use crate::fetch::spec;
 use crate::package::Origin;
 use crate::sys::{disk, locked, process};
 
+pub const GITMODULES: &str = ".gitmodules";
+
+/// The folders that the text of that file names. This needs no git.
+pub fn submodule_paths(text: &str) -> impl Iterator<Item = &str> {
+    let pairs = text.lines().filter_map(|line| line.split_once('='));
+    let values = pairs.filter(|(key, _)| key.trim() == "path").map(|(_, value)| value);
+    values.map(|value| value.trim().trim_matches('"').trim_end_matches('/'))
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum FileKind {
     Plain,
@@ -72,7 +81,15 @@ impl<'a> Snapshot<'a> {
             };
             TreeFile { path, kind, id: String::new() }
         };
-        let files = disk::tree(&folder).into_iter().map(file).collect();
+        let mut files: Vec<TreeFile> = disk::tree(&folder).into_iter().map(file).collect();
+        let listed = disk::read_text(&folder.join(GITMODULES)).unwrap_or_default();
+        for path in submodule_paths(&listed).filter(|path| !folder.join(path).exists()) {
+            files.push(TreeFile {
+                path: path.into(),
+                kind: FileKind::Submodule,
+                id: String::new(),
+            });
+        }
         let reference = reference.map(str::to_owned);
         Ok(Self { remote, reference, commit, files, store: Store::Folder(folder) })
     }
@@ -200,7 +217,7 @@ impl<'a> Snapshot<'a> {
     }
 
     /// The text of a small file. It is empty if there is no such file.
-    pub(super) fn text(&self, path: &str) -> Result<String> {
+    fn text(&self, path: &str) -> Result<String> {
         let mut bytes = Vec::new();
         self.read(&self.at(path), |_, content| {
             content.take(1 << 20).read_to_end(&mut bytes).map(drop).failed_to("read", path)

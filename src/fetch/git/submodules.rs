@@ -1,18 +1,9 @@
 //! What `.gitmodules` says of a repository's submodules.
 
 use super::error::GitError;
-use super::snapshot::Snapshot;
+use super::snapshot::{GITMODULES, Snapshot};
 use crate::error::{Result, bail};
 use crate::package::files;
-
-pub const FILE: &str = ".gitmodules";
-
-/// The folders that the text of that file names. This needs no git.
-pub fn paths(text: &str) -> impl Iterator<Item = &str> {
-    let pairs = text.lines().filter_map(|line| line.split_once('='));
-    let values = pairs.filter(|(key, _)| key.trim() == "path").map(|(_, value)| value);
-    values.map(|value| value.trim().trim_matches('"').trim_end_matches('/'))
-}
 
 pub(super) enum Address {
     Known(String),
@@ -23,7 +14,7 @@ pub(super) enum Address {
 
 /// Where the submodule at `path` is fetched from.
 pub(super) fn address(snapshot: &Snapshot, path: &str) -> Result<Address> {
-    let settings = snapshot.settings(FILE)?;
+    let settings = snapshot.settings(GITMODULES)?;
     let mut sections = settings.iter().filter(|(_, value)| value.trim_end_matches('/') == path);
     let section = sections.find_map(|(key, _)| key.strip_suffix(".path"));
     let value = |name| {

@@ -17,6 +17,8 @@ pub struct WebPage {
     /// The parts of a branch, a tag or a commit, followed by those of a path. A branch may have `/`
     /// in its name, so only the server can tell where the one ends.
     pub rest: Vec<String>,
+    /// The address says that it names a branch. git would take a tag of that name first.
+    is_branch: bool,
 }
 
 impl WebPage {
@@ -35,7 +37,7 @@ impl WebPage {
                     "tree" | "blob" | "blame" | "commit" | "commits" | "tags" | "releases",
                     rest @ ..,
                 ]
-                | ["src" | "commits", "branch" | "tag" | "commit", rest @ ..]
+                | ["src" | "blame" | "commits", "branch" | "tag" | "commit", rest @ ..]
                 | ["releases", "tag", rest @ ..]
                 | ["tree" | "blob" | "blame" | "commit" | "commits", rest @ ..] => rest,
                 ["src", rest @ ..] if is_bitbucket => rest,
@@ -47,10 +49,12 @@ impl WebPage {
         }
         let decode = |part: &&str| percent_decode_str(part).decode_utf8_lossy().into_owned();
         let rest = rest.iter().map(decode).collect();
+        let is_branch = parts.get(end + 1) == Some(&"branch") && parts[end] != "tree"
+            || url.query_pairs().any(|(key, value)| key == "ref_type" && value == "heads");
         url.set_path(&parts[..end].join("/"));
         url.set_query(None);
         url.set_fragment(None);
-        Some(Self { repository: url.into(), rest })
+        Some(Self { repository: url.into(), rest, is_branch })
     }
 
     /// Whether the address shows that it is a repository's, without asking its server.
@@ -81,9 +85,15 @@ impl WebPage {
             }
             other => other?,
         };
-        if reference.is_some() {
-            snapshot =
-                Snapshot::open(fetcher, &snapshot.remote.url, reference, Freshness::Current)?;
+        let url = snapshot.remote.url.clone();
+        let open = |name: &str| Snapshot::open(fetcher, &url, Some(name), Freshness::Current);
+        if let Some(reference) = reference {
+            snapshot = open(reference)?;
+        } else if let Some(name) = snapshot.reference.as_ref().filter(|_| self.is_branch)
+            && let Ok(branch) = open(&format!("refs/heads/{name}"))
+            && branch.commit != snapshot.commit
+        {
+            snapshot = branch;
         }
         if !path.is_empty() && snapshot.at(&path).is_empty() {
             let reference = snapshot.reference.unwrap_or(snapshot.commit);

@@ -33,6 +33,8 @@ impl Http {
                 .user_agent(concat!("grass-gem/", env!("CARGO_PKG_VERSION")))
                 .connect_timeout(timeout)
                 .timeout(timeout)
+                .http1_allow_obsolete_multiline_headers_in_responses(true)
+                .http1_max_headers(1000)
                 .redirect(redirect::Policy::none());
             let builder = if bypasses_all_proxies() { builder.no_proxy() } else { builder };
             let client = if !with_certificates {
@@ -206,23 +208,36 @@ fn failure(error: reqwest::Error, proxy: Option<Proxy>) -> FailedAttempt {
         _ if error.is_timeout() => {
             HttpError::TimedOut(limits::timeout().unwrap_or_default().as_secs()).into()
         }
-        _ if says("certificate") => {
-            HttpError::Certificate(certificate_fault(&why), certificates::advice()).into()
-        }
+        _ if says("certificate") => certificate_fault(&why).into(),
         _ if says("proxy authorization required") => HttpError::ProxyUnauthorized.into(),
         _ if is_cut => FailedAttempt::transient(HttpError::BrokeOff(why)),
         Some(proxy) if says("socks") || says("tunnel") => {
             HttpError::Proxy(proxy.variable, why).into()
         }
+        Some(Proxy { variable, .. }) if error.is_connect() => {
+            HttpError::Failed(format!("{why}; note that {variable} names a proxy")).into()
+        }
         _ => HttpError::Failed(why).into(),
     }
 }
 
-fn certificate_fault(why: &str) -> String {
-    match ["UnknownIssuer", tls::MARKED_AS_AUTHORITY].iter().any(|name| why.contains(name)) {
-        true => "no trusted authority signed it".to_owned(),
-        false => why.trim_start_matches("invalid peer certificate: ").to_owned(),
+fn certificate_fault(why: &str) -> HttpError {
+    if ["UnknownIssuer", "BadSignature", tls::MARKED_AS_AUTHORITY]
+        .iter()
+        .any(|name| why.contains(name))
+    {
+        return HttpError::Certificate(
+            "no trusted authority signed it".into(),
+            certificates::advice(),
+        );
     }
+    let fault = match why.trim_start_matches("invalid peer certificate: ") {
+        why if why.contains("UnsupportedCertVersion") => "it is of the obsolete version 1",
+        why => why,
+    };
+    let advice = "SSL_CERT_FILE cannot make up for that: the server needs a current certificate with \
+                  its name in subjectAltName";
+    HttpError::Certificate(fault.to_owned(), advice.to_owned())
 }
 
 pub fn root_cause(error: &dyn std::error::Error) -> String {

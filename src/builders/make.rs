@@ -124,7 +124,7 @@ fn run(
     let list = fs::read_to_string(&list).unwrap_or_default();
     let mut failed = BTreeSet::new();
     for folder in list.lines().filter(|folder| !made_its_tool(folder)) {
-        if !pass_over_if_empty(context, Path::new(folder), place)? {
+        if !skip_if_no_makefile(context, Path::new(folder), place)? {
             failed.insert(split(folder.trim_end_matches('/')).1.to_owned());
         }
     }
@@ -133,7 +133,7 @@ fn run(
 
 /// `SUBDIRS` is often every subfolder, such as `tests`. One with no Makefile has nothing to build,
 /// and gets a Makefile that lets the install rule pass too.
-fn pass_over_if_empty(context: &BuildContext, folder: &Path, place: &BuildFolder) -> Result<bool> {
+fn skip_if_no_makefile(context: &BuildContext, folder: &Path, place: &BuildFolder) -> Result<bool> {
     let source = fs::canonicalize(&place.source).unwrap_or_else(|_| place.source.clone());
     let inner = folder.strip_prefix(source).ok().and_then(Path::to_str);
     let Some(inner) = inner.and_then(|inner| files::resolve("", inner)) else { return Ok(false) };

@@ -37,8 +37,7 @@ impl Addon {
     /// `other_name` counts if its folder or script is not named as tools are.
     fn new(path: &str, files: Vec<String>, other_name: Option<String>) -> Self {
         let parts = files.iter().flat_map(|file| file[path.len()..].split('/'));
-        let tools =
-            parts.filter(|part| finder::is_tool_script(part)).map(script::tool_name).unique();
+        let tools = parts.map(script::tool_name).unique();
         let tools = tools.filter(|tool| is_tool(tool, &files)).map(str::to_owned).collect();
         let own = Some(script::tool_name(path)).filter(|own| name::is_tool_shaped(own));
         let name = own.or(other_name.as_deref()).unwrap_or(script::tool_name(path)).to_owned();

@@ -37,8 +37,7 @@ pub struct Finder<'a> {
 
 /// Whether a file may be a part of an addon that is not at the top of its tree.
 pub fn is_searched(path: &str) -> bool {
-    !script::is_auxiliary(path)
-        && !["build/", "dist/", "etc/"].iter().any(|top| path.starts_with(top))
+    !script::is_auxiliary(path) && !["build/", "dist/"].iter().any(|top| path.starts_with(top))
 }
 
 fn is_build_file(file: &str) -> bool {
@@ -46,7 +45,7 @@ fn is_build_file(file: &str) -> bool {
 }
 
 /// Whether a file is named as a tool's script is, with an ending or without.
-pub fn is_tool_script(file: &str) -> bool {
+fn is_tool_script(file: &str) -> bool {
     const OTHER: &str =
         "html htm md rst txt png jpg jpeg gif svg pdf xml json c cpp h zip gz bat gxm";
     let ending = file.rsplit('.').next().unwrap_or("");
@@ -62,9 +61,12 @@ fn needs_no_build(file: &str) -> bool {
 /// Whether a Makefile names the first part of `path`, or finds its subfolders by itself.
 fn may_reach(text: &str, path: &str) -> bool {
     let first = path.split('/').next().unwrap_or(path);
-    let code = makefile::lines(text).join("\n");
-    let mut words = code.split(|c: char| c.is_whitespace() || "/=({})".contains(c));
-    words.any(|word| [first, script::tool_name(first), "wildcard", "ls", "find"].contains(&word))
+    makefile::lines(text).iter().any(|line| {
+        let words = line.split(|c: char| c.is_whitespace() || "/=({})".contains(c)).collect_vec();
+        let has = |wanted: &[&str]| words.iter().any(|word| wanted.contains(word));
+        has(&[first, script::tool_name(first), "wildcard"])
+            || has(&["shell"]) && has(&["ls", "find"])
+    })
 }
 
 fn last_part(folder: &str) -> &str {
@@ -108,9 +110,14 @@ impl<'a> Finder<'a> {
                 inner.into_iter().filter(|addon| self.is_left_out_of_build(addon)).collect(),
             );
         }
+        self.without_top_build(inner)
+    }
+
+    /// What a tree is that holds the addons `inner`, and has no build file for them all.
+    fn without_top_build(&self, inner: Vec<String>) -> Found {
         let (scripts, folders): (Vec<&String>, Vec<&String>) =
             inner.iter().partition(|addon| self.paths.contains(addon.as_str()));
-        let homes: BTreeSet<&str> = scripts.iter().map(|script| split(script).0).collect();
+        let script_folders: BTreeSet<&str> = scripts.iter().map(|script| split(script).0).collect();
         // Beside a script at the top, a folder of its name may only hold its library.
         let has_own_tool = |folder: &&String| {
             let (folder, name) = (format!("{folder}/"), last_part(folder));
@@ -118,30 +125,31 @@ impl<'a> Finder<'a> {
                 || self.files(&folder).iter().any(|file| script::tool_name(file) == name)
         };
         // The scripts of one folder make one package, with the files beside them.
-        let main = match (&folders[..], homes.iter().exactly_one().ok()) {
+        let main = match (&folders[..], script_folders.iter().exactly_one().ok()) {
             _ if inner.is_empty() || self.paths.contains("Cargo.toml") => Some(""),
             ([only], None) if scripts.is_empty() => Some(only.as_str()),
             (_, Some(&"")) if !folders.iter().any(has_own_tool) => Some(""),
-            ([], Some(home)) if home.matches('/').count() == 1 => Some(""),
-            ([], Some(home)) => Some(home.trim_end_matches('/')),
+            ([], Some(place)) if place.matches('/').count() == 1 => Some(""),
+            ([], Some(place)) => Some(place.trim_end_matches('/')),
             _ => None,
         };
         let Some(main) = main.map(str::to_owned) else {
             // A script that shares files with its neighbours cannot be taken alone.
-            let is_bound = |home: &&str| {
-                !home.is_empty()
-                    && self.has_shared_files(home)
+            let is_one_addon = |place: &&str| {
+                !place.is_empty()
+                    && self.has_shared_files(place)
                     && inner.iter().all(|other| {
-                        !other.starts_with(home)
-                            || split(other).0 == *home && scripts.contains(&other)
+                        !other.starts_with(place)
+                            || split(other).0 == *place && scripts.contains(&other)
                     })
             };
-            let bound: Vec<&str> = homes.iter().copied().filter(is_bound).collect();
-            let free = inner.iter().filter(|addon| !bound.contains(&split(addon).0)).cloned();
-            let bound = bound.iter().map(|home| home.trim_end_matches('/').to_owned());
-            return Found { addons: free.chain(bound).sorted().collect(), main: None };
+            let joined: Vec<&str> = script_folders.iter().copied().filter(is_one_addon).collect();
+            let single = inner.iter().filter(|addon| !joined.contains(&split(addon).0)).cloned();
+            let joined = joined.iter().map(|place| place.trim_end_matches('/').to_owned());
+            return Found { addons: single.chain(joined).sorted().collect(), main: None };
         };
-        let has_parts = inner.len() > 1 && homes.iter().all(|home| !self.has_shared_files(home));
+        let has_parts =
+            inner.len() > 1 && script_folders.iter().all(|place| !self.has_shared_files(place));
         Found { addons: if has_parts { inner } else { vec![main.clone()] }, main: Some(main) }
     }
 
@@ -211,8 +219,12 @@ impl<'a> Finder<'a> {
             return has_script || matches!(parts[..], ["src", class, _, ""] if class != "gui");
         }
         let name = if folder.is_empty() { self.name } else { name };
-        let has_class = |class| self.paths.contains(format!("{folder}{class}/Makefile").as_str());
-        let only_sorts = CLASSES.contains(&name) || CLASSES.iter().any(has_class);
+        let has_tools = |folder: &str| {
+            self.subfolders(folder).iter().any(|one| name::is_tool_shaped(last_part(one)))
+        };
+        let has_class = |class| has_tools(&format!("{folder}{class}/"));
+        let only_sorts =
+            CLASSES.contains(&name) || !has_tools(folder) && CLASSES.iter().any(has_class);
         let cmake = self.texts.get(&format!("{folder}{}", cmake::FILE));
         match self.makefile(folder).filter(|text| makefile::is_for_grass(text)) {
             Some(text) if makefile::program(text).is_some() => true,
@@ -252,7 +264,10 @@ impl<'a> Finder<'a> {
 
     fn addons_at(&self, folder: &str) -> Vec<String> {
         let itself = vec![folder.trim_end_matches('/').to_owned()];
-        if self.is_addon(folder) {
+        if folder == "etc/" {
+            // Its subfolders are named after tools, and hold only their libraries.
+            return Vec::new();
+        } else if self.is_addon(folder) {
             return itself;
         }
         let inner = self.addons_within(folder);
@@ -267,63 +282,4 @@ impl<'a> Finder<'a> {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// A file is its path, and `=` and a word that stands for its text.
-    fn find(files: &str) -> (Option<String>, String) {
-        let rules = "include $(MODULE_TOPDIR)/include/Make/Dir.make";
-        let files = files.split_whitespace().map(|file| file.split_once('=').unwrap_or((file, "")));
-        let text = |word| match word {
-            "" => format!("PGM = r.a\nSUBDIRS = r.a r.b\n{rules}\n#%module\n#%end\n"),
-            "dirs" => format!("SUBDIRS = $(wildcard *)\n{rules}"),
-            "other" => format!("SUBDIRS = lib man\n{rules}"),
-            _ => String::new(),
-        };
-        let texts: HashMap<&str, String> = files.map(|(path, word)| (path, text(word))).collect();
-        let paths = texts.keys().copied().filter(|path| is_searched(path)).collect();
-        let mut finder = Finder::new(&paths, "tree");
-        let read = finder.to_read().into_iter().map(|path| (path.into(), texts[path].clone()));
-        let found = finder.find(read.collect());
-        (found.main, found.addons.join(","))
-    }
-
-    #[test]
-    fn a_tree_is_one_addon_or_a_collection() {
-        for (files, main, addons) in [
-            ("Makefile r.a/Makefile r.b/Makefile lib/x.py", Some(""), ""),
-            ("Makefile=dirs r.a/Makefile r.c/Makefile", Some(""), ""),
-            ("Makefile r.a/Makefile r.c/Makefile", Some(""), ",r.c"),
-            ("Makefile=lint r.a/Makefile r.b/Makefile", None, "r.a,r.b"),
-            ("Makefile=lint grass/r.a/r.a.py examples/r.b/r.b.py", Some("grass/r.a"), "grass/r.a"),
-            ("README.md code/Makefile code/main.c img/r.a/a.png", Some("code"), "code"),
-            ("set/Makefile set/r.a/Makefile set/r.b/Makefile", Some("set"), "set"),
-            ("r.a-main/r.a/Makefile utils/g.get.sh=plain", Some("r.a-main/r.a"), "r.a-main/r.a"),
-            ("r.a.PY r.a.html native/Makefile=plain native/main.c", Some(""), ""),
-            ("scripts/r.a.py scripts/r.b.py", Some(""), "scripts/r.a.py,scripts/r.b.py"),
-            ("a/b/r.a.py a/b/helper.py", Some("a/b"), "a/b"),
-            ("s/r.a.py s/r.b.py s/helper.py", Some(""), ""),
-            ("d.a.sh LICENSE s/r.a s/r.b t/r.c.py t/r.d.py t/data/x", None, "d.a.sh,s/r.a,s/r.b,t"),
-            ("r.a.py r.b/r.b.py", None, "r.a.py,r.b"),
-            ("r.a.py r.a/lib.py", Some(""), ""),
-            ("a/r.a.py b/r.b.py", None, "a/r.a.py,b/r.b.py"),
-            ("app/Makefile=other app/r.c/Makefile patch/r.b/main.c", Some("app/r.c"), "app/r.c"),
-            ("r.a/ r.b/", None, "r.a,r.b"),
-            ("name r.a/Makefile r.b/Makefile", Some(""), ""),
-            ("Cargo.toml a/Cargo.toml b/Cargo.toml", Some(""), "a,b"),
-            ("linux-x86_64/bin/r.a linux-x86_64/etc/r.a/x.py", Some(""), ""),
-            (
-                "Makefile=dirs raster/Makefile=dirs raster/r.a/Makefile raster/r.b/Makefile",
-                None,
-                "raster/r.a,raster/r.b",
-            ),
-            (
-                "Makefile src/Makefile src/raster/r.a/Makefile src/misc/other/Makefile",
-                None,
-                "src/misc/other,src/raster/r.a",
-            ),
-        ] {
-            assert_eq!(find(files), (main.map(str::to_owned), addons.to_owned()), "{files}");
-        }
-    }
-}
+mod tests;

@@ -13,6 +13,7 @@ use memchr::memmem;
 use sevenz_rust2::{Archive, ArchiveReader, Password};
 
 use crate::error::Result;
+use crate::sys::limits::MAX_DECODER_KIB;
 
 const CHUNK: usize = 1 << 20;
 /// More than the start of any key, so that a key at a chunk's edge is seen.
@@ -21,9 +22,7 @@ const OVERLAP: usize = 4096;
 const MOST_UNPACKED: u64 = 2 << 30;
 /// How many archives deep a key is looked for.
 const MAX_DEPTH: usize = 3;
-/// How much memory a decompressor may take, in KiB. The largest preset has a dictionary of 256 MiB.
-const MAX_DECODER_KIB: u32 = 264 << 10;
-/// The same for the list of entries in a 7z archive, which takes far more memory once it is parsed.
+/// How much memory the list of entries in a 7z archive may take once it is parsed.
 const MAX_7Z_INDEX_KIB: usize = 17 << 10;
 
 /// How keys of one line start, and how many characters of base64 follow at least.

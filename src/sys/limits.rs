@@ -13,6 +13,10 @@ use crate::error::{Error, Result};
 pub const MAX_DEPTH: usize = 64;
 /// The size of a file that describes a package, and of an archive entry's headers.
 pub const MAX_METADATA_BYTES: u64 = 1 << 20;
+/// How much of its output a decompressor may keep in memory. No program's presets need more.
+pub const MAX_WINDOW_MIB: u32 = 256;
+/// The same limit for the LZMA crates, which count their own tables too.
+pub const MAX_DECODER_KIB: u32 = (MAX_WINDOW_MIB + 8) << 10;
 
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum LimitError {

@@ -101,7 +101,7 @@ pub fn output(command: &mut Command, limits: Limits) -> Result<Output> {
 }
 
 /// The same, but the caller has set where the standard output goes.
-pub fn errors(command: &mut Command, limits: Limits) -> Result<Output> {
+pub fn error_output(command: &mut Command, limits: Limits) -> Result<Output> {
     collect(&mut Supervised::start(command.stderr(Stdio::piped()), limits)?)
 }
 

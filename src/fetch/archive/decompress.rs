@@ -8,13 +8,14 @@ use std::io::{self, Read};
 
 use lzma_rust2::{LzmaReader, XzReader};
 
-use super::error::{ArchiveError, MAX_DECODER_KIB, MAX_WINDOW_MIB, cut_short, invalid};
+use super::error::{ArchiveError, cut_short, invalid};
 use super::format::{Compression, skippable_frame};
 use super::input::Input;
 use super::tar_header::{BLOCK, USUAL_HEADERS};
 use crate::error::Result;
 use crate::sys::LimitError;
 use crate::sys::limits::{self, MAX_METADATA_BYTES};
+use crate::sys::limits::{MAX_DECODER_KIB, MAX_WINDOW_MIB};
 
 const MAX_WINDOW: u64 = (MAX_WINDOW_MIB as u64) << 20;
 /// Enough for the header of a zstd frame, and for every signature.

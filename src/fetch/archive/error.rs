@@ -3,7 +3,7 @@
 use std::io;
 
 use crate::error;
-use crate::sys::limits::MAX_DEPTH;
+use crate::sys::limits::{MAX_DEPTH, MAX_WINDOW_MIB};
 
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum ArchiveError {
@@ -83,10 +83,6 @@ const VOLUMES: &str = "unpack them with `tar -xM -f FIRST -f SECOND ...`, and in
 const IF_WHOLE: &str =
     "if you know that it is whole, unpack it with `tar -xf`, and install the folder";
 
-/// How much of its output a decompressor may keep in memory. No program's presets need more.
-pub const MAX_WINDOW_MIB: u32 = 256;
-/// The same limit for the LZMA crates, which count their own tables too.
-pub const MAX_DECODER_KIB: u32 = (MAX_WINDOW_MIB + 8) << 10;
 /// This is enough for some 25,000 entries.
 pub const MAX_7Z_INDEX_MIB: u64 = 4;
 /// How many compressions may lie around an archive. Some web servers add one.

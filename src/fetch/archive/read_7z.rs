@@ -5,14 +5,13 @@ use std::io::{self, BufReader, Read, Seek};
 
 use sevenz_rust2::{ArchiveEntry, ArchiveReader, EncoderMethod, Password};
 
-use super::error::{
-    ArchiveError, EntryProblem, MAX_7Z_INDEX_MIB, MAX_DECODER_KIB, cut_short, invalid,
-};
+use super::error::{ArchiveError, EntryProblem, MAX_7Z_INDEX_MIB, cut_short, invalid};
 use super::input::Input;
 use super::target::{Target, damaged, refused};
 use super::unix_mode::UnixMode;
 use super::{index_7z, names};
 use crate::error::{Error, Result, bail};
+use crate::sys::limits::MAX_DECODER_KIB;
 
 /// The attribute that Windows gives to links, and also to files that a cloud service keeps.
 const REPARSE_POINT: u32 = 0x400;

@@ -9,11 +9,12 @@ use zip::read::ZipFileEntry;
 use zip::result::ZipError;
 use zip::{CompressionMethod, System, ZipArchive};
 
-use super::error::{ArchiveError, EntryProblem, MAX_DECODER_KIB, MAX_WINDOW_MIB, invalid};
+use super::error::{ArchiveError, EntryProblem, invalid};
 use super::names;
 use super::target::{Target, damaged, refused};
 use super::unix_mode::UnixMode;
 use crate::error::{Error, IoContext, Result, bail};
+use crate::sys::limits::{MAX_DECODER_KIB, MAX_WINDOW_MIB};
 
 /// The length of the record that ends a zip file, without the comment after it.
 const END_RECORD: usize = 22;

@@ -107,7 +107,9 @@ impl Remote<'_> {
 
     fn fetch_tip(&self, reference: &str, local: &str) -> Result<()> {
         let refspec = format!("+{reference}:{local}");
-        self.adapting(|depth| self.fetch(&[depth.flags(), &["origin", &refspec]].concat(), ""))
+        self.fetch_with_fallbacks(|depth| {
+            self.fetch(&[depth.flags(), &["origin", &refspec]].concat(), "")
+        })
     }
 
     fn fetch_history(&self) -> Result<()> {
@@ -115,7 +117,7 @@ impl Remote<'_> {
         if self.depth() == Depth::Listing {
             let _ = self.fetch_tip("HEAD", "refs/gem/tip");
         }
-        self.adapting(|depth| {
+        self.fetch_with_fallbacks(|depth| {
             let mut words =
                 vec!["origin", "+refs/heads/*:refs/heads/*", "+refs/tags/*:refs/tags/*"];
             let is_cut = depth < Depth::History && self.folder.join("shallow").exists();
@@ -125,9 +127,9 @@ impl Remote<'_> {
     }
 
     /// Runs `fetch` until the clone suits the server.
-    fn adapting(&self, fetch: impl Fn(Depth) -> Result<()>) -> Result<()> {
+    fn fetch_with_fallbacks(&self, fetch: impl Fn(Depth) -> Result<()>) -> Result<()> {
         if self.depth() < Depth::History && self.bundle().is_some() {
-            self.start_over(Depth::History, self.server_has_sha256()?)?;
+            self.recreate(Depth::History, self.server_has_sha256()?)?;
         }
         let mut has_new_format = false;
         loop {
@@ -135,14 +137,14 @@ impl Remote<'_> {
             let Err(error) = fetch(depth) else { return Ok(()) };
             match GitFailure::in_error(&error) {
                 Some(GitFailure::FilterRefused) if depth < Depth::Commit => {
-                    self.start_over(Depth::Commit, self.has_sha256())?
+                    self.recreate(Depth::Commit, self.has_sha256())?
                 }
                 Some(GitFailure::ShallowRefused) if depth < Depth::History => {
-                    self.start_over(Depth::History, self.server_has_sha256()?)?
+                    self.recreate(Depth::History, self.server_has_sha256()?)?
                 }
                 Some(GitFailure::OtherObjectFormat) if !has_new_format => {
                     has_new_format = true;
-                    self.start_over(depth, !self.has_sha256())?
+                    self.recreate(depth, !self.has_sha256())?
                 }
                 _ => return Err(error),
             }
@@ -156,7 +158,7 @@ impl Remote<'_> {
 
     /// Makes a new clone that suits the server. An attempt to get less marks the old one as
     /// partial, after which git would ask that server for missing objects without end.
-    fn start_over(&self, depth: Depth, is_sha256: bool) -> Result<()> {
+    fn recreate(&self, depth: Depth, is_sha256: bool) -> Result<()> {
         let mut words = vec!["init", "--quiet", "--bare", "--template="];
         // A git that knows only SHA-1 does not know this option.
         if is_sha256 || self.has_sha256() {
@@ -175,7 +177,7 @@ impl Remote<'_> {
             match self.fetch(&["--filter=blob:none", "--stdin", "origin"], &(ids.join("\n") + "\n"))
             {
                 Err(error) if GitFailure::in_error(&error) == Some(GitFailure::HashRefused) => {
-                    self.start_over(Depth::Commit, self.has_sha256())?
+                    self.recreate(Depth::Commit, self.has_sha256())?
                 }
                 other => return other,
             }

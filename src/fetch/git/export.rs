@@ -108,7 +108,7 @@ impl Export<'_> {
                 Ok(mut content) => self.target.file(&name, &mut content, is_executable)?,
                 Err(error) => {
                     let error = error.context(format!("cannot get {name} from Git LFS"));
-                    self.pass_over(snapshot, &name, error)?;
+                    self.skip_if_auxiliary(snapshot, &name, error)?;
                     self.target.file(&name, &mut text.as_slice(), is_executable)?;
                 }
             }
@@ -137,7 +137,7 @@ impl Export<'_> {
         }
         let (fetcher, place) = (&outer.remote.fetcher, format!("{name}/"));
         if !outer.has_git() {
-            return self.pass_over(outer, &place, GitError::SubmoduleNeedsGit(name).into());
+            return self.skip_if_auxiliary(outer, &place, GitError::SubmoduleNeedsGit(name).into());
         }
         let url = match submodules::address(outer, &file.path)? {
             Address::Known(url) => url,
@@ -155,13 +155,15 @@ impl Export<'_> {
                 self.submodules.insert(name, inner.commit.clone());
                 self.write(&inner, &inner.at(""), &place, nesting + 1)
             }
-            Err(error) if self.extent == Extent::All => self.pass_over(outer, &place, error),
+            Err(error) if self.extent == Extent::All => {
+                self.skip_if_auxiliary(outer, &place, error)
+            }
             Err(error) => Err(error),
         }
     }
 
     /// Goes on without a part that cannot be had, if only tests, examples or documents need it.
-    fn pass_over(&self, snapshot: &Snapshot, path: &str, error: Error) -> Result<()> {
+    fn skip_if_auxiliary(&self, snapshot: &Snapshot, path: &str, error: Error) -> Result<()> {
         if !script::is_auxiliary(path.strip_prefix(self.package).unwrap_or(path)) {
             return Err(error);
         }

@@ -62,7 +62,7 @@ impl Pointer {
         command.env_remove("GIT_LFS_SKIP_SMUDGE").env_remove("GIT_LFS_SKIP_DOWNLOAD_ERRORS");
         command.current_dir(&remote.folder).stdout(Stdio::null());
         disk::remove(&file)?;
-        let mut output = process::errors(&mut command, Remote::limits()?)?;
+        let mut output = process::error_output(&mut command, Remote::limits()?)?;
         // What follows is advice for a work tree.
         let end = memchr::memmem::find(&output.stderr, b"Errors logged to");
         output.stderr.truncate(end.unwrap_or(usize::MAX));

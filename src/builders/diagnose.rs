@@ -95,6 +95,10 @@ fn cause(line: &str, system: &System) -> Option<String> {
     let last_part = |text: &str| text.rsplit(": ").next().unwrap_or("").trim().to_owned();
     if is_undeclared_call(line) {
         return Some(UNDECLARED.to_owned());
+    } else if let Some(rest) = line.strip_suffix("', needed by 'script'.  Stop.")
+        && let Some((_, tool)) = rest.rsplit_once("/scripts/")
+    {
+        return Some(format!("its Makefile has PGM = {tool}, and there is no script {tool}.py"));
     } else if let Some((_, rest)) = line.split_once("cannot find -l") {
         let library = rest.split([':', ' ']).next()?;
         let advice = where_it_is(&format!("lib{library}.so"), "-L", "lib", system);

@@ -166,8 +166,10 @@ fn a_subfolder_with_no_makefile_does_not_fail_a_toolset_that_lists_every_subfold
 }
 
 #[test]
-fn a_function_of_another_grass_is_named_as_the_cause() {
+fn a_wrong_name_in_the_makefile_and_a_function_of_another_grass_are_named_as_causes() {
     let world = World::new();
+    world.add(Package::python("r.a", "").file("Makefile", makefile("r.b", "", "Script", "script")));
+    world.refuses("install ./r.a", "its Makefile has PGM = r.b, and there is no script r.b.py");
     world.add(Package::c("r.old", "G_open_cell_old(\"a\", \"b\");"));
     // GCC treats such a call as an error from version 14 on.
     let run = world.refuses(

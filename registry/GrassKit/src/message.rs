@@ -187,12 +187,18 @@ impl Progress {
 
     /// Counts `steps` more as done. It takes a lock only when the figure changes.
     pub fn advance(&self, steps: u64) {
-        let done = self.done.fetch_add(steps, Relaxed).saturating_add(steps).min(self.total);
-        let percent = (u128::from(done) * 100 / u128::from(self.total.max(1))) as u64;
-        if percent > self.shown.load(Relaxed) {
+        let before = self.done.fetch_add(steps, Relaxed);
+        let percent_of = |done: u64| {
+            (u128::from(done.min(self.total)) * 100 / u128::from(self.total.max(1))) as u64
+        };
+        let after = percent_of(before.saturating_add(steps));
+        if after > self.shown.load(Relaxed) {
             let mut console = console();
-            if percent > self.shown.fetch_max(percent, Relaxed) {
-                console.percent(percent);
+            // The thread that reached the earlier figure may still be waiting for the lock.
+            for percent in [percent_of(before), after] {
+                if percent > self.shown.fetch_max(percent, Relaxed) {
+                    console.percent(percent);
+                }
             }
         }
     }

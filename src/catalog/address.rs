@@ -62,7 +62,7 @@ impl<'o, 'a> Opener<'o, 'a> {
     fn url(&self, url: &str) -> Result<Opened<'a>> {
         let scheme = url.split("://").next().unwrap_or("").to_ascii_lowercase();
         let name = spec::download_name(url);
-        let is_archive = spec::stem(&name) != name;
+        let is_archive = spec::names_archive(&name);
         match scheme.as_str() {
             "http" | "https" => {}
             "file" => {

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::error::CatalogError;
 use super::finder::{self, Finder, Found};
 use crate::error::{Result, bail};
-use crate::fetch::git::Extent;
+use crate::fetch::git::Extras;
 use crate::fetch::{FetchedPackage, Fetcher, Tree, spec};
 use crate::package::files::split;
 use crate::package::text::content_lines;
@@ -126,7 +126,7 @@ impl<'a> Collection<'a> {
     }
 
     fn read(&self, fetcher: &Fetcher, path: &str, name: &str) -> Result<FetchedPackage> {
-        let mut fetched = self.tree.package(fetcher, path, name, Extent::All)?;
+        let mut fetched = self.tree.package(fetcher, path, name, Extras::All)?;
         let is_above = |suite: &&String| path.starts_with(split(suite).0) && !path.is_empty();
         fetched.outer_tests = self.suites.iter().filter(is_above).cloned().collect();
         Ok(fetched)
@@ -150,8 +150,8 @@ impl<'a> Collection<'a> {
         self.addons.retain(|addon| is_inside(addon) || !names.contains(&addon.name));
     }
 
-    /// The one package that a user means by `path`, which is empty for the whole tree. If there are
-    /// several, it gives those.
+    /// The one package that a user means by `path`, which is empty for the whole tree. If `path`
+    /// holds several addons, the inner error lists them.
     pub fn package_at(
         &self,
         fetcher: &Fetcher,
@@ -162,7 +162,7 @@ impl<'a> Collection<'a> {
         let around = self.addons.iter().rfind(|addon| is_within(path, &addon.path));
         let below = self.addons.iter().filter(|addon| is_within(&addon.path, path)).collect_vec();
         let (folder, last) = split(path);
-        let is_archive = spec::stem(last) != last;
+        let is_archive = spec::names_archive(last);
         let is_example = script::is_auxiliary(&format!("{path}/")) && name::is_tool_shaped(last);
         let is_script_here = |addon: &&Addon| {
             addon.files == [addon.path.clone()]

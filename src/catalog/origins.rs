@@ -9,7 +9,7 @@ use super::lookup::Catalog;
 use super::release::{Release, Releases};
 use super::sources::Sources;
 use crate::error::{ErrorContext, Result, bail};
-use crate::fetch::git::Extent;
+use crate::fetch::git::Extras;
 use crate::fetch::{FetchedPackage, Selection, Tree, Unpacked, VerifyError};
 use crate::package::{Origin, PackageName, Record, name, script};
 use crate::registry::Registry;
@@ -66,7 +66,7 @@ impl Sources<'_> {
             Origin::Archive { path } => self.fetcher.open_file(path.as_ref()).and_then(whole),
             Origin::Url { url } => self.fetcher.download(url).and_then(whole),
             Origin::Git { url, commit, path, .. } => {
-                self.at_commit(url, commit, path, name, Extent::Nothing).map(|one| one.at(origin))
+                self.at_commit(url, commit, path, name, Extras::None).map(|one| one.at(origin))
             }
             _ => return None,
         })
@@ -95,7 +95,7 @@ impl Sources<'_> {
                 Unpacked::open(&archive, "package.tar.gz", scratch, origin.clone())?.whole()
             }
             Origin::Git { url, commit, path, submodules, .. } => {
-                Ok(self.at_commit(url, commit, path, name, Extent::Listed(submodules))?.at(origin))
+                Ok(self.at_commit(url, commit, path, name, Extras::Listed(submodules))?.at(origin))
             }
             Origin::Folder { path, include_ignored } => FetchedPackage::in_working_folder(
                 path.as_ref(),
@@ -124,9 +124,9 @@ impl Sources<'_> {
         commit: &str,
         path: &str,
         name: &str,
-        extent: Extent,
+        extras: Extras,
     ) -> Result<FetchedPackage> {
-        self.repository(url, Some(commit))?.tree.package(&self.fetcher, path, name, extent)
+        self.repository(url, Some(commit))?.tree.package(&self.fetcher, path, name, extras)
     }
 
     /// A record has no path within an archive, so the package is found by its name.
@@ -142,7 +142,7 @@ impl Sources<'_> {
         } else if let Some(addon) = all.find(name) {
             return all.package(&self.fetcher, addon);
         } else if is_whole {
-            return all.tree.package(&self.fetcher, "", name, Extent::All);
+            return all.tree.package(&self.fetcher, "", name, Extras::All);
         }
         let mut each = all.addons.iter().flat_map(|addon| all.package(&self.fetcher, addon));
         Ok(main?.or_else(|| each.find(is_it)).ok_or(CatalogError::Gone(origin))?)
@@ -179,7 +179,7 @@ impl Sources<'_> {
                 } else {
                     all.find(name).map(|addon| &addon.path)
                 };
-                let read = |path: &String| all.tree.package(&self.fetcher, path, name, Extent::All);
+                let read = |path: &String| all.tree.package(&self.fetcher, path, name, Extras::All);
                 let found = path.map(read).transpose()?;
                 (found.into_iter().map(Release::of).collect(), url.clone())
             }

@@ -11,6 +11,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use itertools::Itertools;
 
 use crate::error::Result;
+use crate::grass::path_variable;
 use crate::sys::{Cache, disk, hash};
 
 /// Where Debian, Fedora, SUSE, and Alpine or macOS keep their authorities.
@@ -23,11 +24,6 @@ const SYSTEM_FILES: [&str; 4] = [
 const BEGIN: &str = "-----BEGIN CERTIFICATE-----";
 const END: &str = "-----END CERTIFICATE-----";
 
-/// The path in a variable, unless it is empty.
-pub fn path_in(variable: &str) -> Option<PathBuf> {
-    env::var_os(variable).filter(|value| !value.is_empty()).map(PathBuf::from)
-}
-
 fn system_file() -> Option<&'static Path> {
     SYSTEM_FILES.iter().map(Path::new).find(|file| file.is_file())
 }
@@ -39,7 +35,7 @@ fn users_files() -> Vec<PathBuf> {
     let folders = env::split_paths(&folders)
         .filter(|folder| Some(&**folder) != system.and_then(Path::parent));
     let entries = folders.flat_map(fs::read_dir).flatten().flatten().map(|entry| entry.path());
-    let files = path_in("SSL_CERT_FILE").into_iter().chain(entries.sorted());
+    let files = path_variable("SSL_CERT_FILE").into_iter().chain(entries.sorted());
     files.filter(|file| Some(&**file) != system).collect()
 }
 
@@ -90,7 +86,7 @@ pub fn advice() -> String {
     let rule = "if your network or this server has a certificate authority of its own, set \
                 SSL_CERT_FILE to a file with that authority's certificate; gem uses it for \
                 downloads, git and pip";
-    match path_in("SSL_CERT_FILE") {
+    match path_variable("SSL_CERT_FILE") {
         Some(file) if !file.is_file() => {
             format!("{rule}\nSSL_CERT_FILE names {}, and there is no such file", file.display())
         }

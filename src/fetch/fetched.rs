@@ -40,7 +40,7 @@ impl Unpacked {
         let (folder, mut name) =
             (scratch.path().join("unpacked"), spec::stem(file_name).to_owned());
         let mut root = file.to_owned();
-        if name != file_name || !is_script(file) {
+        if spec::names_archive(file_name) || !is_script(file) {
             archive::unpack(file, &folder)?;
             root = archive::top_folder(&folder)?;
             if root != folder {

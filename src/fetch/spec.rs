@@ -37,7 +37,7 @@ impl<'a> Spec<'a> {
             None if version.is_some_and(|rest| rest.contains(':')) || is_host_and_path(text) => {
                 Self::Git(text)
             }
-            None if !name::is_legal(name) || stem(text) != text => Self::Path(Path::new(text)),
+            None if !name::is_legal(name) || names_archive(text) => Self::Path(Path::new(text)),
             None => Self::Name { name, version },
         }
     }
@@ -50,7 +50,7 @@ fn is_host_and_path(text: &str) -> bool {
     host.len() > 1
         && name::is_legal(host)
         && !["http", "https", "file"].contains(&&*host.to_ascii_lowercase())
-        && !(is_port || path.is_empty() || path.contains('@') || stem(path) != path)
+        && !(is_port || path.is_empty() || path.contains('@') || names_archive(path))
 }
 
 /// The public git hosts. g.extension takes their addresses without `https://`.
@@ -106,6 +106,11 @@ pub fn stem(file: &str) -> &str {
         rest = start;
     }
     file
+}
+
+/// Whether a file's name has the ending of an archive.
+pub fn names_archive(file: &str) -> bool {
+    stem(file) != file
 }
 
 /// A folder's name without the branch or the commit that a git host adds to it, as in `r.a-main`.

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::fetched::{FetchedPackage, Unpacked};
 use super::fetcher::Fetcher;
-use super::git::{self, Extent, GitError, Snapshot, lfs};
+use super::git::{self, Extras, GitError, Snapshot, lfs};
 use super::spec;
 use super::working_folder::{Selection, is_environment, is_generated};
 use crate::error::{IoContext, Result, bail};
@@ -107,7 +107,7 @@ impl Tree<'_> {
         fetcher: &Fetcher,
         path: &str,
         name: &str,
-        extent: Extent,
+        extras: Extras,
     ) -> Result<FetchedPackage> {
         let mut fetched = match self {
             Self::Folder(root, selection) if root.join(path).is_dir() => {
@@ -116,7 +116,7 @@ impl Tree<'_> {
             }
             Self::Folder(root, selection) => fetcher.local(&root.join(path), *selection)?,
             Self::Archive(unpacked) => unpacked.package(path, name)?,
-            Self::Git(snapshot) => of_commit(snapshot, fetcher, path, name, extent)?,
+            Self::Git(snapshot) => of_commit(snapshot, fetcher, path, name, extras)?,
         };
         let has_unplaced = fetched.package.meta.python.iter().any(modules::is_unplaced);
         if has_unplaced && !matches!(self, Self::Folder(..)) {
@@ -126,7 +126,7 @@ impl Tree<'_> {
                 paths.iter().map(String::as_str),
             );
         }
-        if extent != Extent::Nothing {
+        if extras != Extras::None {
             refuse_lfs_pointers(&fetched.package)?;
         }
         if !matches!(self, Self::Git(_)) {
@@ -141,10 +141,10 @@ fn of_commit(
     fetcher: &Fetcher,
     path: &str,
     name: &str,
-    extent: Extent,
+    extras: Extras,
 ) -> Result<FetchedPackage> {
     let (folder, file) = split(path);
-    let is_script = script::tool_name(file) != file && extent != Extent::Nothing;
+    let is_script = script::tool_name(file) != file && extras != Extras::None;
     let manuals = snapshot.files.iter().map(|one| one.path.as_str()).filter(|other| {
         is_script
             && split(other).0 == folder
@@ -152,9 +152,9 @@ fn of_commit(
     });
     let scratch = fetcher.cache.scratch()?;
     let paths: Vec<&str> = [path].into_iter().chain(manuals).collect();
-    let origin = snapshot.origin(path, git::export(snapshot, &paths, scratch.path(), extent)?);
+    let origin = snapshot.origin(path, git::export(snapshot, &paths, scratch.path(), extras)?);
     let root = scratch.path().join(path);
-    if root.is_file() && spec::stem(file) != file {
+    if root.is_file() && spec::names_archive(file) {
         return Unpacked::open(&root, file, fetcher.cache.scratch()?, origin)?.whole();
     }
     FetchedPackage::read(&root, name, origin, Some(scratch.into()))

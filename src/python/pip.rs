@@ -10,7 +10,7 @@ use super::error::{PipError, Unavailable};
 use super::host::Host;
 use crate::error::{Error, Result};
 use crate::fetch::{Fetcher, certificates};
-use crate::grass::Python;
+use crate::grass::{Python, path_variable};
 use crate::package::python::known;
 use crate::package::python::requirement;
 use crate::report::redact;
@@ -104,7 +104,7 @@ impl Pip<'_> {
         let settings = self.settings().unwrap_or_default();
         let files = settings.lines().filter_map(|line| line.split_once(".cert="));
         let files = files.map(|(_, file)| PathBuf::from(file.trim_matches('\'')));
-        files.chain(CERTIFICATE_VARIABLES.into_iter().filter_map(certificates::path_in)).collect()
+        files.chain(CERTIFICATE_VARIABLES.into_iter().filter_map(path_variable)).collect()
     }
 
     fn cause(&self, lines: &[String]) -> Option<Error> {

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use indicatif::HumanBytes;
 
 use crate::error::{self, ErrorContext, IoContext, Result, bail};
+use crate::fetch::spec::file_name;
 use crate::grass::ScratchProject;
 use crate::sys::{disk, interrupt, limits};
 
@@ -48,7 +49,7 @@ impl SampleProject {
         match full.parent() {
             _ if is_project(&full) => Ok(Self { folder: full, mapset: None }),
             Some(parent) if is_project(parent) && full.join("WIND").is_file() => {
-                Ok(Self { folder: parent.to_owned(), mapset: Some(last_name(&full)) })
+                Ok(Self { folder: parent.to_owned(), mapset: Some(file_name(&full)) })
             }
             _ => bail!(ProjectError::NotAProject(path.to_owned())),
         }
@@ -56,7 +57,7 @@ impl SampleProject {
 
     /// Copies the project into the folder `database`, under its own name.
     pub fn copy_into(&self, database: &Path) -> Result<ProjectCopy<'_>> {
-        let folder = database.join(last_name(&self.folder));
+        let folder = database.join(file_name(&self.folder));
         let context = || format!("cannot copy the project {}", self.folder.display());
         self.copy_files(&folder).with_context(context)?;
         Ok(ProjectCopy { original: self, folder })
@@ -102,7 +103,7 @@ impl SampleProject {
 
     /// These files can name a database of attributes by its whole path.
     fn redirect_tables(&self, file: &Path, copy: &Path) -> Result<()> {
-        let names_database = ["dbln", "VAR"].contains(&last_name(file).as_str());
+        let names_database = ["dbln", "VAR"].contains(&file_name(file).as_str());
         let Some(text) = names_database.then(|| fs::read_to_string(file).ok()).flatten() else {
             return Ok(());
         };
@@ -125,13 +126,9 @@ impl ProjectCopy<'_> {
         let variables = format!(
             "GISDBASE: {}\nLOCATION_NAME: {}\nMAPSET: {MAPSET}\n",
             database.display(),
-            last_name(&self.folder)
+            file_name(&self.folder)
         );
         disk::write(&gisrc, variables, false)?;
         Ok(ScratchProject { gisrc })
     }
-}
-
-fn last_name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }

@@ -25,7 +25,7 @@ pub fn start(session: &Session, prober: &Prober, record: &Record, report: &mut R
     }
     let tools = &started[0].tools;
     let listed = tools.iter().filter(|tool| tool.is_listed()).collect_vec();
-    let answers = parallel::map(&listed, parallel::cores(), |tool| Answer::of(session, tool));
+    let answers = parallel::map(&listed, parallel::cores(), |tool| ParserOutput::of(session, tool));
     let answers =
         answers.into_iter().map(|one| report.attempt("interface", one).unwrap_or_default());
     let listed = listed.into_iter().zip(answers).collect_vec();
@@ -37,7 +37,7 @@ pub fn start(session: &Session, prober: &Prober, record: &Record, report: &mut R
     report.judge("interface", faults.collect(), "every tool starts and describes its interface");
     minor.into_iter().for_each(|(_, message)| report.warn("interface", message));
 
-    let is_python = |(tool, _): &&(&Tool, Answer)| {
+    let is_python = |(tool, _): &&(&Tool, ParserOutput)| {
         disk::starts_with(&session.prefix.join(&tool.path), launcher::START.as_bytes())
     };
     let scripts = listed.iter().filter(is_python).collect_vec();
@@ -55,14 +55,14 @@ pub fn start(session: &Session, prober: &Prober, record: &Record, report: &mut R
 
 /// What the parser makes of a tool's declarations.
 #[derive(Default)]
-struct Answer {
+struct ParserOutput {
     options: Vec<String>,
     flags: Vec<String>,
     /// What it prints beside the interface.
     remarks: String,
 }
 
-impl Answer {
+impl ParserOutput {
     fn of(session: &Session, tool: &Tool) -> Result<Self> {
         let (file, project) = (session.prefix.join(&tool.path), session.build.project()?);
         let mut command = probe::interface_command(&file, None, session.build.grass, &[], project);
@@ -106,7 +106,7 @@ impl Answer {
 }
 
 /// What fails in a script after `parser()`, as far as that shows without running it.
-fn late_faults(session: &Session, tool: &Tool, answer: &Answer) -> Result<Vec<Fault>> {
+fn late_faults(session: &Session, tool: &Tool, answer: &ParserOutput) -> Result<Vec<Fault>> {
     let files = session.build.package.files.names();
     let modules = files.filter(|name| name.ends_with(".py") && !script::is_auxiliary(name));
     let own = modules.flat_map(|name| name.trim_end_matches(".py").split('/')).unique().join(",");

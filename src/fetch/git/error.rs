@@ -98,10 +98,10 @@ impl GitFailure {
                 ],
             ),
         ];
-        // Only git's verdict counts, and not the address that it quotes.
+        // git quotes the address before its message, and the address could hold one of the signs.
         let says = |sign: &&str| {
-            let mut verdicts = lines.iter().map(|line| line.rsplit("/': ").next().unwrap_or(line));
-            verdicts.any(|verdict| verdict.contains(sign))
+            let mut messages = lines.iter().map(|line| line.rsplit("/': ").next().unwrap_or(line));
+            messages.any(|message| message.contains(sign))
         };
         let found = signs.into_iter().find(|(_, signs)| signs.iter().any(says));
         found.map_or(Self::Other, |(kind, _)| kind)

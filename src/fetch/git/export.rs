@@ -21,19 +21,19 @@ use crate::package::script;
 const MAX_NESTING: usize = 16;
 const MAX_SUBMODULES: usize = 1000;
 
-/// What is fetched beside the commit's own files.
+/// Which submodules and Git LFS files are fetched beside the commit's own files.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Extent<'e> {
+pub enum Extras<'e> {
     All,
     /// The files in Git LFS, and those submodules that a record or a lock file lists.
     Listed(&'e BTreeMap<String, String>),
-    /// What gem's first release took, and so what its lock files hold the hash of.
-    Nothing,
+    /// gem's first release fetched none, so the hashes in its lock files cover none.
+    None,
 }
 
 struct Export<'e> {
     target: Target<'e>,
-    extent: Extent<'e>,
+    extras: Extras<'e>,
     /// The package's folder in the repository.
     package: &'e str,
     submodules: BTreeMap<String, String>,
@@ -45,10 +45,10 @@ pub fn export(
     snapshot: &Snapshot,
     paths: &[&str],
     folder: &Path,
-    extent: Extent,
+    extras: Extras,
 ) -> Result<BTreeMap<String, String>> {
     let (target, package) = (Target::new(folder)?, paths.first().copied().unwrap_or(""));
-    let mut export = Export { target, extent, package, submodules: BTreeMap::new() };
+    let mut export = Export { target, extras, package, submodules: BTreeMap::new() };
     let files = with_link_targets(snapshot, paths)?;
     export.write(snapshot, &files, "", 0)?;
     export.target.finish().map(|()| export.submodules)
@@ -93,7 +93,7 @@ impl Export<'_> {
                 self.target.link(&name, String::from_utf8_lossy(&start).into_owned())
             } else if let Some(pointer) = Pointer::parse(&start)
                 && snapshot.has_git()
-                && self.extent != Extent::Nothing
+                && self.extras != Extras::None
             {
                 pointers.push((name, pointer, start, is_executable));
                 Ok(())
@@ -126,9 +126,9 @@ impl Export<'_> {
     ) -> Result<()> {
         let name = format!("{place}{}", file.path);
         self.target.place(&name)?;
-        match self.extent {
-            Extent::Listed(listed) if !listed.contains_key(&name) => return Ok(()),
-            Extent::Nothing => return Ok(()),
+        match self.extras {
+            Extras::Listed(listed) if !listed.contains_key(&name) => return Ok(()),
+            Extras::None => return Ok(()),
             _ if nesting == MAX_NESTING => bail!(GitError::SubmodulesTooDeep(MAX_NESTING)),
             _ if self.submodules.len() == MAX_SUBMODULES => {
                 bail!(GitError::TooManySubmodules(MAX_SUBMODULES))
@@ -155,7 +155,7 @@ impl Export<'_> {
                 self.submodules.insert(name, inner.commit.clone());
                 self.write(&inner, &inner.at(""), &place, nesting + 1)
             }
-            Err(error) if self.extent == Extent::All => {
+            Err(error) if self.extras == Extras::All => {
                 self.skip_if_auxiliary(outer, &place, error)
             }
             Err(error) => Err(error),

@@ -11,7 +11,7 @@ mod submodules;
 mod web_page;
 
 pub use error::GitError;
-pub use export::{Extent, export};
+pub use export::{Extras, export};
 pub use host_archive::Freshness;
 pub use snapshot::{GITMODULES, Snapshot, submodule_paths};
 pub use web_page::WebPage;

@@ -14,6 +14,7 @@ use crate::error::{Error, ErrorContext, IoContext, Result, bail};
 use crate::fetch::error::FetchError;
 use crate::fetch::fetcher::Fetcher;
 use crate::fetch::{certificates, spec};
+use crate::grass::path_variable;
 use crate::report::redact;
 use crate::sys::{Limits, Lock, disk, hash, limits, os, process};
 
@@ -26,7 +27,7 @@ pub struct Remote<'a> {
     pub folder: PathBuf,
     pub fetcher: Fetcher<'a>,
     /// Another repository chose this address, so git holds it to stricter rules.
-    pub is_submodule: bool,
+    is_submodule: bool,
     authorities: OnceLock<Result<Option<PathBuf>>>,
 }
 
@@ -118,7 +119,7 @@ impl<'a> Remote<'a> {
                 file.ok().map(|file| PathBuf::from(file.trim_end()))
             };
             let set = ["http.sslCAInfo", "http.proxySSLCAInfo"].into_iter().filter_map(setting);
-            CERTIFICATE_VARIABLES.into_iter().filter_map(certificates::path_in).chain(set).collect()
+            CERTIFICATE_VARIABLES.into_iter().filter_map(path_variable).chain(set).collect()
         };
         let bundle =
             self.authorities.get_or_init(|| certificates::bundle(&self.fetcher.cache, own));

@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
 use super::error::GitError;
 use super::host_archive::{self, Freshness};
@@ -18,7 +18,7 @@ use crate::sys::{disk, locked, process};
 
 pub const GITMODULES: &str = ".gitmodules";
 
-/// The folders that the text of that file names. This needs no git.
+/// The folders that the text of a `.gitmodules` file names. This needs no git.
 pub fn submodule_paths(text: &str) -> impl Iterator<Item = &str> {
     let pairs = text.lines().filter_map(|line| line.split_once('='));
     let values = pairs.filter(|(key, _)| key.trim() == "path").map(|(_, value)| value);
@@ -54,6 +54,7 @@ pub struct Snapshot<'a> {
     pub commit: String,
     pub files: Vec<TreeFile>,
     store: Store,
+    gitmodules: OnceLock<Result<Vec<(String, String)>>>,
 }
 
 impl<'a> Snapshot<'a> {
@@ -91,7 +92,14 @@ impl<'a> Snapshot<'a> {
             });
         }
         let reference = reference.map(str::to_owned);
-        Ok(Self { remote, reference, commit, files, store: Store::Folder(folder) })
+        Ok(Self {
+            remote,
+            reference,
+            commit,
+            files,
+            store: Store::Folder(folder),
+            gitmodules: OnceLock::new(),
+        })
     }
 
     pub(super) fn of_clone(remote: Remote<'a>, reference: Option<&str>) -> Result<Self> {
@@ -115,6 +123,7 @@ impl<'a> Snapshot<'a> {
             files: listing.split('\0').filter_map(file).collect(),
             store: Store::Clone(Mutex::new(absent.collect())),
             reference: reference.map(str::to_owned),
+            gitmodules: OnceLock::new(),
             commit,
             remote,
         })
@@ -223,6 +232,11 @@ impl<'a> Snapshot<'a> {
             content.take(1 << 20).read_to_end(&mut bytes).map(drop).failed_to("read", path)
         })?;
         Ok(String::from_utf8_lossy(&bytes).into_owned())
+    }
+
+    /// The keys and values of `.gitmodules`, which is read once for all submodules.
+    pub(super) fn submodule_settings(&self) -> Result<&[(String, String)]> {
+        self.gitmodules.get_or_init(|| self.settings(GITMODULES)).as_deref().map_err(Clone::clone)
     }
 
     /// The keys and values of a file in the format of git's settings.

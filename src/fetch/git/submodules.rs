@@ -1,7 +1,7 @@
 //! What `.gitmodules` says of a repository's submodules.
 
 use super::error::GitError;
-use super::snapshot::{GITMODULES, Snapshot};
+use super::snapshot::Snapshot;
 use crate::error::{Result, bail};
 use crate::package::files;
 
@@ -14,7 +14,7 @@ pub(super) enum Address {
 
 /// Where the submodule at `path` is fetched from.
 pub(super) fn address(snapshot: &Snapshot, path: &str) -> Result<Address> {
-    let settings = snapshot.settings(GITMODULES)?;
+    let settings = snapshot.submodule_settings()?;
     let mut sections = settings.iter().filter(|(_, value)| value.trim_end_matches('/') == path);
     let section = sections.find_map(|(key, _)| key.strip_suffix(".path"));
     let value = |name| {

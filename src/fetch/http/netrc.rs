@@ -3,7 +3,7 @@
 //! The crates for this format follow Python or ftp. They differ from curl on quoted passwords, and
 //! refuse a whole file for one word that they do not know.
 
-use std::path::PathBuf;
+use crate::grass::path_variable;
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Entry {
@@ -15,8 +15,7 @@ pub struct Entry {
 
 /// The user's entry for `host`. If the address has a `user`, the entry must not be another's.
 pub fn find(host: &str, user: Option<&str>) -> Option<Entry> {
-    let named = std::env::var_os("NETRC").filter(|file| !file.is_empty()).map(PathBuf::from);
-    let file = named.or_else(|| Some(std::env::home_dir()?.join(".netrc")))?;
+    let file = path_variable("NETRC").or_else(|| Some(std::env::home_dir()?.join(".netrc")))?;
     choose(parse(&grass_kit::text::read(file).ok()?), host, user)
 }
 
